@@ -1,0 +1,1 @@
+"""Life cycles of consumption, hours, training and saving, solved in compiled batches."""

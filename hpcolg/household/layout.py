@@ -1,0 +1,120 @@
+"""The rows of the arrays that the kernels share.
+
+A tile holds WIDTH consecutive cohorts of one household type, one cohort to a vector lane. Cohort c
+is at model age j in year c + j, so a tile's prices at any age are one contiguous load.
+"""
+
+from enum import IntEnum
+
+import numpy as np
+
+from hpcolg.arrays import Floats
+
+WIDTH = 16
+
+
+class Path(IntEnum):
+    """Rows of `paths[row, year]`: what every cohort alive in a year faces."""
+
+    RETURN = 0  # gross return on the savings carried into the year
+    DISCOUNT = 1  # its inverse
+    LOG_RETURN = 2
+    LOG_PATIENCE = 3  # log of next year's utility weight over this year's, survival apart
+    NET_WAGE = 4
+    INCOME = 5  # lump sums at every age
+    FLAT_PENSION = 6
+    ACCRUAL = 7  # pension points per unit of effective labour
+    PAYOUT = 8  # pension paid per unit of claim
+
+
+class Trait(IntEnum):
+    """Rows of `traits[type, row, cohort]`, and of a tile's `head[row, lane]`."""
+
+    START = 0  # model age at which the plan is made
+    RETIREMENT = 1  # first model age without work
+    FIRST_ACCRUAL = 2  # first model age whose earnings count toward the pension
+    SAVINGS = 3  # the state at START
+    HUMAN_CAPITAL = 4
+    POINTS = 5
+    XI = 6
+    PSI = 7
+    DEPRECIATION = 8
+    CLAIM = 9  # pension claim per unit of the benefit schedule
+    # The unknowns. They are kept as the next solve's start; NaN asks for a cold start.
+    LOG_LAMBDA = 10
+    LOG_RETIRING = 11  # log human capital at retirement
+    SLOPE = 12  # marginal rate of the benefit schedule
+    RESPONSE = 13  # estimated derivative of final points with respect to SLOPE
+    # Results.
+    UTILITY = 14
+    WEIGHT = 15  # sum of the utility weights
+    SHOTS = 16
+    # Intermediate values.
+    LUMP_SUMS = 17  # present value of savings and unearned income
+    ANNUITY = 18  # present value of one unit of the benefit schedule
+    WEALTH = 19  # LUMP_SUMS and the part of the pension that further earnings do not change
+    OLD_AGE = 20  # present value of consumption in retirement at λ = 1
+    FINAL_POINTS = 21
+    STEP_LAMBDA = 22  # the last Newton step, which is applied to first order
+    STEP_RETIRING = 23
+
+
+class Cell(IntEnum):
+    """Rows of `tile[age, row, lane]`."""
+
+    DISCOUNT = 0  # inverse of the return at the margin
+    RETURN = 1  # return in the budget, which includes the own cohort's bequests
+    PRICE = 2  # budget price of the age's goods, in goods at START
+    EULER = 3  # log φ + log utility weight + log compound return; log m = log φλ - EULER
+    LOG_WEIGHT = 4
+    NET_WAGE = 5
+    INCOME = 6
+    ACCRUAL = 7
+    PAYOUT = 8
+    MARGIN = 9  # net wage plus the value of the pension that work accrues
+    PAY = 10  # the same in the budget, in goods at START
+    OLD_AGE = 11  # consumption in retirement at λ = 1
+    VALUE = 12  # ν, the value of next year's human capital
+    # Each choice is followed by its derivatives with respect to the two unknowns.
+    HUMAN_CAPITAL = 13
+    HOURS = 16
+    CONSUMPTION = 19
+    TRAINING = 22
+
+
+CELL_ROWS = Cell.TRAINING + 3
+
+
+class Sum(IntEnum):
+    """Rows of `sums[row, year]`: totals over the cohorts solved."""
+
+    SAVINGS = 0  # of the living
+    ESTATES = 1  # of those who died since last year
+    LABOUR = 2
+    HOURS = 3
+    WORKERS = 4
+    CLAIMS = 5
+
+
+class Life(IntEnum):
+    """Rows of `record[type, row, age, year]`. Rows from PENSION on are optional."""
+
+    CONSUMPTION = 0
+    HOURS = 1
+    TRAINING = 2
+    HUMAN_CAPITAL = 3
+    SAVINGS = 4
+    PENSION = 5
+    INHERITANCE = 6  # from relatives, with interest
+    POINTS = 7
+    MARGIN = 8
+
+
+# Anyone who works this share of the year counts as a whole worker, and less in proportion. A sharp
+# count would make mean earnings jump as prices move.
+FULL_WORKER_HOURS = 0.05
+
+
+def every_year(by_age: Floats) -> Floats:
+    """A table `[type, age, year]` in which all years have the values `by_age[type, age]`."""
+    return np.repeat(by_age[..., None], WIDTH, axis=-1)
