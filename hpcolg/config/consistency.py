@@ -1,0 +1,96 @@
+"""Rules that tie keys of different tables together."""
+
+from collections.abc import Iterator
+
+from hpcolg.config.economy import EconomyConfig
+from hpcolg.config.region import RegionConfig
+from hpcolg.config.schedule import Schedule
+from hpcolg.config.section import Section
+from hpcolg.errors import suggestion
+
+
+def faults(config: EconomyConfig) -> Iterator[str]:
+    """A message for each impossible or ineffective setting, the most basic first."""
+    first, last = config.time.first_year, config.time.last_year
+    if last - first < 10:
+        yield f"time.last_year ({last}) must be at least 10 years after time.first_year ({first})."
+    if config.ages.last - config.ages.entry < 2:
+        yield f"ages.last must be at least 2 above ages.entry ({config.ages.entry})."
+    if config.capital_market.opens is not None and len(config.regions) == 1:
+        yield "capital_market.opens has no effect with one region. Remove it, or add a region."
+    yield from _within("capital_market.opens", config.capital_market.opens, 0, last - 1)
+    if config.bequests.rule != "heirs" and "generation_gap" in config.bequests.model_fields_set:
+        yield 'bequests.generation_gap has no effect without rule = "heirs". Remove it.'
+    if config.preferences.household_size and config.preferences.sigma == 1:
+        yield "preferences.household_size has no effect under log utility (sigma = 1). Remove it."
+    if welfare := config.welfare:
+        yield from _within("welfare.base_year", welfare.base_year, first, last)
+        yield from _within(
+            "welfare.future_cohorts", welfare.future_cohorts, 0, last - welfare.base_year
+        )
+        fixed = [region.human_capital.fixed_at_average_of for region in config.regions.values()]
+        if welfare.value_of_training and all(fixed):
+            yield "welfare.value_of_training has no effect with training fixed. Remove it."
+    if config.reform:
+        yield from _within("reform.announced", config.reform.announced, first + 1, last - 1)
+    for key, schedule in _schedules("", config):
+        if len(schedule.years) > 1 and schedule.years[-1 - schedule.linear] > last:
+            yield (
+                f"{key} changes in {schedule.years[-1]}, after time.last_year ({last}), which has "
+                "no effect. Remove that year, or extend the horizon."
+            )
+    for name, region in config.regions.items():
+        yield from (f"regions.{name}.{fault}" for fault in _region_faults(name, region, config))
+
+
+def _within(key: str, value: int | None, low: int, high: int) -> Iterator[str]:
+    if value is not None and not low <= value <= high:
+        bounds = f"from {low} to {high}" if low else f"at most {high}"
+        yield f"{key} is {value}. With these years and ages it must be {bounds}."
+
+
+def _schedules(key: str, value: object) -> Iterator[tuple[str, Schedule]]:
+    if isinstance(value, Schedule):
+        yield key.lstrip("."), value
+    elif isinstance(value, Section | dict):
+        for name, inner in dict(value).items():
+            yield from _schedules(f"{key}.{name}", inner)
+
+
+def _region_faults(name: str, region: RegionConfig, config: EconomyConfig) -> Iterator[str]:
+    first, last, ages = config.time.first_year, config.time.last_year, config.ages
+    pension = region.pension
+    for age in pension.retirement_age.values:
+        yield from _within("pension.retirement_age", int(age), ages.entry + 2, ages.last)
+    yield from _within(
+        "pension.replacement_rate_from", pension.replacement_rate_from, first + 1, last
+    )
+    yield from _within(
+        "pension.replacement_rate_held_at", pension.replacement_rate_held_at, first, last - 1
+    )
+    yield from _within("pension.start_year", pension.start_year, first + 1, last - 1)
+    if pension.accrual_weights:
+        for age in pension.accrual_weights.years[1:]:
+            yield from _within("pension.accrual_weights: an age", age, ages.entry + 1, ages.last)
+    if link := pension.life_expectancy_link:
+        key = "pension.life_expectancy_link"
+        yield from _within(f"{key}.from_entry_year", link.from_entry_year, first + 1, last)
+        yield from _within(f"{key}.at_age", link.at_age, ages.entry, ages.last - 1)
+    if years := region.human_capital.fixed_at_average_of:
+        yield from _within("human_capital.fixed_at_average_of: the first", years[0], first, last)
+        yield from _within("human_capital.fixed_at_average_of: the last", years[1], years[0], last)
+    yield from _within("productivity.level_year", region.productivity.level_year, 0, last + 1000)
+    if convergence := region.convergence:
+        others = [other for other in config.regions if other != name]
+        if convergence.to not in others:
+            hint = suggestion(convergence.to, others) or " Name another region, or remove it."
+            yield f"convergence.to is {convergence.to!r}, which is no other region.{hint}"
+        elif (target := config.regions[convergence.to]).convergence:
+            yield f"convergence.to: {convergence.to} itself converges. Name the region it goes to."
+        elif (
+            "learning" in convergence.of and target.types and set(region.types) != set(target.types)
+        ):
+            yield (
+                f"convergence.of: learning can converge to {convergence.to} only if both regions "
+                'have the same types. Take "learning" out of the list.'
+            )

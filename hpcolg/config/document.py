@@ -1,0 +1,145 @@
+"""A TOML file before validation, and changes to it by dotted key."""
+
+import copy
+import os
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from hpcolg.config.shipped import shipped_files
+from hpcolg.config.text import decode
+from hpcolg.errors import InputError, suggestion
+
+# TOML has no null, so this word takes a key out.
+UNSET = "unset"
+_LARGEST_FILE = 16 * 2**20
+
+
+@dataclass(frozen=True)
+class Document:
+    """Parsed TOML, the name that messages give it, and the folder its paths are relative to."""
+
+    table: dict[str, Any]
+    origin: str
+    folder: Path
+
+    def with_overrides(self, overrides: Mapping[str, Any] | None) -> "Document":
+        """A copy with each dotted key replaced by its value, or taken out by None or "unset"."""
+        table = copy.deepcopy(self.table)
+        for key, value in (overrides or {}).items():
+            self._assign(table, key, _plain(value))
+        return replace(self, table=table)
+
+    def files(self) -> list[Path]:
+        """The existing files that any text in the document names."""
+        paths = (self.folder / text for text in _texts(self.table))
+        return [path for path in paths if os.path.isfile(path)]
+
+    def _assign(self, table: dict[str, Any], key: str, value: Any) -> None:
+        *parents, last = split_key(key)
+        for depth, parent in enumerate(parents):
+            table = table.setdefault(parent, {})
+            if not isinstance(table, dict):
+                whole = ".".join(parents[: depth + 1])
+                raise InputError(
+                    f"{self.origin}: cannot set {key}, since {whole} is {table!r} and not a "
+                    f"table. Set {whole} as a whole."
+                )
+        if value is not None and value != UNSET:
+            table[last] = value
+        elif last in table:
+            del table[last]
+        else:
+            raise InputError(
+                f"{self.origin}: cannot unset {key}, which is not set.{suggestion(last, table)}"
+            )
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for inner in value.values() if isinstance(value, dict) else value:
+            yield from _texts(inner)
+
+
+def _plain(value: Any) -> Any:
+    """A Python or numpy value as TOML would have given it."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def split_key(key: str) -> list[str]:
+    """The parts of a dotted key. A part with a dot of its own is quoted, as in TOML."""
+    parts = [part.strip() for part in str(key).split(".")]
+    if '"' in str(key):
+        parts = []
+        try:
+            nested = tomllib.loads(f"{key} = 0")
+        except tomllib.TOMLDecodeError:
+            nested = {}
+        while nested:
+            ((part, nested),) = nested.items()
+            parts.append(part)
+    if not parts or not all(parts):
+        raise InputError(f"{key!r} is not a key. Write it with dots, as in preferences.beta.")
+    return parts
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """Overrides from KEY=VALUE. A value is read as TOML, or else taken as a word."""
+    overrides: dict[str, Any] = {}
+    for assignment in assignments:
+        key, _, text = (part.strip() for part in assignment.partition("="))
+        if not key or not text:
+            raise InputError(
+                f"--set {assignment!r} needs a key and a value, as in --set preferences.beta=0.99."
+            )
+        if key in overrides:
+            raise InputError(f"--set gives {key} twice. Keep one of them.")
+        try:
+            (overrides[key],) = tomllib.loads(f"value = {text}").values()
+        except ValueError:
+            overrides[key] = text
+    return overrides
+
+
+def parse_document(text: str, origin: str, folder: Path) -> Document:
+    """A document from TOML text."""
+    try:
+        return Document(tomllib.loads(text), origin, folder)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{origin} is not valid TOML: {error}. Mend that line: text needs straight quotes, "
+            "and numbers a decimal point."
+        ) from None
+
+
+def read_document(source: str | os.PathLike[str], shipped: str = "configs") -> Document:
+    """Read a file or, if there is none of that name, the example in a shipped folder."""
+    name, examples = os.fspath(source), shipped_files(shipped)
+    is_example = name in examples and not os.path.isfile(name)
+    path = examples[name] if is_example else Path(name)
+    try:
+        with path.open("rb") as file:
+            content = file.read(_LARGEST_FILE + 1)
+        text = decode(content)
+    except FileNotFoundError:
+        raise InputError(
+            f"{name} is neither a file nor one of {', '.join(examples)}."
+            + (suggestion(name, examples) or " Check the path.")
+        ) from None
+    except OSError as error:
+        raise InputError(f"Cannot read {name}: {error.strerror}. Name a TOML file.") from None
+    except ValueError:
+        raise InputError(f"{name} is not text. Name a TOML file, saved as UTF-8.") from None
+    if len(content) > _LARGEST_FILE:
+        raise InputError(f"{name} is over 16 MB, too large for a config. Name a TOML file.")
+    return parse_document(text, name, Path.cwd() if is_example else path.absolute().parent)

@@ -1,0 +1,81 @@
+"""From a document to a checked economy config, with region defaults and the reform resolved."""
+
+import copy
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from hpcolg.config import consistency
+from hpcolg.config.document import UNSET, Document
+from hpcolg.config.economy import EconomyConfig
+from hpcolg.config.region import RegionConfig
+from hpcolg.config.section import Section, section_in, validate
+from hpcolg.errors import InputError, suggestion
+
+
+def parse_economy(document: Document) -> EconomyConfig:
+    """Validate a document, and the economy that its reform would make. Reads no data files."""
+    config = validate(EconomyConfig, _with_region_defaults(document))
+    if fault := next(consistency.faults(config), None):
+        raise InputError(f"{document.origin}: {fault}")
+    if config.reform:
+        reformed_config(config, document.origin)
+    return config
+
+
+def reformed_config(config: EconomyConfig, origin: str = "config") -> EconomyConfig:
+    """The economy under its reform, as if the new rules had always been known."""
+    assert config.reform
+    table = config.to_table()
+    del table["reform"]
+    for name, change in config.reform.regions.items():
+        if name not in config.regions:
+            hint = suggestion(name, config.regions) or f" There are {', '.join(config.regions)}."
+            raise InputError(f"{origin}: reform.regions.{name} is not a region.{hint}")
+        pension = table["regions"][name]["pension"]
+        if config.reform.announced and "formula" in change.pension:
+            raise InputError(
+                f"{origin}: reform.regions.{name}.pension.formula cannot change by surprise, since "
+                "claims earned under one formula have no value under another. Remove "
+                "reform.announced to have it foreseen."
+            )
+        for key, value in change.pension.items():
+            if value == UNSET and key in pension:
+                del pension[key]
+            else:
+                pension[key] = value
+    reformed = parse_economy(Document(table, f"{origin}, under [reform]", Path.cwd()))
+    if reformed.regions == config.regions:
+        raise InputError(f"{origin}: [reform] changes nothing. Change a value in it, or remove it.")
+    return reformed
+
+
+def _with_region_defaults(document: Document) -> Document:
+    table = copy.deepcopy(document.table)
+    defaults, regions = table.pop("region_defaults", {}), table.get("regions")
+    if not isinstance(defaults, dict):
+        raise InputError(f"{document.origin}: region_defaults should be a table, like a region's.")
+    if isinstance(regions, dict) and regions:
+        overridden = [set(_fill(region, defaults, RegionConfig)) for region in regions.values()]
+        if idle := sorted(set.intersection(*overridden)):
+            raise InputError(
+                f"{document.origin}: region_defaults.{idle[0]} has no effect, since every region "
+                "sets its own. Remove it."
+            )
+    return replace(document, table=table)
+
+
+def _fill(table: Any, defaults: dict[str, Any], kind: type[Section]) -> Iterator[str]:
+    """Copy in the defaults that a table lacks, and yield the keys of those it has."""
+    if not isinstance(table, dict):
+        return
+    for key, value in defaults.items():
+        field = kind.model_fields.get(key)
+        inner = section_in(field.annotation) if field else None
+        if key not in table:
+            table[key] = copy.deepcopy(value)
+        elif inner and key != "types" and isinstance(value, dict):
+            yield from (f"{key}.{own}" for own in _fill(table[key], value, inner))
+        else:
+            yield key

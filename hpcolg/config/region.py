@@ -1,0 +1,92 @@
+"""The tables `[regions.NAME]`."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from hpcolg.config.demography import DemographyConfig
+from hpcolg.config.pension import PensionConfig
+from hpcolg.config.schedule import Schedule, Share, bounded
+from hpcolg.config.section import Name, Number, Section, Year
+
+Ability = Annotated[Schedule, bounded(0, 10)]
+
+
+class Productivity(Section):
+    """Labour-augmenting technology."""
+
+    growth: Annotated[Schedule, bounded(-0.2, 0.2)] = Field(
+        description="Growth from each year to the next, as a fraction."
+    )
+    level: Number = Field(
+        1.0, gt=0, description="The level in level_year. It weighs regions in an open market."
+    )
+    level_year: Year | None = Field(None, description="By default the first year.")
+
+
+class HumanCapital(Section):
+    """Ben-Porath learning: h' = (1 - delta)·h + xi·(e·h)^psi. Schedules go by year of entry."""
+
+    xi: Ability | None = Field(
+        None, description="Learning ability, for the types that give none of their own."
+    )
+    psi: Annotated[Schedule, bounded(0, 1, "()")] = Field(
+        description="The curvature of learning in time and human capital."
+    )
+    delta: Share = Field(description="The yearly depreciation of human capital.")
+    fixed_at_average_of: tuple[Year, Year] | None = Field(
+        None,
+        description="Fixes training at each age at its average over these first and last years, "
+        "in the same economy with training chosen.",
+    )
+
+
+class HouseholdType(Section):
+    """A group that learns and dies at its own rates."""
+
+    share: Number = Field(gt=0, le=1, description="The type's share of every birth cohort.")
+    xi: Ability | None = Field(None, description="Learning ability, in place of the region's.")
+    frailty: Annotated[Schedule, bounded(-5, 5)] | None = Field(
+        None, description="The log of the factor on the region's hazard of death, by year."
+    )
+
+
+class Convergence(Section):
+    """Moves a region's parameters in a straight line to another region's."""
+
+    to: Name = Field(description="The region that is approached.")
+    start: Year = Field(description="The last year with the region's own values.")
+    end: Year = Field(description="The first year with the other region's values.")
+    of: tuple[Literal["growth", "learning", "survival"], ...] = Field(
+        ("growth", "learning", "survival"), min_length=1, description="What converges."
+    )
+
+    @model_validator(mode="after")
+    def _takes_time(self) -> Self:
+        if self.end <= self.start:
+            raise ValueError(f"end ({self.end}) must come after start ({self.start})")
+        return self
+
+
+class RegionConfig(Section):
+    """A population with its own productivity, learning technology and pension."""
+
+    demography: DemographyConfig
+    productivity: Productivity
+    human_capital: HumanCapital
+    pension: PensionConfig
+    types: dict[Name, HouseholdType] = Field(default_factory=dict)
+    convergence: Convergence | None = None
+
+    @model_validator(mode="after")
+    def _types_are_complete(self) -> Self:
+        total = sum(kind.share for kind in self.types.values())
+        if self.types and not math.isclose(total, 1, abs_tol=1e-4):
+            raise ValueError(f"the shares of the types add up to {total:.6g}. Make them add to 1")
+        needs_xi = not self.types or any(kind.xi is None for kind in self.types.values())
+        if needs_xi and self.human_capital.xi is None:
+            raise ValueError("human_capital.xi, the learning ability, is missing. Add it")
+        if not needs_xi and self.human_capital.xi is not None:
+            raise ValueError("human_capital.xi has no effect: every type has its own. Remove it")
+        return self

@@ -1,0 +1,82 @@
+"""Values that change over the years."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import GetPydanticSchema
+from pydantic_core import core_schema
+
+from hpcolg.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Each value holds from its year on, the first also before it. A constant has no years."""
+
+    years: tuple[int, ...]
+    values: tuple[float, ...]
+    linear: bool = False
+
+    def at(self, years: ArrayLike) -> Floats:
+        """The value in each of `years`."""
+        if self.linear:
+            return np.asarray(np.interp(np.asarray(years), self.years, self.values))
+        latest = np.searchsorted(self.years, years, side="right") - 1
+        return np.array(self.values, dtype=float)[np.maximum(latest, 0)]
+
+    def to_plain(self) -> float | dict[str, Any]:
+        """As written in a config."""
+        if not self.years:
+            return self.values[0]
+        table: dict[str, Any] = dict(zip(map(str, self.years), self.values, strict=True))
+        return table | ({"between": "linear"} if self.linear else {})
+
+
+def _parse(given: Any) -> Schedule:
+    if not isinstance(given, dict):
+        return Schedule((), (given,))
+    entries = dict(given)
+    between = entries.pop("between", "steps")
+    if between not in ("steps", "linear"):
+        raise ValueError(f'between is {between!r}, but should be "steps" or "linear"')
+    for year in entries:
+        if not (str(year).isascii() and str(year).isdigit()):
+            raise ValueError(f"{year!r} is not a year. Write {{ 2000 = ..., 2030 = ... }}")
+    by_year = dict(sorted(((int(year), value) for year, value in entries.items()), key=_year))
+    if not by_year or len(by_year) < len(entries):
+        raise ValueError("a schedule needs at least one year, and each year once")
+    return Schedule(tuple(by_year), tuple(by_year.values()), between == "linear")
+
+
+def _year(entry: tuple[int, Any]) -> int:
+    return entry[0]
+
+
+def bounded(low: float, high: float, ends: str = "[]", whole: bool = False) -> GetPydanticSchema:
+    """Annotates a Schedule whose values lie in an interval, closed or open as `ends` shows."""
+    wanted = "a whole number" if whole else "a number"
+    wanted += f" {'at least' if ends[0] == '[' else 'above'} {low:g}"
+    wanted += f" and {'at most' if ends[1] == ']' else 'below'} {high:g}"
+
+    def check(given: Any) -> Schedule:
+        schedule = given if isinstance(given, Schedule) else _parse(given)
+        for value in schedule.values:
+            is_number = type(value) in (int, float) and low <= value <= high
+            at_open_end = (ends[0], value) == ("(", low) or (ends[1], value) == (")", high)
+            if not is_number or at_open_end or (whole and value != math.floor(value)):
+                raise ValueError(
+                    f"{repr(value)[:80]} is not allowed. Give {wanted}, or a table of them by year"
+                )
+        if whole and schedule.linear:
+            raise ValueError("whole numbers move in steps. Remove between")
+        return schedule
+
+    plain = core_schema.plain_serializer_function_ser_schema(Schedule.to_plain)
+    schema = core_schema.no_info_plain_validator_function(check, serialization=plain)
+    return GetPydanticSchema(lambda _kind, _handler: schema)
+
+
+Share = Annotated[Schedule, bounded(0, 1, "[)")]

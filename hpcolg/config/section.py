@@ -1,0 +1,114 @@
+"""The base of every config table, its value types, and messages for what fails validation."""
+
+import os
+import typing
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import tomli_w
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+)
+
+from hpcolg.config.document import Document
+from hpcolg.errors import InputError, suggestion
+
+_MOST_FAULTS = 5
+
+
+class Section(BaseModel):
+    """A frozen table that refuses unknown keys. A field's description is its reference entry."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    def to_table(self) -> dict[str, Any]:
+        """The keys that were given, as plain values that validate to the same section."""
+        return self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+
+    def to_toml(self) -> str:
+        """`to_table` as TOML text."""
+        return tomli_w.dumps(self.to_table())
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _beside_config(value: str, info: ValidationInfo) -> str:
+    folder = (info.context or {}).get("folder", Path.cwd())
+    return os.path.abspath(folder / os.path.expanduser(value))
+
+
+def _printable(name: str) -> str:
+    if not name.strip() or not name.isprintable():
+        raise ValueError("a name must be printable text, and not empty. Rename it")
+    return name
+
+
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Whole = Annotated[int, Field(strict=True), BeforeValidator(_whole)]
+Year = Annotated[int, Field(strict=True, ge=0, le=20_000), BeforeValidator(_whole)]
+Flag = Annotated[bool, Field(strict=True)]
+Name = Annotated[str, AfterValidator(_printable)]
+FilePath = Annotated[str, Field(min_length=1), AfterValidator(_beside_config)]
+
+AnySection = TypeVar("AnySection", bound=Section)
+
+
+def validate(kind: type[AnySection], document: Document) -> AnySection:
+    """The document as a `kind`, or an InputError that names each key at fault."""
+    try:
+        return kind.model_validate(document.table, context={"folder": document.folder})
+    except ValidationError as error:
+        faults = error.errors()
+    # A misspelt key is also a missing one, and the misspelling is the news.
+    faults = [fault for fault in faults if fault["type"] == "extra_forbidden"] or faults
+    lines = dict.fromkeys(_describe(kind, fault) for fault in faults)
+    raise InputError("\n".join(f"{document.origin}: {line}" for line in list(lines)[:_MOST_FAULTS]))
+
+
+def section_in(annotation: Any) -> type[Section] | None:
+    """The section that a field holds: itself, optionally, or in a list or a table by name."""
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        return annotation
+    return next(filter(None, map(section_in, typing.get_args(annotation))), None)
+
+
+def _locate(kind: type[Section], place: tuple[Any, ...]) -> tuple[type[Section], str]:
+    """The innermost section on the way to a key, and the description of the last known key."""
+    about = ""
+    for depth, part in enumerate(place):
+        if field := kind.model_fields.get(part):
+            about = field.description or ""
+            if depth < len(place) - 1:
+                kind = section_in(field.annotation) or kind
+    return kind, about
+
+
+def _describe(kind: type[Section], fault: Any) -> str:
+    place = tuple(part for part in fault["loc"] if part != "[key]")
+    key = ".".join(map(str, place))
+    section, about = _locate(kind, place)
+    if fault["type"] == "extra_forbidden":
+        known = list(section.model_fields)
+        hint = suggestion(str(place[-1]), known) or f" The keys here are {', '.join(known)}."
+        return f"unknown key {key}.{hint}"
+    if fault["type"] == "missing":
+        return f"{key} is missing. Add it. {about}".rstrip()
+    if fault["type"] == "value_error":
+        reason = str(fault["ctx"]["error"]).rstrip(".")
+        return (f"{key}: " if key else "") + reason + ("" if reason.endswith("?") else ".")
+    wanted = {
+        "model_type": "should be a table",
+        "dict_type": "should be a table",
+        "tuple_type": "should be a list",
+        "int_type": "should be a whole number",
+        "float_type": "should be a number, without quotes",
+    }.get(fault["type"], fault["msg"].removeprefix("Input "))
+    return f"{key} is {repr(fault['input'])[:80]}, but {wanted}. {about}".rstrip()
