@@ -1,0 +1,1 @@
+"""Population and survival by year and age."""

@@ -1,0 +1,30 @@
+"""Earnings points, as in the appendix of Vogel, Ludwig and Börsch-Supan (2013)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hpcolg.arrays import Floats, Ints
+from hpcolg.config.pension import PensionConfig
+from hpcolg.demography.tables import Demography
+from hpcolg.economy.pensions.scheme import PROPORTIONAL, Pension, Terms
+from hpcolg.economy.prices import Prices
+from hpcolg.economy.timeline import Timeline
+
+
+class EarningsPoints(Pension):
+    """A year earns ℓh/h̄ points. The pension is ρ·w·h̄ at retirement times points per year worked."""
+
+    @classmethod
+    def build_terms(
+        cls, config: PensionConfig, retirement: Ints, demography: Demography, timeline: Timeline
+    ) -> Terms:
+        return replace(
+            Terms.plain(timeline.length),
+            claim_factor=1.0 / retirement,
+            accrual_weights=np.ones(timeline.ages),
+            schedule=PROPORTIONAL,
+        )
+
+    def accrual(self, prices: Prices, growth: Floats) -> Floats:
+        return 1.0 / prices.earnings_index

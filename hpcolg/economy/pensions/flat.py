@@ -1,0 +1,29 @@
+"""One pension for all: a share ρ of what an average worker would net in a full year of hours."""
+
+import numpy as np
+
+from hpcolg.arrays import Floats
+from hpcolg.economy.pensions.scheme import Pension
+from hpcolg.economy.prices import Prices
+from hpcolg.household.layout import Sum
+
+
+class Flat(Pension):
+    """The pension is ρ(1 - τ)·w·h̄, so the budget is τ · hours = ρ(1 - τ) · retirees."""
+
+    def rates(self, burden: Floats) -> tuple[Floats, Floats]:
+        held, rate = self.benefits_held, self.held_rate
+        outlay = rate * burden
+        contributions = np.where(held, outlay / (1.0 + outlay), rate)
+        return contributions, np.where(held, rate, rate / (burden - outlay))
+
+    def burden(self, totals: Floats, wage: Floats, retirees: Floats) -> Floats:
+        return retirees / totals[Sum.HOURS]
+
+    def flat_benefit(self, prices: Prices) -> Floats:
+        return (
+            prices.benefit_rate
+            * (1.0 - prices.contribution_rate)
+            * prices.wage
+            * prices.earnings_index
+        )
