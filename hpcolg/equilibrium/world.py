@@ -1,0 +1,108 @@
+"""One pass over all households, shared among a team: the root proposes, and all ranks answer."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from hpcolg.arrays import Floats
+from hpcolg.economy.cohorts import NoPlanError
+from hpcolg.economy.markets import imbalances
+from hpcolg.economy.prices import Unknown
+from hpcolg.economy.region import Region
+from hpcolg.errors import HpcolgError
+from hpcolg.household.layout import Sum
+from hpcolg.household.solver import EXACT
+from hpcolg.parallel.team import Team
+
+Value = TypeVar("Value")
+
+_STOP, _SOLVE, _RECORD = 0.0, 1.0, 2.0
+_LOOSEST = 0.05
+
+
+class Households(Protocol):
+    """This rank's share of one region's households."""
+
+    def totals(self, unknowns: Floats, precision: float, recording: bool) -> Floats:
+        """`[Sum, year]` at `unknowns[row, year]`, over the years being solved."""
+
+
+class World:
+    """The map from `unknowns[region, row, year]` to the imbalances of the markets.
+
+    In an open world all regions carry the same capital intensity, and the same imbalance of the
+    one capital market. The attributes describe the last pass, on the root.
+    """
+
+    def __init__(
+        self,
+        team: Team,
+        regions: Sequence[Region],
+        mine: Mapping[int, Households],
+        years: slice,
+        is_open: bool,
+    ) -> None:
+        self.team, self.regions, self.mine = team, regions, mine
+        self.years, self.is_open = years, is_open
+        count = years.stop - years.start
+        self._message = np.zeros(2 + len(regions) * len(Unknown) * count)
+        self._proposal = self._message[2:].reshape(len(regions), len(Unknown), count)
+        self._productivity = np.array([region.productivity[years] for region in regions])
+        self.totals = np.zeros((len(regions), len(Sum), count))
+        self.own = np.zeros_like(self._proposal)  # each region's imbalances, as if it were closed
+        self.shares = np.ones((len(regions), count))  # of the world's effective labour
+        self.passes = 0
+
+    def lead(self, search: Callable[[], Value]) -> Value:
+        """Run a search on the root, while the other ranks serve its passes. All get its value."""
+        outcome: tuple[Value | None, HpcolgError | None] = (None, None)
+        if self.team.is_root:
+            try:
+                outcome = (search(), None)
+            except HpcolgError as error:
+                outcome = (None, error)
+            self._message[0] = _STOP
+        while self._serve():
+            pass
+        value, failure = self.team.share(outcome)
+        if failure:
+            raise failure
+        return value  # type: ignore[return-value]
+
+    def _serve(self) -> bool:
+        self.team.broadcast(self._message)
+        command, precision = self._message[:2].tolist()
+        if command == _STOP:
+            return False
+        if self.team.size > 1:
+            self.totals[:] = 0.0
+        for n, households in self.mine.items():
+            try:
+                self.totals[n] = households.totals(self._proposal[n], precision, command == _RECORD)
+            except NoPlanError as error:
+                # The NaN survives the sum over ranks, and tells the root where the trouble is.
+                year = min(max(error.year - self.years.start, 0), self.totals.shape[2] - 1)
+                self.totals[n] = 1.0
+                self.totals[n, :, year] = np.nan
+        self.team.reduce(self.totals)
+        return True
+
+    def __call__(self, unknowns: Floats, error: float, recording: bool = False) -> Floats | None:
+        """The imbalances, to within about `error`; None where households have no plan."""
+        self.passes += 1
+        # A household's last Newton step is taken to first order, which leaves its square.
+        precision = min(max(error**0.5, EXACT), _LOOSEST)
+        self._message[:2] = _RECORD if recording else _SOLVE, precision
+        self._proposal[:] = unknowns
+        self._serve()
+        for n, region in enumerate(self.regions):
+            self.own[n] = imbalances(region, unknowns[n], self.totals[n], self.years)
+        if not np.isfinite(self.own).all():
+            return None
+        gaps = self.own.copy()
+        if self.is_open:
+            labour = self._productivity * self.totals[:, Sum.LABOUR]
+            self.shares = labour / labour.sum(axis=0)
+            gaps[:, Unknown.LOG_CAPITAL] = (self.shares * gaps[:, Unknown.LOG_CAPITAL]).sum(axis=0)
+        return gaps

@@ -1,0 +1,1 @@
+"""Teams of ranks. Nothing outside this package imports mpi4py."""

@@ -1,0 +1,77 @@
+"""A team on an MPI communicator. Importing this module starts MPI."""
+
+import time
+
+from mpi4py import MPI
+
+from hpcolg.arrays import Floats
+from hpcolg.parallel.team import Team, Value
+
+# How long a rank that has failed waits to see whether all others fail too. The root gives up
+# first and the others in turn, so that one of them speaks and its abort silences the rest.
+_ROOT_GRACE, _GRACE, _GRACE_PER_RANK, _LONGEST_GRACE = 2.0, 3.0, 0.5, 7.0
+
+
+class MpiTeam(Team):
+    """The ranks of a communicator."""
+
+    def __init__(self, comm: MPI.Intracomm) -> None:
+        self.comm, self.rank, self.size = comm, comm.rank, comm.size
+
+    def broadcast(self, array: Floats) -> None:
+        self.comm.Bcast(array)
+
+    def reduce(self, array: Floats) -> None:
+        if self.is_root:
+            self.comm.Reduce(MPI.IN_PLACE, array)
+        else:
+            self.comm.Reduce(array, None)
+
+    def send(self, array: Floats) -> None:
+        self.comm.Send(array, dest=0)
+
+    def receive(self, array: Floats, rank: int) -> None:
+        self.comm.Recv(array, source=rank)
+
+    def share(self, value: Value) -> Value:
+        shared: Value = self.comm.bcast(value)
+        return shared
+
+    def all_gather(self, value: Value) -> list[Value]:
+        return self.comm.allgather(value)
+
+    def split(self, colour: int) -> Team:
+        return MpiTeam(MPI.Intracomm(self.comm.Split(colour, self.rank)))
+
+    def on_this_node(self) -> Team:
+        return MpiTeam(MPI.Intracomm(self.comm.Split_type(MPI.COMM_TYPE_SHARED)))
+
+
+class WholeJob(MpiTeam):
+    """All the ranks that the launcher started."""
+
+    def __init__(self) -> None:
+        super().__init__(MPI.COMM_WORLD)
+        # Failures meet on their own communicator, whatever collective the others are in.
+        self._failures = self.comm.Dup()
+
+    @property
+    def library(self) -> str:
+        """The name and version of the MPI library."""
+        name, version = MPI.get_vendor()
+        return f"{name} {'.'.join(map(str, version))}"
+
+    def all_have_failed(self) -> bool:
+        """After a failure on this rank: whether every other rank soon reports one as well."""
+        grace = min(_GRACE + _GRACE_PER_RANK * (self.rank - 1), _LONGEST_GRACE)
+        deadline = time.monotonic() + (_ROOT_GRACE if self.is_root else grace)
+        everyone = self._failures.Ibarrier()
+        while not everyone.Test():
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(0.002)
+        return True
+
+    def abort(self, status: int) -> None:
+        """End every rank."""
+        self.comm.Abort(status)
