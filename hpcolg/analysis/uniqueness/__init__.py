@@ -1,0 +1,1 @@
+"""Searches for other solutions than the one found."""

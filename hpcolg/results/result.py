@@ -1,0 +1,58 @@
+"""What `solve` and `open` return."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hpcolg.results.tables import Table
+
+if TYPE_CHECKING:
+    import xarray
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result:
+    """A run or a sweep. Each of its tables, such as `aggregates`, is an xarray Dataset attribute.
+
+    `config` is the resolved config as TOML, and `warnings` are what the run reported. The other
+    fields are not a public interface.
+    """
+
+    model: str
+    config: str
+    tables: Mapping[str, Table]
+    warnings: tuple[str, ...] = ()
+    kind: str = "run"
+    # Further texts that the file keeps, by name.
+    texts: Mapping[str, str] = field(default_factory=dict)
+    # The file, where the tables are too large to have been read from it.
+    source: Path | None = None
+
+    def __getattr__(self, name: str) -> "xarray.Dataset":
+        tables = self.__dict__.get("tables", {})
+        if name not in tables:
+            raise AttributeError(f"This result has no {name}. Its tables: {', '.join(tables)}.")
+        if self.source is None:
+            dataset = tables[name].to_xarray()
+        else:
+            import xarray
+
+            dataset = xarray.open_dataset(self.source, group=name, engine="h5netcdf")
+        self.__dict__[name] = dataset
+        return dataset
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *self.tables})
+
+    def __repr__(self) -> str:
+        from hpcolg.results.summary import summary
+
+        return f"<hpcolg {self.kind}; tables: {', '.join(self.tables)}>\n{summary(self)}"
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write one HDF5 file. It appears whole or not at all."""
+        from hpcolg.results.writing import write_result
+
+        write_result(self, Path(path))

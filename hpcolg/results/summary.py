@@ -1,0 +1,93 @@
+"""The few lines that end a run, and that a result prints as."""
+
+import tomllib
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hpcolg.results.result import Result
+from hpcolg.results.tables import Table
+
+_MOST_REGIONS = 4
+_COLUMNS = {
+    "interest_rate": ("interest", ".2%"),
+    "wage": ("wage", ".3f"),
+    "contribution_rate": ("contribution", ".1%"),
+    "replacement_rate": ("replacement", ".1%"),
+    "average_human_capital": ("human capital", ".3f"),
+    "dependency_ratio": ("retirees/others", ".2f"),
+    "foreign_assets_output_ratio": ("foreign assets/Y", "z.0%"),
+}
+
+
+def aligned(rows: Sequence[Sequence[str]], left: int = 1) -> str:
+    """Rows of text as columns: the first `left` flush left, the others flush right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if n < left else cell.rjust(width)
+            for n, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    )
+
+
+def summary(result: Result) -> str:
+    """The main findings. A result may bring its own."""
+    if "summary" in result.texts or result.kind != "run":
+        return result.texts.get("summary", "")
+    tables = result.tables
+    config = tomllib.loads(result.config)
+    base_year = config.get("welfare", {}).get("base_year")
+    parts = [_aggregates(tables["aggregates"], base_year)]
+    if base_year is not None:
+        parts.append(f"Welfare against the prices of {base_year}, as a share of consumption:")
+        parts[-1] += "\n" + aligned(list(_welfare(tables["welfare"], config["ages"]["entry"])), 2)
+    if "reform" in tables:
+        parts.append("Welfare under the reform against the baseline, as a share of consumption:")
+        parts[-1] += "\n" + aligned(list(_reform(tables["reform"])), 2)
+    audit = tables["audit"]
+    gaps = (
+        f"{name.replace('_', ' ')} {np.nanmax(abs(audit[name])):.0e}" for name in audit.variables
+    )
+    return "\n\n".join([*parts, f"Largest gaps in the audit: {', '.join(gaps)}."])
+
+
+def _aggregates(table: Table, base_year: int | None) -> str:
+    years, regions = table["year"], table["region"]
+    start = base_year or (2020 if years[0] <= 2020 < years[-1] else years[0])
+    shown = sorted({int(min(start + ahead, years[-1])) for ahead in (0, 20, 40, 90)})
+    columns = [(table[name], style) for name, (_, style) in _COLUMNS.items()]
+    rows = [["region", "year", *(title for title, _ in _COLUMNS.values())]]
+    for n, region in enumerate(regions[:_MOST_REGIONS]):
+        for year in shown:
+            cells = [format(values[n, year - years[0]], style) for values, style in columns]
+            rows.append([region, str(year), *cells])
+    more = len(regions) - _MOST_REGIONS
+    return aligned(rows) + (f"\n... and {more} more regions" if more > 0 else "")
+
+
+def _groups(table: Table) -> Iterator[tuple[list[str], np.ndarray]]:
+    """The labels and the equivalent variations of each region and type that has any."""
+    types = table.coords.get("type", np.array([""]))
+    values = table["cev"].reshape(len(table["region"]), len(types), -1)
+    for region, by_type in zip(table["region"][:_MOST_REGIONS], values, strict=False):
+        for kind, cev in zip(types, by_type, strict=True):
+            if np.isfinite(cev).any():
+                yield [region, kind], cev
+
+
+def _welfare(table: Table, entry_age: int) -> Iterator[list[str]]:
+    alive = table["age"] >= entry_age
+    yield ["region", "type" * ("type" in table.coords), "entrants", "lowest", "at age"]
+    for labels, cev in _groups(table):
+        worst = int(np.nanargmin(cev[alive]))
+        numbers = [f"{value:+.2%}" for value in cev[alive][[0, worst]]]
+        yield [*labels, *numbers, str(table["age"][alive][worst])]
+
+
+def _reform(table: Table) -> Iterator[list[str]]:
+    yield ["region", "type" * ("type" in table.coords), "lowest", "born", "highest", "born"]
+    for labels, cev in _groups(table):
+        ends = (np.nanargmin(cev), np.nanargmax(cev))
+        yield [*labels, *(cell for n in ends for cell in (f"{cev[n]:+.2%}", str(table["born"][n])))]

@@ -1,0 +1,81 @@
+"""Labelled arrays, light enough that solving and saving need no xarray."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    import xarray
+
+
+@dataclass(frozen=True)
+class Variable:
+    """`values` is an array, or something with a shape that gives arrays when indexed."""
+
+    dims: tuple[str, ...]
+    values: Any
+    units: str
+    description: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """Variables over shared dimensions. The order of `coords` is the order of a row's keys."""
+
+    coords: Mapping[str, np.ndarray]
+    variables: Mapping[str, Variable]
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        """All values of a variable or a coordinate."""
+        if name in self.coords:
+            return self.coords[name]
+        return np.asarray(self.variables[name].values[...])
+
+    def without(self, dim: str) -> "Table":
+        """The table with a dimension of length one dropped."""
+        variables = {
+            name: Variable(
+                tuple(other for other in variable.dims if other != dim),
+                np.squeeze(variable.values, variable.dims.index(dim)),
+                variable.units,
+                variable.description,
+            )
+            if dim in variable.dims
+            else variable
+            for name, variable in self.variables.items()
+        }
+        return Table({name: v for name, v in self.coords.items() if name != dim}, variables)
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """The same table as a Dataset, read into memory."""
+        import xarray
+
+        variables = {
+            name: (v.dims, self[name], {"units": v.units, "long_name": v.description})
+            for name, v in self.variables.items()
+        }
+        return xarray.Dataset(variables, self.coords)
+
+
+class LazyTables(Mapping[str, Table]):
+    """Tables by name, each built when it is first asked for."""
+
+    def __init__(self, tables: Mapping[str, Table | Callable[[], Table]]) -> None:
+        self._tables = dict(tables)
+
+    def __getitem__(self, name: str) -> Table:
+        table = self._tables[name]
+        if not isinstance(table, Table):
+            table = self._tables[name] = table()
+        return table
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._tables
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tables)
+
+    def __len__(self) -> int:
+        return len(self._tables)
