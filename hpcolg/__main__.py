@@ -1,0 +1,5 @@
+"""`python -m hpcolg` is the `hpcolg` command."""
+
+from hpcolg.cli import main
+
+main()

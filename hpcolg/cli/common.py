@@ -1,0 +1,75 @@
+"""Options and first steps that several commands share."""
+
+import sys
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from hpcolg.parallel.launcher import whole_job
+
+if TYPE_CHECKING:
+    from hpcolg.parallel.team import Team
+
+set_option = click.option(
+    "--set",
+    "assignments",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Replace a config value, as in preferences.beta=0.99; KEY=unset takes a key out.",
+)
+
+
+def output_option(about: str, required: bool = True) -> Any:
+    """The option -o."""
+    kind = click.Path(path_type=Path)
+    return click.option("-o", "--output", type=kind, required=required, metavar="FILE", help=about)
+
+
+def join_team() -> "Team":
+    """All launched ranks, or this process alone."""
+    from hpcolg.parallel.team import SOLO
+
+    return whole_job() or SOLO
+
+
+def say(team: "Team", message: str) -> None:
+    """A line on stderr, once for the team."""
+    if team.is_root:
+        click.echo(message, err=True)
+
+
+def ready_kernels(team: "Team") -> None:
+    """Load the kernels. If they must be compiled, the root goes first, then one rank a node."""
+    from hpcolg.household import compiled
+
+    if not any(team.all_gather(not compiled.is_ready())):
+        compiled.kernels()
+        return
+    say(team, "Compiling the household kernels. This is done once, and takes under a minute.")
+    for my_turn in (team.is_root, team.on_this_node().is_root, True):
+        if my_turn:
+            compiled.kernels()
+        team.all_gather(None)
+
+
+class PassCounter:
+    """Shows the solver's progress: rewritten in place on a terminal, and sparingly in a log."""
+
+    def __init__(self) -> None:
+        self.live = sys.stderr.isatty()
+        self.passes, self.shown_at, self.stage = 0, 0.0, ""
+
+    def __call__(self, stage: str, passes: int, imbalance: float) -> None:
+        self.passes += 1
+        if stage == self.stage and time.monotonic() - self.shown_at < (0.1 if self.live else 2.0):
+            return
+        self.stage, self.shown_at = stage, time.monotonic()
+        line = f"Transition, capital markets {stage}: pass {passes}, imbalance {imbalance:.1e}"
+        click.echo(f"\r\x1b[K{line}" if self.live else line, err=True, nl=not self.live)
+
+    def clear(self) -> None:
+        """Make room for the next message."""
+        if self.live and self.stage:
+            click.echo("\r\x1b[K", err=True, nl=False)
