@@ -1,0 +1,44 @@
+"""What the benchmarks share."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).parents[1]
+CLOSED = ROOT / "tests" / "reference" / "economies" / "closed" / "economy.toml"
+# The environment's own mpirun and hpcolg come first.
+ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+
+
+class Measure(NamedTuple):
+    """One line of the output. `detail` gives the times or counts behind the value."""
+
+    name: str
+    value: float
+    at_least: float | None = None
+    at_most: float | None = None
+    detail: str = ""
+
+
+def best_times(*works: Callable[[], object], repeats: int) -> list[float]:
+    """The least time of each work, in seconds. They take turns, so that noise hits all alike."""
+    best = [float("inf")] * len(works)
+    for _ in range(repeats):
+        for n, work in enumerate(works):
+            started = time.perf_counter()
+            work()
+            best[n] = min(best[n], time.perf_counter() - started)
+    return best
+
+
+def command(*arguments: object) -> subprocess.CompletedProcess[str]:
+    """Run a program to its end, and fail with its messages if it fails."""
+    words = [str(argument) for argument in arguments]
+    done = subprocess.run(words, capture_output=True, text=True, env=ENVIRONMENT, cwd=ROOT)
+    if done.returncode:
+        raise RuntimeError(f"{' '.join(words)} failed:\n{done.stderr}")
+    return done
