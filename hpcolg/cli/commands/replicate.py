@@ -1,0 +1,41 @@
+"""hpcolg replicate"""
+
+import importlib
+import sys
+import time
+
+import click
+
+from hpcolg.analysis.replication import PAPERS
+from hpcolg.cli.common import join_team, ready_kernels, say
+from hpcolg.errors import InputError, suggestion
+
+
+@click.command(epilog=f"\b\nPapers: {', '.join(PAPERS)}")
+@click.argument("paper")
+@click.option(
+    "--csv", "as_csv", is_flag=True, help="Print table,cell,published,computed,tolerance."
+)
+def replicate(paper: str, as_csv: bool) -> None:
+    """Compute a paper's tables, and print them beside the published ones.
+
+    Numbers are in the paper's units. A cell that is not reproduced is marked, and is no error.
+    Under mpirun or srun, the ranks share the economies.
+    """
+    team = join_team()
+    if paper not in PAPERS:
+        raise InputError(f"{paper} is not one of {', '.join(PAPERS)}.{suggestion(paper, PAPERS)}")
+    from hpcolg.analysis.replication import listing
+
+    # The continuous-time model has its own solver, which needs no compiling.
+    if not PAPERS[paper].startswith("hpcolg.early_retirement"):
+        ready_kernels(team)
+    started = time.perf_counter()
+    replication = importlib.import_module(PAPERS[paper]).replicate(team)
+    ranks = f" on {team.size} ranks" if team.size > 1 else ""
+    say(team, f"Computed in {time.perf_counter() - started:.1f} s{ranks}.")
+    if team.is_root and as_csv:
+        listing.write_csv(sys.stdout, replication.cells)
+        say(team, listing.verdict(replication.cells))
+    elif team.is_root:
+        click.echo(listing.as_text(replication.cells))
