@@ -79,11 +79,13 @@ class PensionConfig(Section):
         description="Earnings-linked: the retirement age that earns the full benefit, by year of "
         "entry. Without it, every age does.",
     )
-    early_penalty: Number = Field(
-        0.066, ge=0, lt=1, description="The cut in benefit for each year before normal_age."
+    early_penalty: Share = Field(
+        Schedule((), (0.066,)),
+        description="The cut in benefit for each year before normal_age, by year of entry.",
     )
-    late_credit: Number = Field(
-        0.08, ge=0, lt=1, description="The rise in benefit for each year after normal_age."
+    late_credit: Share = Field(
+        Schedule((), (0.08,)),
+        description="The rise in benefit for each year after normal_age, by year of entry.",
     )
     start_year: Year | None = Field(
         None, description="Earnings-linked: the first year whose earnings count."

@@ -42,11 +42,13 @@ class EarningsLinked(Pension):
 def _retirement_factor(config: PensionConfig, retirement: Ints, timeline: Timeline) -> Floats:
     if config.normal_age is None:
         return np.ones(timeline.length)
-    late = retirement + timeline.entry_age - config.normal_age.at(timeline.entry_years)
-    factor = 1.0 + late * np.where(late < 0, config.early_penalty, config.late_credit)
+    cohorts = timeline.entry_years
+    late = retirement + timeline.entry_age - config.normal_age.at(cohorts)
+    per_year = np.where(late < 0, config.early_penalty.at(cohorts), config.late_credit.at(cohorts))
+    factor = 1.0 + late * per_year
     if factor.min() <= 0:
         raise InputError(
-            f"retiring {-late.min():g} years before normal_age leaves no pension. Lower "
+            f"retiring {-late[factor.argmin()]:g} years before normal_age leaves no pension. Lower "
             "early_penalty or normal_age."
         )
     return factor
