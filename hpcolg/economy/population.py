@@ -49,7 +49,7 @@ def build_population(
     """Split each cohort into types and pad the years. `log_size_weight` is `[age, year]`."""
     people, survival = demography.population.T[None], demography.survival.T[None]
     if types:
-        people, survival = _by_type(demography, types)
+        people, survival = split_by_type(demography, types)
     youngest = timeline.entry_age - int(demography.ages[0])
     adults = slice(youngest, youngest + timeline.ages)
     people, survival = _extend(people[:, adults], timeline), _hold(survival[:, adults], timeline)
@@ -63,7 +63,7 @@ def build_population(
     return Population(people, dead, np.log(survival), weights)
 
 
-def _by_type(demography: Demography, types: list[HouseholdType]) -> tuple[Floats, Floats]:
+def split_by_type(demography: Demography, types: list[HouseholdType]) -> tuple[Floats, Floats]:
     """Shares hold at the youngest age of the tables, and then drift with each type's survival."""
     shares = np.array([kind.share for kind in types])
     none = np.zeros(len(demography.years))
