@@ -1,5 +1,7 @@
 """A region's households by type, age and year, in the units that results show."""
 
+import numpy as np
+
 from hpcolg.analysis.aggregates import DETRENDED
 from hpcolg.arrays import Floats
 from hpcolg.equilibrium.stages import Solution
@@ -18,6 +20,7 @@ HOUSEHOLDS = {
     "inheritance": (DETRENDED, "Bequests from parents and from the own cohort, with interest"),
     "pension_points": ("mean earnings", "Claims accrued before this year"),
     "marginal_wage": (DETRENDED, "Net wage plus the value of the pension that work accrues"),
+    "effective_contribution_rate": ("fraction", "One less marginal_wage over the gross wage"),
 }
 _ROWS = {
     "consumption": Life.CONSUMPTION,
@@ -31,12 +34,20 @@ _ROWS = {
 }
 
 
-def region_lives(solution: Solution, n: int) -> dict[str, Floats]:
-    """Those of HOUSEHOLDS that the root has recorded, as `[type, age, year]`."""
-    region, years = solution.economy.regions[n], solution.economy.timeline.solved
+def region_lives(solution: Solution, n: int, years: slice | None = None) -> dict[str, Floats]:
+    """Those of HOUSEHOLDS that the root has recorded, as `[type, age, year]`.
+
+    `years` are padded years, by default those solved.
+    """
+    region, years = solution.economy.regions[n], years or solution.economy.timeline.solved
     record = solution.path.lives[n, : len(region.types), :, :, years]
     lives = {name: record[:, row] for name, row in _ROWS.items() if row < record.shape[1]}
     lives["assets"] = record[:, Life.SAVINGS] * region.deflator[years]
     lives["population"] = region.population.people[..., years]
     lives["deaths"] = region.population.dead[..., years]
     return lives
+
+
+def effective_contribution_rate(marginal_wage: Floats, wage: Floats) -> Floats:
+    """The part of the contribution rate that is a tax. NaN in retirement."""
+    return np.where(marginal_wage > 0, 1.0 - marginal_wage / wage, np.nan)

@@ -35,6 +35,8 @@ def _on_root(baseline: Solution, reform: Solution | None, gains: list[Floats] | 
     if gains is not None:
         tables["welfare"] = tabulation.welfare_table(economy, gains)
     tables["households"] = partial(tabulation.households_table, shown)
+    tables["types"] = partial(tabulation.types_table, shown)
+    tables["cohorts"] = partial(tabulation.cohorts_table, shown)
     if reform:
         tables["baseline"] = _audited(baseline)[0]
         tables["reform"] = tabulation.reform_table(

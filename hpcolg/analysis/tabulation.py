@@ -5,7 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from hpcolg.analysis.aggregates import AGGREGATES
-from hpcolg.analysis.life_cycles import HOUSEHOLDS, region_lives
+from hpcolg.analysis.distribution.flows import region_flows
+from hpcolg.analysis.distribution.lifetime import COHORTS, over_life
+from hpcolg.analysis.distribution.yearly import TYPES, by_year
+from hpcolg.analysis.life_cycles import HOUSEHOLDS, effective_contribution_rate, region_lives
 from hpcolg.arrays import Floats, Ints
 from hpcolg.demography.tables import Demography
 from hpcolg.economy.build import Economy
@@ -83,7 +86,27 @@ def households_table(solution: Solution) -> Table:
     economy = solution.economy
     ages = economy.timeline.entry_age + np.arange(economy.timeline.ages)
     lives = [region_lives(solution, n) for n in range(len(economy.regions))]
+    for n, own in enumerate(lives):
+        if "marginal_wage" in own:
+            wage = solution.path.prices_of(n).wage[economy.timeline.solved]
+            rate = effective_contribution_rate(own["marginal_wage"], wage)
+            own["effective_contribution_rate"] = rate
     return by_type(economy, {"age": ages, "year": calendar_years(economy)}, lives, HOUSEHOLDS)
+
+
+def types_table(solution: Solution) -> Table:
+    """Each type's cross-section, by calendar year."""
+    economy = solution.economy
+    regions = [by_year(solution, n, region_flows(solution, n)) for n in range(len(economy.regions))]
+    return by_type(economy, {"year": calendar_years(economy)}, regions, TYPES)
+
+
+def cohorts_table(solution: Solution) -> Table:
+    """Each type's whole life, by year of birth."""
+    economy, count = solution.economy, len(solution.economy.regions)
+    regions = [over_life(solution, n, region_flows(solution, n)) for n in range(count)]
+    born = calendar_years(economy) - economy.timeline.entry_age
+    return by_type(economy, {"born": born}, regions, COHORTS)
 
 
 def welfare_table(economy: Economy, gains: Sequence[Floats]) -> Table:

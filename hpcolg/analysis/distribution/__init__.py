@@ -1,0 +1,1 @@
+"""Who works, saves, pays and receives: outputs by household type."""
