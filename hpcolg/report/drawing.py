@@ -1,0 +1,115 @@
+"""Lay a chart out as a matplotlib figure. Pyplot and its global state are not involved."""
+
+import io
+import math
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hpcolg.report import style
+from hpcolg.report.charts import Bars, Chart, HeatMap, Plot
+from hpcolg.report.lettering import literal
+from hpcolg.report.panels import Key, draw_panel
+
+_LONGEST_LABEL = 52
+# Of the legend's text, in inches.
+_LETTER_WIDTH, _HANDLE_WIDTH, _LINE_HEIGHT = 0.058, 0.52, 0.17
+# Without dates, the same result gives the same file.
+_METADATA: dict[str, dict[str, Any]] = {
+    "pdf": {"CreationDate": None},
+    "svg": dict.fromkeys(["Date", "Creator", "Format", "Type"]),
+}
+
+
+class StyledFigure(Figure):
+    """A figure that keeps its style when it is saved, and shows itself in a notebook."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        """As matplotlib's."""
+        with style.house_style():
+            super().savefig(*arguments, **options)
+
+    def encoded(self, suffix: str, **options: Any) -> bytes:
+        """The content of a PDF, SVG or PNG file."""
+        content = io.BytesIO()
+        self.savefig(content, format=suffix, metadata=_METADATA.get(suffix), **options)
+        return content.getvalue()
+
+    def _repr_png_(self) -> bytes:
+        return self.encoded("png", dpi=130)
+
+
+def is_wide(chart: Chart) -> bool:
+    """Whether a chart takes a page's width, and not a column's."""
+    first = chart.panels[0]
+    return len(chart.panels) > 1 or (isinstance(first, Plot) and _named_lines(first) > 6)
+
+
+def _named_lines(plot: Plot) -> int:
+    return sum(line.look != "faint" for line in plot.lines)
+
+
+def draw(chart: Chart) -> StyledFigure:
+    """The panels in rows of up to three, under one legend."""
+    count = len(chart.panels)
+    roomy = any(isinstance(panel, Bars | HeatMap) for panel in chart.panels)
+    columns = min(count, 2 if count == 4 or roomy else 3)
+    rows = math.ceil(count / columns)
+    width = style.PAGE_WIDTH if is_wide(chart) else style.COLUMN_WIDTH
+    with style.house_style():
+        figure = StyledFigure(layout="constrained")
+        key = Key()
+        all_axes = [figure.add_subplot(rows, columns, n + 1) for n in range(count)]
+        for axes, panel in zip(all_axes, chart.panels, strict=True):
+            draw_panel(axes, panel, key)
+            if panel.title:
+                axes.set_title(literal(panel.title, int(13 * width / columns) - 6, lines=2))
+        _share_axes(chart, all_axes, columns)
+        height = rows * _row_height(chart, columns) + _legend(figure, key, width)
+        figure.set_size_inches(width, height)
+    return figure
+
+
+def _row_height(chart: Chart, columns: int) -> float:
+    bars = [
+        len(panel.items) * (0.06 + 0.075 * len(panel.series))
+        for panel in chart.panels
+        if isinstance(panel, Bars)
+    ]
+    if len(bars) == len(chart.panels):
+        return 0.85 + max(0.5, *bars, 0.24 * min(6, len(getattr(chart.panels[0], "items", ()))))
+    return style.ROW_HEIGHT - 0.3 * (columns == 3)
+
+
+def _share_axes(chart: Chart, all_axes: list[Axes], columns: int) -> None:
+    """Give plots of one quantity one range, and name it once in each row."""
+    plots = [panel for panel in chart.panels if isinstance(panel, Plot)]
+    if len(plots) < max(2, len(all_axes)) or len({plot.y for plot in plots}) > 1:
+        return
+    lows, highs = zip(*(axes.get_ylim() for axes in all_axes), strict=True)
+    for n, axes in enumerate(all_axes):
+        if chart.same_scale:
+            axes.set_ylim(min(lows), max(highs))
+        if n % columns:
+            axes.set_ylabel("")
+
+
+def _legend(figure: Figure, key: Key, width: float) -> float:
+    """Add the legend, if there is anything to tell apart, and return its height."""
+    if len(key.handles) < 2:
+        return 0.0
+    labels = [literal(label, _LONGEST_LABEL) for label in key.handles]
+    widths = [_HANDLE_WIDTH + _LETTER_WIDTH * len(label) for label in labels]
+    columns = len(labels) if sum(widths) < width else max(1, int(width / max(widths)))
+    rows = math.ceil(len(labels) / columns)
+    legend = figure.legend(
+        list(key.handles.values()),
+        ["-"] * len(labels),
+        loc="outside upper center",
+        ncols=math.ceil(len(labels) / rows),
+    )
+    # Set afterwards, since older matplotlibs drop a label that starts with an underscore.
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(label)
+    return 0.05 + rows * _LINE_HEIGHT
