@@ -1,16 +1,17 @@
 """What the economy needs to know of a region's people."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hpcolg.arrays import Floats, Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Demography:
-    """Tables `[year, age]` over exactly the economy's years.
+    """Tables `[year, age]`. Those that the economy gets are over exactly its years.
 
     Ages are consecutive and cover at least the model's. Ages below entry let types be split at
     birth and households count their children; ages above the last complete the life table.
+    Tables are shared between scenarios, so they are never changed in place.
     """
 
     years: Ints
@@ -19,3 +20,26 @@ class Demography:
     survival: Floats  # the chance to be alive, one year older, next year
     fertility: Floats | None = None  # births per woman
     notes: tuple[str, ...] = ()  # what was filled in, for the run to report
+
+    def between(self, first: int, last: int) -> "Demography":
+        """The years from `first` to `last`, as far as there are any."""
+        rows = slice(max(first - self.years[0], 0), max(last + 1 - self.years[0], 0))
+        return self._part(rows, slice(None))
+
+    def up_to_age(self, oldest: int) -> "Demography":
+        """The ages up to `oldest`."""
+        return self._part(slice(None), slice(oldest + 1 - self.ages[0]))
+
+    def noting(self, *notes: str) -> "Demography":
+        """With more notes."""
+        return replace(self, notes=(*self.notes, *notes))
+
+    def _part(self, rows: slice, columns: slice) -> "Demography":
+        return Demography(
+            self.years[rows],
+            self.ages[columns],
+            self.population[rows, columns],
+            self.survival[rows, columns],
+            None if self.fertility is None else self.fertility[rows, columns],
+            self.notes,
+        )
