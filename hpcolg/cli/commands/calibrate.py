@@ -1,0 +1,87 @@
+"""hpcolg calibrate"""
+
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from hpcolg.cli.common import join_team, output_option, ready_kernels, say, set_option
+
+
+@click.command()
+@click.argument("config")
+@output_option("The fitted config to write. Without it, the fit is only printed.", required=False)
+@click.option(
+    "--result",
+    "result_file",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Also write the fitted economy's run as HDF5, with the targets and the search.",
+)
+@set_option
+def calibrate(
+    config: str, output: Path | None, result_file: Path | None, assignments: tuple[str, ...]
+) -> None:
+    """Fit parameters to targets.
+
+    CONFIG is an economy with a [calibration] table, or a job with that table and a base. The
+    presets us and two-regions have their papers' targets; `hpcolg init calibrate-us` prints them.
+    Under mpirun or srun, the ranks share the starts and the derivatives.
+    """
+    team = join_team()
+    from hpcolg import engine
+    from hpcolg.analysis.calibration import fit as fitting
+    from hpcolg.analysis.calibration.job import fitted_config, read_calibration
+    from hpcolg.analysis.calibration.plan import plan_calibration
+    from hpcolg.analysis.calibration.tables import side_by_side
+    from hpcolg.config.document import Document, parse_assignments
+    from hpcolg.results.atomic import replacing
+    from hpcolg.results.writing import check_result_output
+
+    def read() -> Document:
+        document, sources = read_calibration(config)
+        document = document.with_overrides(parse_assignments(assignments))
+        plan_calibration(document)
+        inputs = [*sources, *map(str, document.files())]
+        if output:
+            check_result_output(output, inputs)
+        if result_file:
+            check_result_output(result_file, [*inputs, *([output] if output else [])])
+        return document
+
+    document = team.on_root(read)
+    ready_kernels(team)
+    started = time.perf_counter()
+    fit = fitting.calibrate(
+        document,
+        team,
+        lambda count, miss: say(team, f"Transition {count}: largest miss {miss:.1e}"),
+    )
+    ranks = f" on {team.size} ranks" if team.size > 1 else ""
+    seconds = time.perf_counter() - started
+    say(team, f"Fitted in {fit.transitions} transitions and {seconds:.2f} s{ranks}.")
+    if team.is_root:
+        click.echo(side_by_side(fit.tables))
+
+    # Nothing is written unless the fitted economy solves from scratch and passes its audit.
+    economy = team.together(lambda: engine.load(fit.document))
+    for note in engine.notes(economy):
+        say(team, f"Note: {note}")
+    result = engine.solve(economy, team, scan=True)
+
+    def write() -> None:
+        assert result is not None
+        warnings = (*fit.warnings, *result.warnings)
+        if output:
+            with replacing(output) as draft:
+                draft.write_text(fitted_config(fit), "utf-8")
+            say(team, f"Wrote {output}.")
+        if result_file:
+            tables = {**result.tables, **fit.tables}
+            replace(result, tables=tables, warnings=warnings).save(result_file)
+            say(team, f"Wrote {result_file}.")
+        for warning in warnings:
+            say(team, f"Warning: {warning}")
+
+    team.on_root(write)
