@@ -1,61 +1,82 @@
-"""The one way from a document to a result, for commands and the Python interface alike."""
+"""The one way from a document to a result, for commands and the Python interface alike.
 
-from collections.abc import Iterator
-from dataclasses import replace
+Each model has a module with the same five functions. It is imported on first use, so that no model
+pays for another's start-up. A config, an economy and a prepared start are of the model's own types.
+"""
 
-from hpcolg.analysis.outcome import build_result
-from hpcolg.analysis.uniqueness.quick import quick_scan
+import importlib
+from collections.abc import Callable, Iterator
+from types import ModuleType
+from typing import Any
+
 from hpcolg.config.document import Document
-from hpcolg.config.economy import EconomyConfig
-from hpcolg.config.parsing import parse_economy
-from hpcolg.demography.build import build_demographies
-from hpcolg.economy.build import Economy, build_economy
-from hpcolg.equilibrium.solve import solve_equilibrium, solve_reform
-from hpcolg.equilibrium.stages import Solution
-from hpcolg.equilibrium.transition import Progress
-from hpcolg.errors import InputError
+from hpcolg.errors import InputError, suggestion
 from hpcolg.parallel.team import SOLO, Team
 from hpcolg.results.result import Result
 
+_DEFAULT = "human-capital"
+_MODELS = {
+    _DEFAULT: "hpcolg.human_capital_model",
+    "early-retirement": "hpcolg.early_retirement.model",
+}
 
-def parse(document: Document) -> EconomyConfig:
-    """Validate a document. This reads no data files, so it is quick."""
-    return parse_economy(document)
+
+def _module(model: str) -> ModuleType:
+    return importlib.import_module(_MODELS[model])
 
 
-def load(document: Document) -> Economy:
+def _model_of(document: Document) -> str:
+    model = document.table.get("model", _DEFAULT)
+    if not isinstance(model, str) or model not in _MODELS:
+        hint = suggestion(str(model), _MODELS) or f" The models are {', '.join(_MODELS)}."
+        raise InputError(f"{document.origin}: unknown model {repr(model)[:80]}.{hint}")
+    return model
+
+
+def parse(document: Document) -> Any:
+    """Validate a document, and give its config. This reads no data files, so it is quick."""
+    if "calibration" in document.table:
+        raise InputError(
+            f"{document.origin} has a [calibration] table, which only `hpcolg calibrate` and "
+            "`sweep` read. Run the config that calibrate writes, or add --set calibration=unset."
+        )
+    return _module(_model_of(document)).parse(document)
+
+
+def load(document: Document) -> Any:
     """Validate a document, read its data, and build the economy."""
     config = parse(document)
     try:
-        return build_economy(config, build_demographies(config))
+        return _module(config.model).build(config)
     except InputError as error:
         raise InputError(f"{document.origin}: {error}") from None
 
 
-def notes(economy: Economy) -> Iterator[str]:
+def uses_kernels(config: Any) -> bool:
+    """Whether solving needs the compiled household kernels."""
+    return bool(config.model == _DEFAULT)
+
+
+def notes(economy: Any) -> Iterator[str]:
     """What was filled in while loading, for a run to report."""
-    for name, demography in economy.demographies.items():
-        yield from (f"regions.{name}.demography: {note}" for note in demography.notes)
+    yield from _module(economy.config.model).notes(economy)
 
 
-def prepare(economy: Economy, team: Team = SOLO) -> Solution:
+def prepare(economy: Any, team: Team = SOLO) -> Any:
     """What `solve` can start from, as `near`, for the neighbours of an economy."""
-    return solve_equilibrium(economy, team)
+    return _module(economy.config.model).prepare(economy, team)
 
 
 def solve(
-    economy: Economy,
+    economy: Any,
     team: Team = SOLO,
-    progress: Progress | None = None,
-    near: Solution | None = None,
+    progress: Callable[[str, int, float], None] | None = None,
+    near: Any = None,
     scan: bool = False,
 ) -> Result | None:
     """Solve and audit. The team's root gets the result, and an HpcolgError is raised on all.
 
     With `scan`, some cohorts are also searched for a better plan.
     """
-    baseline = solve_equilibrium(economy, team, progress, near)
-    reform = solve_reform(baseline, team, progress) if economy.reformed else None
-    doubts = quick_scan(reform or baseline, team) if scan else []
-    result = build_result(baseline, reform, team)
-    return result and replace(result, warnings=(*result.warnings, *doubts))
+    result: Result | None = _module(economy.config.model).solve(economy, team, progress, near, scan)
+    return result

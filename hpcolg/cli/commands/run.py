@@ -32,7 +32,8 @@ def run(config: str, output: Path | None, assignments: tuple[str, ...]) -> None:
     economy = team.together(lambda: engine.load(document))
     for note in engine.notes(economy):
         say(team, f"Note: {note}")
-    ready_kernels(team)
+    if engine.uses_kernels(economy.config):
+        ready_kernels(team)
 
     started, progress = time.perf_counter(), PassCounter()
     try:

@@ -1,0 +1,49 @@
+"""The discrete-time model, as the engine sees it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from hpcolg.analysis.outcome import build_result
+from hpcolg.analysis.uniqueness.quick import quick_scan
+from hpcolg.config.document import Document
+from hpcolg.config.economy import EconomyConfig
+from hpcolg.config.parsing import parse_economy
+from hpcolg.demography.build import build_demographies
+from hpcolg.economy.build import Economy, build_economy
+from hpcolg.equilibrium.solve import solve_equilibrium, solve_reform
+from hpcolg.equilibrium.stages import Solution
+from hpcolg.equilibrium.transition import Progress
+from hpcolg.parallel.team import Team
+from hpcolg.results.result import Result
+
+
+def parse(document: Document) -> EconomyConfig:
+    """Validate a document."""
+    return parse_economy(document)
+
+
+def build(config: EconomyConfig) -> Economy:
+    """Read a config's data, and build the economy."""
+    return build_economy(config, build_demographies(config))
+
+
+def notes(economy: Economy) -> Iterator[str]:
+    """What was filled in while loading."""
+    for name, demography in economy.demographies.items():
+        yield from (f"regions.{name}.demography: {note}" for note in demography.notes)
+
+
+def prepare(economy: Economy, team: Team) -> Solution:
+    """The equilibrium without the reform, from which neighbours start."""
+    return solve_equilibrium(economy, team)
+
+
+def solve(
+    economy: Economy, team: Team, progress: Progress | None, near: Solution | None, scan: bool
+) -> Result | None:
+    """Solve the baseline and any reform, and audit them."""
+    baseline = solve_equilibrium(economy, team, progress, near)
+    reform = solve_reform(baseline, team, progress) if economy.reformed else None
+    doubts = quick_scan(reform or baseline, team) if scan else []
+    result = build_result(baseline, reform, team)
+    return result and replace(result, warnings=(*result.warnings, *doubts))
