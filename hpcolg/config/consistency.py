@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
+from hpcolg.config.demography import REST_OF_THE_WORLD
 from hpcolg.config.economy import EconomyConfig
+from hpcolg.config.projection import Projection
 from hpcolg.config.region import RegionConfig
 from hpcolg.config.schedule import Schedule
 from hpcolg.config.section import Section
@@ -33,6 +35,13 @@ def faults(config: EconomyConfig) -> Iterator[str]:
             yield "welfare.value_of_training has no effect with training fixed. Remove it."
     if config.reform:
         yield from _within("reform.announced", config.reform.announced, first + 1, last - 1)
+    if config.projection:
+        yield from (
+            f"projection.{fault}" for fault in _projection_faults(config.projection, config)
+        )
+    rest = [n for n, r in config.regions.items() if r.demography.countries == REST_OF_THE_WORLD]
+    if len(rest) > 1:
+        yield f"regions {rest[0]} and {rest[1]} are both the rest of the world. List one's countries."
     for key, schedule in _schedules("", config):
         if len(schedule.years) > 1 and schedule.years[-1 - schedule.linear] > last:
             yield (
@@ -55,6 +64,21 @@ def _schedules(key: str, value: object) -> Iterator[tuple[str, Schedule]]:
     elif isinstance(value, Section | dict):
         for name, inner in dict(value).items():
             yield from _schedules(f"{key}.{name}", inner)
+
+
+def _projection_faults(projection: Projection, config: EconomyConfig) -> Iterator[str]:
+    for name in projection.regions or ():
+        if name not in config.regions:
+            hint = suggestion(name, config.regions) or f" There are {', '.join(config.regions)}."
+            yield f"regions names {name!r}, which is not a region.{hint}"
+            return
+    regions = [config.regions[name] for name in projection.regions or config.regions]
+    if projection.uncertainty.correlation and len(regions) == 1:
+        yield "uncertainty.correlation has no effect with one region. Remove it."
+    closed = all(region.demography.migration == "none" for region in regions)
+    if closed and projection.numbers.migration_scale != 1:
+        key = "variant" if projection.migration_scale == 1 else "migration_scale"
+        yield f'{key} changes migration, but demography.migration is "none". Remove one of them.'
 
 
 def _region_faults(name: str, region: RegionConfig, config: EconomyConfig) -> Iterator[str]:

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from hpcolg.config.projection import Projection
 from hpcolg.config.region import RegionConfig
 from hpcolg.config.schedule import Schedule, bounded
 from hpcolg.config.section import Flag, Name, Number, Section, Whole, Year
@@ -127,4 +128,5 @@ class EconomyConfig(Section):
     welfare: Welfare | None = None
     solver: Solver = Field(default_factory=Solver)
     regions: dict[Name, RegionConfig] = Field(min_length=1)
+    projection: Projection | None = None
     reform: Reform | None = None

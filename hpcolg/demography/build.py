@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from hpcolg.demography.bundle import un_demography
 from hpcolg.demography.convergence import converged
 from hpcolg.demography.countries import all_countries, find_countries
 from hpcolg.demography.extension import extended
+from hpcolg.demography.projection import projected
 from hpcolg.demography.tables import Demography
 from hpcolg.errors import InputError
 
@@ -68,6 +70,11 @@ def _countries(config: EconomyConfig) -> dict[str, tuple[int, ...]]:
     return rows
 
 
+@lru_cache(maxsize=128)
+def _history(countries: tuple[int, ...], oldest: int) -> Demography:
+    return un_demography(countries).up_to_age(oldest)
+
+
 def _region(name: str, config: EconomyConfig, countries: tuple[int, ...]) -> Demography:
     own, first, last = (
         config.regions[name].demography,
@@ -79,7 +86,9 @@ def _region(name: str, config: EconomyConfig, countries: tuple[int, ...]) -> Dem
         return Demography(
             years, ages, _read(own.population, years, ages), _read(own.survival, years, ages)
         )
-    data = un_demography(countries).up_to_age(max(_OLDEST_KEPT, config.ages.last))
+    data = _history(countries, max(_OLDEST_KEPT, config.ages.last))
+    if (projection := config.projection) and name in (projection.regions or config.regions):
+        data = projected(data, projection, name, last)
     if own.migration == "none":
         data = migration.closed(data)
     data = extended(data, first, last, own.backcast)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from hpcolg.arrays import Floats, Ints
 
 
@@ -43,3 +45,8 @@ class Demography:
             None if self.fertility is None else self.fertility[rows, columns],
             self.notes,
         )
+
+
+def log_hazards(survival: Floats) -> Floats:
+    """The logs of the hazards of death, finite even where death is certain or impossible."""
+    return np.log(-np.log(survival.clip(1e-12, 1 - 1e-12)))
