@@ -20,6 +20,8 @@ class Kernels(NamedTuple):
 
     solve_batch: Callable[..., int]
     scan_roots: Callable[..., int]
+    trace_budget: Callable[..., int]
+    count_training_roots: Callable[..., None]
 
 
 def _given(axes: int, kind: Any = float64) -> Any:
@@ -37,6 +39,10 @@ _ENTRY_POINTS = {
         *(_changed(3), _changed(3), _changed(3), _changed(2), _changed(2), _changed(4)),
     ),
     scan.scan_roots: int64(_changed(3), _changed(2), int64, float64, float64, int64, _changed(2)),
+    scan.trace_budget: int64(
+        _changed(3), _changed(2), _changed(2), float64, float64, float64, _given(2), _changed(2)
+    ),
+    scan.count_training_roots: types.void(_given(3), _given(2), *[float64] * 2, int64, _changed(3)),
 }
 
 
