@@ -8,15 +8,22 @@ import math
 
 from hpcolg.arrays import Floats, Ints
 from hpcolg.household.jit import inlined, kernel
-from hpcolg.household.lanes import Lanes, Mask, any_lane, lanes, larger, load, smaller, store, where
+from hpcolg.household.lanes import Lanes, Mask, any_lane, lanes, larger, load, prefetch, smaller, store, where
 from hpcolg.household.layout import FULL_WORKER_HOURS, WIDTH, Cell, Life, Path, Sum, Trait
-from hpcolg.household.newton import benefit, choice, solve_tile
+from hpcolg.household.newton import benefit, choice, labour, solve_tile
 from hpcolg.household.vector_math import exp, log
 
 
 @inlined
 def _read(table: Floats, kind: int, age: int, year: int) -> Lanes:
     return load(table, (min(kind, table.shape[0] - 1), age, year if table.shape[2] > WIDTH else 0))
+
+
+@inlined
+def _fetch(table: Floats, kind: int, age: int, year: int) -> None:
+    if table.shape[2] > WIDTH:
+        prefetch(table, (min(kind, table.shape[0] - 1), age, year + WIDTH // 2 - 1))
+        prefetch(table, (min(kind, table.shape[0] - 1), age, year + WIDTH - 1))
 
 
 @inlined
@@ -46,6 +53,10 @@ def _set_out(
     price = lanes(1.0)
     for age in range(ages):
         year = cohort + age
+        # Each age is on another page of these tables, so the processor cannot foresee the reads.
+        _fetch(people, kind, age, year)
+        _fetch(dead, kind, age, year)
+        _fetch(log_survival, kind, age, year + WIDTH)
         planned, retired = start <= age, retirement <= age
         gross, discount = load(paths, (Path.RETURN, year)), load(paths, (Path.DISCOUNT, year))
         store(tile, (age, Cell.DISCOUNT), discount)
@@ -137,7 +148,9 @@ def _live(
     start, retirement = load(head, (Trait.START,)), load(head, (Trait.RETIREMENT,))
     savings, points = load(head, (Trait.SAVINGS,)), load(head, (Trait.POINTS,))
     kept, idle = 1.0 - load(head, (Trait.DEPRECIATION,)), load(head, (Trait.HUMAN_CAPITAL,))
-    old_age_scale = exp(load(head, (Trait.LOG_LAMBDA,)) * (1 / (phi * (1 - sigma) - 1)))
+    per_gamma, step = 1 / (phi * (1 - sigma) - 1), load(head, (Trait.STEP_LAMBDA,))
+    old_age_scale = exp((load(head, (Trait.LOG_LAMBDA,)) - step) * per_gamma)
+    old_age_scale *= 1.0 + step * per_gamma
     linked = schedule.shape[0] > 0
     entitlement = benefit(load(head, (Trait.FINAL_POINTS,)), schedule)
     utility = total_weight = lanes(0.0)
@@ -153,14 +166,15 @@ def _live(
             store(legacy, (age,), estates)
 
         h, c = idle, load(tile, (age, Cell.OLD_AGE)) * old_age_scale
-        hours = e = pension = lanes(0.0)
+        hours = effective = e = pension = lanes(0.0)
         if any_lane(working):
             h = where(working, choice(tile, head, age, Cell.HUMAN_CAPITAL), h)
             c = where(working, choice(tile, head, age, Cell.CONSUMPTION), c)
             hours = where(working, larger(choice(tile, head, age, Cell.HOURS), 0.0), 0.0)
+            effective = where(working, labour(tile, head, age), 0.0)
             if with_utility or record.size:
                 e = where(working, larger(choice(tile, head, age, Cell.TRAINING), 0.0), 0.0)
-            _add(sums, Sum.LABOUR, year, living * h * hours)
+            _add(sums, Sum.LABOUR, year, living * effective)
             _add(sums, Sum.HOURS, year, living * hours)
         if linked:
             pension = where(planned & ~working, load(tile, (age, Cell.PAYOUT)) * entitlement, 0.0)
@@ -185,7 +199,7 @@ def _live(
             _note(record, (kind, Life.POINTS, age, year), planned, points)
             _note(record, (kind, Life.MARGIN, age, year), planned, margin)
             if linked:
-                points += load(tile, (age, Cell.ACCRUAL)) * h * hours
+                points += load(tile, (age, Cell.ACCRUAL)) * effective
         if with_utility:
             log_bundle = phi * log(c) + (1 - phi) * log(1.0 - hours - e)
             felicity = log_bundle if sigma == 1 else exp((1 - sigma) * log_bundle) / (1 - sigma)
@@ -193,7 +207,7 @@ def _live(
             utility += where(planned, weight * felicity, 0.0)
             total_weight += where(planned, weight, 0.0)
 
-        earnings = load(tile, (age, Cell.NET_WAGE)) * h * hours
+        earnings = load(tile, (age, Cell.NET_WAGE)) * effective
         savings = where(planned, income + pension + earnings - c, savings)
         idle = where(planned, kept * h, idle)
     store(head, (Trait.UTILITY,), utility)

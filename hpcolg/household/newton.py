@@ -111,6 +111,17 @@ def choice(tile: Floats, head: Floats, age: int, row: int) -> Lanes:
 
 
 @inlined
+def labour(tile: Floats, head: Floats, age: int) -> Lanes:
+    """Hours times human capital after the last Newton step, to first order like the budget.
+
+    So a loose solution meets its budget exactly, and no error compounds over a life of interest.
+    """
+    h, hours = load(tile, (age, Cell.HUMAN_CAPITAL)), load(tile, (age, Cell.HOURS))
+    rise = choice(tile, head, age, Cell.HUMAN_CAPITAL) - h
+    return h * choice(tile, head, age, Cell.HOURS) + rise * hours
+
+
+@inlined
 def benefit(points: Lanes, schedule: Floats) -> Lanes:
     """A concave piecewise-linear schedule is the least of its lines."""
     least = lanes(math.inf)
@@ -144,8 +155,7 @@ def _final_points(tile: Floats, head: Floats) -> Lanes:
     first, end = working_ages(head)
     for age in range(first, end):
         accrual = load(tile, (age, Cell.ACCRUAL))
-        labour = choice(tile, head, age, Cell.HUMAN_CAPITAL) * choice(tile, head, age, Cell.HOURS)
-        points += where(accrual > 0.0, accrual * labour, 0.0)
+        points += where(accrual > 0.0, accrual * labour(tile, head, age), 0.0)
     store(head, (Trait.FINAL_POINTS,), points)
     return points
 
