@@ -33,6 +33,16 @@ def sweep(blocks: Blocks, is_open: bool) -> Blocks:
     return swept
 
 
+def solve_each_year(blocks: Floats, shares: Floats | None, imbalances: Floats) -> Floats:
+    """As `BlockArrow`, once, for real `blocks[region, market, unknown]` that are not yet swept."""
+    if shares is not None:
+        return BlockArrow(sweep(blocks[..., None], is_open=True), shares)(imbalances)
+    try:
+        return np.linalg.solve(blocks, imbalances).astype(float)
+    except np.linalg.LinAlgError:
+        return imbalances * np.nan
+
+
 class BlockArrow:
     """Maps `imbalances[region, market, year]` to the change of the unknowns that causes them.
 

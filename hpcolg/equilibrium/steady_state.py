@@ -1,6 +1,5 @@
 """Balanced growth paths, by Broyden's method from a guess that the parameters give."""
 
-import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -12,7 +11,7 @@ from hpcolg.economy.cohorts import GUESS, Cohorts, NoPlanError, life_rows, tiles
 from hpcolg.economy.markets import log_capital_at, prices_at
 from hpcolg.economy.prices import Unknown
 from hpcolg.economy.region import Region
-from hpcolg.equilibrium.block_arrow import BlockArrow, sweep
+from hpcolg.equilibrium.block_arrow import solve_each_year
 from hpcolg.equilibrium.failure import no_equilibrium
 from hpcolg.equilibrium.updates import Point, System, evaluate, step_from, with_continuation
 from hpcolg.equilibrium.world import World
@@ -20,9 +19,11 @@ from hpcolg.parallel.team import Team
 
 _MOST_GENERATIONS = 300
 _MOST_STEPS = 40
-_DIFFERENCE = 1e-5
+_POOR_STEP = 0.8
+_DIFFERENCE = 1e-4
+_EXACT_ENOUGH = 1e-8
 # Tried in turn, above the interest rate at which households would keep consumption level.
-_PREMIUMS = (0.02, 0.06, 0.15, 0.4, 0.0)
+_PREMIUMS = (0.04, 0.08, 0.02, 0.2, 0.5)
 
 
 @dataclass(frozen=True)
@@ -42,14 +43,15 @@ class SteadyState:
     unknowns: Floats  # [region, row, 1]
     totals: Floats  # [region, Sum, 1]
     lives: Sequence[StationaryLife]
+    jacobian: Floats | None  # [region, market, unknown], Broyden's last estimate
 
 
 class _OneCohort:
     """In a stationary region, one cohort's totals over its years are those of a cross-section."""
 
-    def __init__(self, region: Region, brent: bool) -> None:
-        self.region = region
-        self.cohorts = Cohorts(region, tiles_of(region, range(1)), brent=brent)
+    def __init__(self, region: Region, brent: bool, near: StationaryLife | None) -> None:
+        self.region, guess = region, near.guess if near else None
+        self.cohorts = Cohorts(region, tiles_of(region, range(1)), guess=guess, brent=brent)
         self.record = np.zeros((len(region.types), life_rows(region), region.ages, region.length))
 
     def totals(self, unknowns: Floats, precision: float, recording: bool) -> Floats:
@@ -82,90 +84,91 @@ def steady_state(
 ) -> SteadyState:
     """Solve stationary regions, dealt out among the team. `year` is for messages."""
     brent = settings.household == "brent"
-    mine = {n: _OneCohort(regions[n], brent) for n in range(team.rank, len(regions), team.size)}
+    mine = {
+        n: _OneCohort(regions[n], brent, near.lives[n] if near else None)
+        for n in range(team.rank, len(regions), team.size)
+    }
     world = World(team, regions, mine, slice(0, 1), is_open)
     tolerance = max(settings.tolerance / 100, 1e-13)
 
-    def search() -> tuple[Floats, Floats]:
-        best = None
+    def search() -> tuple[Floats, Floats, Floats | None]:
+        best, broyden = None, _Broyden(world, near.jacobian if near else None)
         for start in _starts(world, near):
-            found = with_continuation(functools.partial(_broyden, world), world, start, tolerance)
+            found = with_continuation(broyden, world, start, tolerance)
             best = found if best is None or found.size < best.size else best
-            if best.size <= settings.tolerance and world(best.unknowns, 0.0, True) is not None:
-                return best.unknowns, world.totals
+            if found.size <= settings.tolerance and world(found.unknowns, 0.0, True) is not None:
+                return found.unknowns, world.totals, broyden.blocks
         raise no_equilibrium(world, best, "steady state", lambda _: year)
 
-    unknowns, totals = world.lead(search)
+    unknowns, totals, jacobian = world.lead(search)
     lives = team.all_gather([households.life() for households in mine.values()])
     in_order = [lives[n % team.size][n // team.size] for n in range(len(regions))]
-    return SteadyState(regions, unknowns, totals, in_order)
+    return SteadyState(regions, unknowns, totals, in_order, jacobian)
 
 
 def _starts(world: World, near: SteadyState | None) -> Iterator[Point]:
     """Points at which households have a plan, the most promising first."""
     if near is not None:
         unknowns = near.unknowns.copy()
-        if world.is_open:
+        if world.is_open and np.ptp(unknowns[:, Unknown.LOG_CAPITAL]):
             unknowns[:, Unknown.LOG_CAPITAL] = unknowns[:, Unknown.LOG_CAPITAL].mean()
-        if point := evaluate(world, unknowns, 1e-5):
+        if point := evaluate(world, unknowns, _EXACT_ENOUGH):
             yield point
     for premium in _PREMIUMS:
         unknowns = np.array([_guess(region, premium) for region in world.regions])[..., None]
         if world.is_open:
             unknowns[:, Unknown.LOG_CAPITAL] = unknowns[:, Unknown.LOG_CAPITAL].mean()
-        point = evaluate(world, unknowns, 1e-4)
-        # The other unknowns have no natural first guess, so they take the values implied.
-        for row in (Unknown.LOG_INDEX, Unknown.BURDEN):
-            if point:
-                unknowns = point.unknowns.copy()
-                unknowns[:, row] -= point.residual[:, row].clip(-3.0, 3.0)
-                point = evaluate(world, unknowns, 1e-4) or point
-        if point:
-            yield point
+        if point := evaluate(world, unknowns, 1e-4):
+            # Burden and index have no natural first guess, so they take the values implied.
+            unknowns = unknowns.copy()
+            unknowns[:, Unknown.BURDEN :] -= point.residual[:, Unknown.BURDEN :].clip(-3.0, 3.0)
+            if point := evaluate(world, unknowns, _EXACT_ENOUGH):
+                yield point
 
 
 def _guess(region: Region, premium: float) -> list[float]:
     level = (1 + region.growth[0]) * np.exp(-region.log_patience[0]) - 1
-    rate = max(level + premium, 0.02 + premium - region.depreciation[0])
+    rate = max(level + premium, premium - region.depreciation[0])
     burden = 0.3 if region.pension.is_linked else 1.0 / region.preferences.phi
     return [log_capital_at(region, rate), 0.0, burden, 0.5]
 
 
-def stationary_jacobian(world: World, unknowns: Floats, error: float) -> Floats | None:
-    """`[region, market, unknown, 1]` by differences. Regions are independent, so all move at once.
+class _Broyden:
+    """Each region's block gets its own rank-one update, and is measured anew after a poor step."""
 
-    The world is left evaluated at `unknowns`.
-    """
-    own = []
-    for shift in _DIFFERENCE * np.eye(len(Unknown) + 1, len(Unknown)):
-        if world(unknowns + shift[:, None], error) is None:
-            return None
-        own.append(world.own.copy())
-    return (np.stack(own[:-1], axis=2) - own[-1][:, :, None]) / _DIFFERENCE
+    def __init__(self, world: World, blocks: Floats | None) -> None:
+        self.world, self.blocks = world, None if blocks is None else blocks.copy()
 
-
-def _broyden(world: World, system: System, point: Point, tolerance: float) -> Point:
-    """Each region's block gets its own rank-one update, and is measured anew if a step fails."""
-    blocks, fresh = None, False
-    for _ in range(_MOST_STEPS):
-        if point.size <= tolerance:
-            break
-        if blocks is None:
-            blocks, fresh = stationary_jacobian(world, point.unknowns, 1e-10), True
-            if blocks is None:
+    def __call__(self, system: System, point: Point, tolerance: float) -> Point:
+        world, steps = self.world, 0
+        while point.size > tolerance and steps < _MOST_STEPS:
+            own, fresh = world.imbalances_at(point.unknowns, _EXACT_ENOUGH), self.blocks is None
+            if own is None or (fresh and not self._measure(point.unknowns, own)):
                 break
-        own = world.own.copy()
-        inverse = BlockArrow(sweep(blocks, world.is_open), world.shares if world.is_open else None)
-        trial = step_from(system, point, -inverse(point.residual), allowed=1.0, slack=1e-5)
-        if trial is None:
-            if fresh:
-                break
-            blocks = None
-            continue
-        move = (trial.unknowns - point.unknowns)[..., 0]
-        surprise = (world.own - own)[..., 0] - np.einsum("rmu,ru->rm", blocks[..., 0], move)
-        # A region that has all but arrived moves by rounding errors, which teach nothing.
-        length = (move**2).sum(axis=1, keepdims=True) + 1e-22
-        blocks[..., 0] += surprise[:, :, None] * (move / length)[:, None, :]
-        point, fresh = trial, False
-    return point
+            assert self.blocks is not None
+            step = solve_each_year(self.blocks, world.shares if world.is_open else None, point.residual)
+            trial = step_from(system, point, -step, 1.0, slack=1e-5, tries=5 if fresh else 1)
+            steps += 1
+            if trial is None:
+                self.blocks = None
+                if fresh:
+                    break
+                continue
+            move = (trial.unknowns - point.unknowns).swapaxes(1, 2)
+            surprise = world.own - own - self.blocks @ move.swapaxes(1, 2)
+            # A region that has all but arrived moves by rounding errors, which teach nothing.
+            self.blocks += surprise * (move / ((move * move).sum(axis=2, keepdims=True) + 1e-22))
+            if trial.size > _POOR_STEP * point.size and not fresh:
+                self.blocks = None
+            point = trial
+        return point
+
+    def _measure(self, unknowns: Floats, own: Floats) -> bool:
+        """By differences. Regions are independent, so all of them move at once."""
+        columns = []
+        for shift in _DIFFERENCE * np.eye(len(Unknown)):
+            if self.world(unknowns + shift[:, None], _EXACT_ENOUGH) is None:
+                return False
+            columns.append(self.world.own - own)
+        self.blocks = np.concatenate(columns, axis=2) / _DIFFERENCE
+        return True

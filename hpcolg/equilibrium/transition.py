@@ -24,6 +24,8 @@ from hpcolg.parallel.team import Team
 Progress = Callable[[str, int, float], None]
 
 _RECORDING_TRIES = 3
+# In tolerances: the imbalance from which one more pass may do, and the households' error in it.
+_MAY_BE_LAST, _FINAL_ERROR = 30.0, 1e-4
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,53 @@ class _Share:
         return self.cohorts.solve(prices, precision, record)[:, self.years]
 
 
+class _Search:
+    """The root's side of a stage."""
+
+    def __init__(
+        self,
+        world: World,
+        stage: Stage,
+        tolerance: float,
+        history: list[tuple[str, float]],
+        progress: Progress | None,
+    ) -> None:
+        self.world, self.stage, self.tolerance = world, stage, tolerance
+        self.history, self.progress = history, progress
+        self.recorded: Floats | None = None
+
+    def system(self, unknowns: Floats, error: float) -> Floats | None:
+        """A pass that may well be the last solves households exactly, and records them."""
+        recording = error <= _MAY_BE_LAST * updates.SLACK * self.tolerance
+        residual = self.world(unknowns, _FINAL_ERROR * self.tolerance if recording else error, recording)
+        self.recorded = unknowns if recording else None
+        size = np.nan if residual is None else float(np.abs(residual).max())
+        self.history.append((self.stage.name, size))
+        if self.progress:
+            self.progress(self.stage.name, self.world.passes, size)
+        return residual
+
+    def run(self, guesses: Sequence[Floats], swept: Blocks, period: int | None) -> Floats:
+        """The equilibrium, from the first guess at which households have a plan."""
+        best, tolerance = None, self.tolerance
+        point = next(filter(None, (updates.evaluate(self.system, x, 1e-3) for x in guesses)), None)
+        inverse = BlockArrow(swept, self.world.shares if self.stage.is_open else None, period)
+        method = functools.partial(updates.multi_secant if period else updates.broyden, inverse)
+        for _ in range(_RECORDING_TRIES):
+            if point is None:
+                break
+            point = best = updates.with_continuation(method, self.system, point, tolerance)
+            if best.size > tolerance:
+                break
+            if self.recorded is not best.unknowns:
+                point = updates.evaluate(self.system, best.unknowns, 0.0)
+            if point and point.size <= self.tolerance:
+                return point.unknowns
+            best, tolerance = point or best, tolerance / 3
+        start, year_of = self.stage.start, self.stage.timeline.year
+        raise no_equilibrium(self.world, best, "equilibrium", lambda year: year_of(start + year))
+
+
 def deal_tiles(stage: Stage, ranks: int) -> list[dict[int, Ints]]:
     """For each rank, its tiles of each region: runs of whole lineages, of about equal length."""
     alive = range(stage.start - stage.timeline.ages + 1, stage.years.stop)
@@ -112,38 +161,10 @@ def solve_stage(
     world = World(team, stage.regions, mine, years, stage.is_open)
     jacobian = _jacobian(stage, final, settings, team)
 
-    def system(unknowns: Floats, error: float, recording: bool = False) -> Floats | None:
-        residual = world(unknowns, error, recording)
-        size = np.nan if residual is None else float(np.abs(residual).max())
-        path.history.append((stage.name, size))
-        if progress:
-            progress(stage.name, world.passes, size)
-        return residual
-
-    def search() -> Floats:
-        tolerance, best = settings.tolerance, None
-        point = next(filter(None, (updates.evaluate(system, x, 1e-3) for x in guesses)), None)
-        if point:
-            inverse = BlockArrow(jacobian[0], world.shares if stage.is_open else None, jacobian[1])
-            update = updates.multi_secant if jacobian[1] else updates.broyden
-            method = functools.partial(update, inverse)
-        for _ in range(_RECORDING_TRIES):
-            if point is None:
-                break
-            best = updates.with_continuation(method, system, point, tolerance)
-            if best.size > tolerance:
-                break
-            # The answer is judged with households solved exactly, by the pass that records them.
-            point = updates.evaluate(functools.partial(system, recording=True), best.unknowns, 0.0)
-            if point and point.size <= settings.tolerance:
-                return point.unknowns
-            best, tolerance = point or best, tolerance / 3
-        year_of = stage.timeline.year
-        raise no_equilibrium(world, best, "equilibrium", lambda t: year_of(stage.start + t))
-
+    search = _Search(world, stage, settings.tolerance, path.history, progress)
     if team.size > 1 and stage.start > stage.timeline.solved.start:
         path.lives[list(mine) if not team.is_root else slice(None), ..., stage.start :] = 0.0
-    path.unknowns[..., years] = world.lead(search)
+    path.unknowns[..., years] = world.lead(lambda: search.run(guesses, *jacobian))
     path.history = team.share(path.history)
     path.totals[..., years] = world.totals
     for n, region in enumerate(stage.regions):

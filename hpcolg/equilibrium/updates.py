@@ -13,12 +13,11 @@ System: TypeAlias = Callable[[Floats, float], Floats | None]
 Inverse: TypeAlias = Callable[[Floats], Floats]
 
 # The share of the current residual that the next evaluation may be wrong by.
-_SLACK = 1e-2
-LONGEST_STEP = 0.5
+SLACK = 1e-2
+_LONGEST_STEP = 0.5
 _MEMORY = 24
 _MOST_PASSES = 120
 _PATIENCE = 12
-_HALVINGS = 5
 _SMALLEST_STRIDE = 0.02
 _MOST_STRIDES = 24
 
@@ -42,15 +41,15 @@ def evaluate(system: System, unknowns: Floats, error: float) -> Point | None:
 
 
 def step_from(
-    system: System, point: Point, step: Floats, allowed: float, slack: float = _SLACK
+    system: System, point: Point, step: Floats, allowed: float, slack: float = SLACK, tries: int = 5
 ) -> Point | None:
-    """Take a step, halving it while it fails or multiplies the residual by more than `allowed`."""
+    """Take a step, shortening it while it fails or multiplies the residual by more than `allowed`."""
     length = float(np.abs(step).max())
     if not length < np.inf:
         return None
-    scale = min(1.0, LONGEST_STEP / max(length, 1e-300))
+    scale = min(1.0, _LONGEST_STEP / max(length, 1e-300))
     limit = allowed**2 * np.vdot(point.residual, point.residual)
-    for _ in range(_HALVINGS):
+    for _ in range(tries):
         trial = evaluate(system, point.unknowns + scale * step, slack * point.size)
         if trial and np.vdot(trial.residual, trial.residual) <= limit:
             return trial

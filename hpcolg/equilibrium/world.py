@@ -53,6 +53,7 @@ class World:
         self.own = np.zeros_like(self._proposal)  # each region's imbalances, as if it were closed
         self.shares = np.ones((len(regions), count))  # of the world's effective labour
         self.passes = 0
+        self._last: Floats | None = None
 
     def lead(self, search: Callable[[], Value]) -> Value:
         """Run a search on the root, while the other ranks serve its passes. All get its value."""
@@ -88,9 +89,15 @@ class World:
         self.team.reduce(self.totals)
         return True
 
+    def imbalances_at(self, unknowns: Floats, error: float) -> Floats | None:
+        """A copy of `own` at some unknowns. It costs a pass unless the last one was there."""
+        if self._last is not unknowns and self(unknowns, error) is None:
+            return None
+        return self.own.copy()
+
     def __call__(self, unknowns: Floats, error: float, recording: bool = False) -> Floats | None:
         """The imbalances, to within about `error`; None where households have no plan."""
-        self.passes += 1
+        self.passes, self._last = self.passes + 1, unknowns
         # A household's last Newton step is taken to first order, which leaves its square.
         precision = min(max(error**0.5, EXACT), _LOOSEST)
         self._message[:2] = _RECORD if recording else _SOLVE, precision

@@ -13,6 +13,9 @@ from hpcolg.household.layout import FULL_WORKER_HOURS, WIDTH, Cell, Life, Path, 
 from hpcolg.household.newton import benefit, choice, labour, solve_tile
 from hpcolg.household.vector_math import exp, log
 
+# What a retiree whose debt is written off keeps, as a share of that debt. Utility must stay finite.
+_LEFT_TO_DEBTORS = 1e-9
+
 
 @inlined
 def _read(table: Floats, kind: int, age: int, year: int) -> Lanes:
@@ -108,6 +111,30 @@ def _set_out(
 
 
 @kernel
+def _write_off(tile: Floats, head: Floats, schedule: Floats) -> None:
+    """Forgive the debt that a retiree who plans anew could not repay even by consuming nothing.
+
+    The very old borrow against their whole pension, so a small surprise can ruin them.
+    """
+    start = load(head, (Trait.START,))
+    retired = (start > 0.0) & (start >= load(head, (Trait.RETIREMENT,))) & (start < tile.shape[0])
+    forgiven = lanes(0.0)
+    if any_lane(retired):
+        gross, lump_sums = lanes(1.0), load(head, (Trait.LUMP_SUMS,))
+        for age in range(tile.shape[0]):
+            gross = where(start == age, load(tile, (age, Cell.RETURN)), gross)
+        savings, means = load(head, (Trait.SAVINGS,)), lump_sums
+        if schedule.shape[0]:
+            means += load(head, (Trait.ANNUITY,)) * benefit(load(head, (Trait.POINTS,)), schedule)
+        short = -_LEFT_TO_DEBTORS * savings - means
+        forgiven = where(retired & (savings < 0.0) & (short > 0.0), short / gross, 0.0)
+        store(head, (Trait.SAVINGS,), savings + forgiven)
+        store(head, (Trait.LUMP_SUMS,), lump_sums + gross * forgiven)
+        store(head, (Trait.WEALTH,), lump_sums + gross * forgiven)
+    store(head, (Trait.WRITE_OFF,), forgiven)
+
+
+@kernel
 def _impose_training(tile: Floats, head: Floats, kind: int, cohort: int, training: Floats) -> None:
     h, start = load(head, (Trait.HUMAN_CAPITAL,)), load(head, (Trait.START,))
     xi, psi = load(head, (Trait.XI,)), load(head, (Trait.PSI,))
@@ -151,7 +178,7 @@ def _live(
     per_gamma, step = 1 / (phi * (1 - sigma) - 1), load(head, (Trait.STEP_LAMBDA,))
     old_age_scale = exp((load(head, (Trait.LOG_LAMBDA,)) - step) * per_gamma)
     old_age_scale *= 1.0 + step * per_gamma
-    linked = schedule.shape[0] > 0
+    linked, any_forgiven = schedule.shape[0] > 0, any_lane(load(head, (Trait.WRITE_OFF,)) > 0.0)
     entitlement = benefit(load(head, (Trait.FINAL_POINTS,)), schedule)
     utility = total_weight = lanes(0.0)
     for age in range(tile.shape[0]):
@@ -160,6 +187,10 @@ def _live(
         working = planned & (retirement > age)
         living = where(planned, _read(people, kind, age, year), 0.0)
         estates = where(planned, _read(dead, kind, age, year), 0.0) * savings
+        if any_forgiven and age > 0:
+            # The loss falls on those who share the year's bequests.
+            debtors = _read(people, kind, age - 1, year - 1)
+            estates -= where(start == age, debtors * load(head, (Trait.WRITE_OFF,)), 0.0)
         _add(sums, Sum.SAVINGS, year, living * savings)
         _add(sums, Sum.ESTATES, year, estates)
         if legacy.size:
@@ -260,6 +291,7 @@ def solve_batch(
             tile, head, kind, cohort, paths, tables, accrual_weights, legacy, generation_gap,
             sigma, phi,
         )  # fmt: skip
+        _write_off(tile, head, schedule)
         if fixed:
             _impose_training(tile, head, kind, cohort, training)
         failed = solve_tile(tile, head, premium, schedule, sigma, phi, fixed, brent, precision)

@@ -48,15 +48,16 @@ class Trait(IntEnum):
     # Results.
     UTILITY = 14
     WEIGHT = 15  # sum of the utility weights
-    SHOTS = 16
+    WRITE_OFF = 16  # debt forgiven at START
+    SHOTS = 17
     # Intermediate values.
-    LUMP_SUMS = 17  # present value of savings and unearned income
-    ANNUITY = 18  # present value of one unit of the benefit schedule
-    WEALTH = 19  # LUMP_SUMS and the part of the pension that further earnings do not change
-    OLD_AGE = 20  # present value of consumption in retirement at λ = 1
-    FINAL_POINTS = 21
-    STEP_LAMBDA = 22  # the last Newton step, which is applied to first order
-    STEP_RETIRING = 23
+    LUMP_SUMS = 18  # present value of savings and unearned income
+    ANNUITY = 19  # present value of one unit of the benefit schedule
+    WEALTH = 20  # LUMP_SUMS and the part of the pension that further earnings do not change
+    OLD_AGE = 21  # present value of consumption in retirement at λ = 1
+    FINAL_POINTS = 22
+    STEP_LAMBDA = 23  # the last Newton step, which is applied to first order
+    STEP_RETIRING = 24
 
 
 class Cell(IntEnum):

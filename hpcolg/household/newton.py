@@ -28,12 +28,16 @@ _BRACKETED_PRECISION = 1e-7
 
 @kernel
 def _guess(tile: Floats, head: Floats, sigma: float, phi: float) -> None:
-    """Start the lanes that have no earlier solution from a share φ of time at work."""
+    """Start the lanes that have no earlier solution from a share φ of time at work.
+
+    For retirees this guess is exact, so they always take it.
+    """
+    start, retirement = load(head, (Trait.START,)), load(head, (Trait.RETIREMENT,))
     cold = ~(magnitude(load(head, (Trait.LOG_LAMBDA,))) < math.inf)
+    cold = cold | ((start >= retirement) & (start < tile.shape[0]))
     if not any_lane(cold):
         return
     gamma = phi * (1 - sigma) - 1
-    start, retirement = load(head, (Trait.START,)), load(head, (Trait.RETIREMENT,))
     retiring = load(head, (Trait.LOG_RETIRING,))
     usual = load(head, (Trait.HUMAN_CAPITAL,)) * (1.0 + larger(retirement - start, 0.0) / 40.0)
     h = where(magnitude(retiring) < math.inf, exp(retiring), usual)
@@ -44,7 +48,7 @@ def _guess(tile: Floats, head: Floats, sigma: float, phi: float) -> None:
         log_c = load(tile, (age, Cell.EULER)) + (1 - phi) * (1 - sigma) * math.log(1 - phi)
         earnings += where(working, load(tile, (age, Cell.PAY)) * h * phi * 0.6, 0.0)
         spending += where(working, load(tile, (age, Cell.PRICE)) * exp(log_c / -gamma), 0.0)
-    means = larger(load(head, (Trait.WEALTH,)) + earnings, larger(0.1 * earnings, 1e-12))
+    means = larger(load(head, (Trait.WEALTH,)) + earnings, larger(0.1 * earnings, 1e-30))
     guess = gamma * log(means / spending)
     store(head, (Trait.LOG_LAMBDA,), where(cold, guess, load(head, (Trait.LOG_LAMBDA,))))
     store(head, (Trait.LOG_RETIRING,), where(cold, log(h), retiring))

@@ -1,0 +1,61 @@
+"""Seeded draws of economies that a user might well ask for."""
+
+import numpy as np
+from support import made_up_economy
+
+# Each is forced on every eighth draw, and the others come up by chance.
+CASES = ["zero growth", "shrinking", "log utility", "no pension", "doubled contributions"]
+
+
+def plausible_economy(seed):
+    rng = np.random.default_rng([2013, seed])
+    cases = {case for n, case in enumerate(CASES) if seed % 8 == n or rng.random() < 0.1}
+    entry, last = int(rng.integers(15, 23)), int(rng.integers(85, 106))
+    overrides = {
+        "ages": {"entry": entry, "last": last},
+        "time.last_year": 2500,
+        "preferences.sigma": 1.0 if "log utility" in cases else rng.uniform(0.8, 4.0),
+        "preferences.beta": rng.uniform(0.96, 1.005),
+        "preferences.phi": rng.uniform(0.28, 0.55),
+        "production.alpha": rng.uniform(0.27, 0.42),
+        "production.delta": rng.uniform(0.025, 0.08),
+    }
+    names = ["home", "away", "third"][: rng.choice([1, 1, 2, 3])]
+    if len(names) > 1:
+        overrides["capital_market.opens"] = int(rng.choice([1900, 1970, 2020]))
+    growth = 0.0 if "zero growth" in cases else rng.uniform(0.005, 0.025)
+    long_run = rng.uniform(-0.01, -0.002) if "shrinking" in cases else rng.uniform(0.0, 0.005)
+    demographies = {}
+    for name in names:
+        demographies[name] = {
+            "growth": (rng.uniform(0.0, 0.02), long_run),
+            "longevity": rng.uniform(0.0, 1.3),
+            "boom": rng.uniform(-0.1, 0.4),
+            "migration": rng.uniform(-0.003, 0.008),
+        }
+        overrides[f"regions.{name}.productivity"] = {"growth": growth, "level": rng.uniform(0.2, 1)}
+        overrides[f"regions.{name}.human_capital"] = {
+            "xi": rng.uniform(0.1, 0.19),
+            "psi": rng.uniform(0.5, 0.7),
+            "delta": rng.uniform(0.003, 0.02),
+        }
+        overrides[f"regions.{name}.pension"] = _pension(rng, cases, overrides["preferences.phi"])
+    return made_up_economy(overrides, demographies)
+
+
+def _pension(rng, cases, phi):
+    age, rate = int(rng.integers(58, 69)), rng.uniform(0.04, 0.2)
+    pension = {
+        "formula": rng.choice(["flat", "flat", "earnings-points"]),
+        "retirement_age": {"1900": age, "1990": age + int(rng.integers(0, 4))},
+        "contribution_rate": rate,
+    }
+    if "no pension" in cases:
+        return pension | {"contribution_rate": 0.0}
+    if "doubled contributions" in cases:
+        return pension | {"contribution_rate": {"1900": rate, "2020": 2 * rate}}
+    if rng.random() < 0.3:
+        # The rate is on a whole year's hours, of which people work about a share phi.
+        held = rng.uniform(0.3, 0.6) * phi
+        return pension | {"replacement_rate": held, "replacement_rate_from": 2000}
+    return pension
