@@ -6,17 +6,37 @@ from support import made_up_economy
 # Each is forced on every eighth draw, and the others come up by chance.
 CASES = ["zero growth", "shrinking", "log utility", "no pension", "doubled contributions"]
 
+# Around the papers' calibrations. `held` is the replacement rate over phi: the rate is on a whole
+# year's hours, of which people work about that share.
+USUAL = {
+    "sigma": (1, 4),
+    "beta": (0.97, 1.005),
+    "phi": (0.33, 0.5),
+    "xi": (0.13, 0.19),
+    "psi": (0.5, 0.68),
+    "held": (0.3, 0.5),
+}
+# Wide enough to hold a few economies without an equilibrium; see docs/model.md.
+WIDE = {
+    "sigma": (0.8, 4),
+    "beta": (0.96, 1.005),
+    "phi": (0.28, 0.55),
+    "xi": (0.1, 0.19),
+    "psi": (0.5, 0.7),
+    "held": (0.3, 0.6),
+}
 
-def plausible_economy(seed):
+
+def plausible_economy(seed, box=USUAL):
     rng = np.random.default_rng([2013, seed])
     cases = {case for n, case in enumerate(CASES) if seed % 8 == n or rng.random() < 0.1}
     entry, last = int(rng.integers(15, 23)), int(rng.integers(85, 106))
     overrides = {
         "ages": {"entry": entry, "last": last},
         "time.last_year": 2500,
-        "preferences.sigma": 1.0 if "log utility" in cases else rng.uniform(0.8, 4.0),
-        "preferences.beta": rng.uniform(0.96, 1.005),
-        "preferences.phi": rng.uniform(0.28, 0.55),
+        "preferences.sigma": 1.0 if "log utility" in cases else rng.uniform(*box["sigma"]),
+        "preferences.beta": rng.uniform(*box["beta"]),
+        "preferences.phi": rng.uniform(*box["phi"]),
         "production.alpha": rng.uniform(0.27, 0.42),
         "production.delta": rng.uniform(0.025, 0.08),
     }
@@ -35,15 +55,17 @@ def plausible_economy(seed):
         }
         overrides[f"regions.{name}.productivity"] = {"growth": growth, "level": rng.uniform(0.2, 1)}
         overrides[f"regions.{name}.human_capital"] = {
-            "xi": rng.uniform(0.1, 0.19),
-            "psi": rng.uniform(0.5, 0.7),
+            "xi": rng.uniform(*box["xi"]),
+            "psi": rng.uniform(*box["psi"]),
             "delta": rng.uniform(0.003, 0.02),
         }
-        overrides[f"regions.{name}.pension"] = _pension(rng, cases, overrides["preferences.phi"])
+        overrides[f"regions.{name}.pension"] = _pension(
+            rng, cases, np.multiply(box["held"], overrides["preferences.phi"])
+        )
     return made_up_economy(overrides, demographies)
 
 
-def _pension(rng, cases, phi):
+def _pension(rng, cases, held):
     age, rate = int(rng.integers(58, 69)), rng.uniform(0.04, 0.2)
     pension = {
         "formula": rng.choice(["flat", "flat", "earnings-points"]),
@@ -55,7 +77,5 @@ def _pension(rng, cases, phi):
     if "doubled contributions" in cases:
         return pension | {"contribution_rate": {"1900": rate, "2020": 2 * rate}}
     if rng.random() < 0.3:
-        # The rate is on a whole year's hours, of which people work about a share phi.
-        held = rng.uniform(0.3, 0.6) * phi
-        return pension | {"replacement_rate": held, "replacement_rate_from": 2000}
+        return pension | {"replacement_rate": rng.uniform(*held), "replacement_rate_from": 2000}
     return pension

@@ -14,6 +14,10 @@ _REMEDY = (
     "There may be none at these values: move the pension, the preferences or the population "
     "toward ordinary ones until it solves."
 )
+_SPIRAL = (
+    "With benefits held, higher contributions cut hours, which raises contributions again, and "
+    "there may be no end to it: lower the replacement rate, or hold the contribution rate."
+)
 
 
 def no_equilibrium(
@@ -38,5 +42,5 @@ def no_equilibrium(
         f"No {what} found: the {MARKETS[market]} of {place} is still out by {best.size:.2g} in "
         f"{year_of(year)}, at an interest rate of {prices.interest_rate[at]:.1%} and a "
         f"contribution rate of {prices.contribution_rate[at]:.1%}, after {world.passes} passes. "
-        + _REMEDY
+        + (_SPIRAL if market == Unknown.BURDEN and region.pension.benefits_held[at] else _REMEDY)
     )

@@ -91,7 +91,9 @@ class _Search:
     def system(self, unknowns: Floats, error: float) -> Floats | None:
         """A pass that may well be the last solves households exactly, and records them."""
         recording = error <= _MAY_BE_LAST * updates.SLACK * self.tolerance
-        residual = self.world(unknowns, _FINAL_ERROR * self.tolerance if recording else error, recording)
+        residual = self.world(
+            unknowns, _FINAL_ERROR * self.tolerance if recording else error, recording
+        )
         self.recorded = unknowns if recording else None
         size = np.nan if residual is None else float(np.abs(residual).max())
         self.history.append((self.stage.name, size))
@@ -109,6 +111,8 @@ class _Search:
             if point is None:
                 break
             point = best = updates.with_continuation(method, self.system, point, tolerance)
+            if best.size > tolerance:
+                point = best = updates.newton_krylov(inverse, self.system, best, tolerance)
             if best.size > tolerance:
                 break
             if self.recorded is not best.unknowns:

@@ -18,6 +18,7 @@ _LONGEST_STEP = 0.5
 _MEMORY = 24
 _MOST_PASSES = 120
 _PATIENCE = 12
+_NEWTON_STEPS, _PROBES, _DIFFERENCE = 15, 100, 1e-6
 _SMALLEST_STRIDE = 0.02
 _MOST_STRIDES = 24
 
@@ -148,3 +149,28 @@ def with_continuation(method: Method, system: System, start: Point, tolerance: f
 def _shifted(point: Point, shift: Floats) -> Point:
     residual = point.residual + shift
     return Point(point.unknowns, residual, float(np.abs(residual).max()))
+
+
+def newton_krylov(inverse: Inverse, system: System, point: Point, tolerance: float) -> Point:
+    """Newton's method on the true Jacobian, which GMRES probes by differences. Slow, and sturdy."""
+    from scipy.sparse.linalg import LinearOperator, gmres
+
+    shape, size = point.unknowns.shape, point.unknowns.size
+    for _ in range(_NEWTON_STEPS):
+        base = evaluate(system, point.unknowns, 0.0)
+        if base is None or base.size <= tolerance:
+            return base or point
+
+        def response(direction: Floats, base: Point = base) -> Floats:
+            move = inverse(direction.reshape(shape))
+            scale = _DIFFERENCE / max(np.abs(move).max(), 1e-300)
+            moved = system(base.unknowns + scale * move, _DIFFERENCE**2)
+            return direction if moved is None else (moved - base.residual).ravel() / scale
+
+        jacobian = LinearOperator((size, size), response, dtype=float)
+        wanted, _ = gmres(jacobian, -base.residual.ravel(), rtol=0.02, restart=_PROBES, maxiter=1)
+        trial = step_from(system, base, inverse(wanted.reshape(shape)), allowed=0.98, slack=1e-4)
+        if trial is None:
+            break
+        point = trial
+    return point
