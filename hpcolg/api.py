@@ -10,10 +10,13 @@ from hpcolg.errors import InputError
 
 if TYPE_CHECKING:
     from hpcolg.economy.build import Economy
+    from hpcolg.early_retirement.economy import OpenEconomy
     from hpcolg.results.result import Result
 
 
-def load(source: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> "Economy":
+def load(
+    source: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None
+) -> "Economy | OpenEconomy":
     """Read and check an economy: a TOML file, or a preset such as "two-regions".
 
     `overrides` replace values by dotted key, as in `{"preferences.beta": 0.99}`; None takes a key
@@ -25,7 +28,7 @@ def load(source: str | os.PathLike[str], overrides: Mapping[str, Any] | None = N
     return engine.load(read_document(source).with_overrides(overrides))
 
 
-def solve(economy: "Economy") -> "Result":
+def solve(economy: "Economy | OpenEconomy") -> "Result":
     """Solve and audit an economy from `load`, in this process. It writes nothing.
 
     Raises NoEquilibriumError if none is found. Lesser trouble, such as a horizon that is too short,

@@ -1,0 +1,85 @@
+"""The early-retirement model, as the engine sees it."""
+
+from collections.abc import Iterator
+
+from hpcolg.config.document import Document
+from hpcolg.config.early_retirement import EarlyRetirementConfig, MortalityConfig
+from hpcolg.config.section import validate
+from hpcolg.early_retirement.economy import OpenEconomy
+from hpcolg.early_retirement.mortality import Mortality
+from hpcolg.early_retirement.solution import Solution, solve_economy
+from hpcolg.early_retirement.summary import summary
+from hpcolg.early_retirement.tabulation import tabulate
+from hpcolg.errors import InputError
+from hpcolg.parallel.team import Team
+from hpcolg.results.result import Result
+
+
+def parse(document: Document) -> EarlyRetirementConfig:
+    """Validate a document."""
+    return validate(EarlyRetirementConfig, document)
+
+
+def build(config: EarlyRetirementConfig) -> OpenEconomy:
+    """Fit any mortality to its data, and build the economy."""
+    remarks: list[str] = []
+
+    def law(key: str, given: MortalityConfig) -> Mortality:
+        if not given.is_fitted:
+            return Mortality(given.mu0, given.mu1, given.mu2)
+        from hpcolg.early_retirement.life_tables import fitted_mortality
+
+        try:
+            mortality, said = fitted_mortality(given)
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from None
+        remarks.extend(f"{key}: {remark}" for remark in said)
+        return mortality
+
+    before = after = law("demography.mortality", config.demography.mortality)
+    if config.shock and config.shock.mortality:
+        after = law("shock.mortality", config.shock.mortality)
+    return OpenEconomy(config, before, after, tuple(remarks))
+
+
+def notes(economy: OpenEconomy) -> Iterator[str]:
+    """What was fitted while loading."""
+    yield from economy.notes
+
+
+def prepare(economy: OpenEconomy, team: Team) -> None:
+    """Nothing: a solve gains little from a neighbour's."""
+
+
+def solve(
+    economy: OpenEconomy, team: Team, progress: object, near: None, scan: bool
+) -> Result | None:
+    """The root solves, too briefly to show progress. Every plan is a global optimum as it is."""
+    return team.together(lambda: _result(economy) if team.is_root else None)
+
+
+def _result(economy: OpenEconomy) -> Result:
+    solution = solve_economy(economy)
+    tables = tabulate(solution)
+    return Result(
+        model=economy.config.model,
+        config=economy.config.to_toml(),
+        tables=tables,
+        warnings=tuple(_warnings(solution)),
+        texts={"summary": summary(solution, tables)},
+    )
+
+
+def _warnings(solution: Solution) -> Iterator[str]:
+    for name, state in [("initial", solution.initial), ("final", solution.final)]:
+        if state.retirement == 0:
+            yield (
+                f"Nobody ever works in the {name} steady state. Lower preferences.disutility, which "
+                "is in units of utility and so must suit the level of wages."
+            )
+        elif state.retirement == state.economy.latest_retirement[state.law]:
+            yield (
+                f"In the {name} steady state everyone works until {state.retirement:g}, the latest "
+                "age allowed. Raise preferences.disutility, which is in units of utility and so "
+                "must suit the level of wages."
+            )

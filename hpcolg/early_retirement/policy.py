@@ -1,0 +1,64 @@
+"""Taxes and the benefit schedule, and their one change."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hpcolg.arrays import Floats
+from hpcolg.config.early_retirement import Benefits
+
+INSTRUMENTS = ("poll_tax", "labour_tax", "eligibility_age")
+
+
+@dataclass(frozen=True)
+class Policy:
+    """The rules at one time. The benefit schedule moves with the eligibility age."""
+
+    poll_tax: float
+    labour_tax: float
+    eligibility_age: float
+    pension: Benefits
+
+    def _bends(self) -> list[tuple[float, float]]:
+        """Each retirement age at which the benefit's slope changes, and by how much."""
+        slopes = self.pension.benefit_slope
+        delays, values = (0, *slopes.years[1:]), slopes.values
+        changes = (after - before for before, after in zip((0.0, *values), values, strict=False))
+        return [(self.eligibility_age + d, c) for d, c in zip(delays, changes, strict=True)]
+
+    @property
+    def corners(self) -> list[float]:
+        """The retirement ages at which the return to work jumps."""
+        return [age for age, _ in self._bends()]
+
+    def benefit(self, retirement: Any) -> Floats:
+        """A year's pension, by retirement age."""
+        total: Any = self.pension.benefit
+        for age, change in self._bends():
+            total = total + change * np.maximum(retirement - age, 0.0)
+        return np.asarray(total)
+
+    def benefit_slope(self, retirement: Any) -> Floats:
+        """What retiring later adds to it."""
+        return np.asarray(sum(change * (retirement >= age) for age, change in self._bends()))
+
+
+@dataclass(frozen=True)
+class Reform:
+    """`before` holds until `year`, and `after` from then on, for workers and retirees alike."""
+
+    before: Policy
+    after: Policy
+    year: float
+
+    @classmethod
+    def none(cls, policy: Policy) -> "Reform":
+        """A policy that stays."""
+        return cls(policy, policy, 0.0)
+
+    @property
+    def moves_incentives(self) -> bool:
+        """Whether the return to a year of work changes, and not only wealth."""
+        old, new = self.before, self.after
+        return (old.labour_tax, old.eligibility_age) != (new.labour_tax, new.eligibility_age)

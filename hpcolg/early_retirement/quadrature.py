@@ -1,0 +1,38 @@
+"""Fixed integration rules on panels."""
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from hpcolg.arrays import Floats
+
+
+def _gauss(order: int) -> tuple[Floats, Floats]:
+    nodes, weights = legendre.leggauss(order)
+    return (nodes + 1) / 2, weights / 2
+
+
+def _lobatto(order: int) -> tuple[Floats, Floats]:
+    highest = legendre.Legendre.basis(order - 1)
+    nodes = np.concatenate([[-1.0], highest.deriv().roots(), [1.0]])
+    return (nodes + 1) / 2, 1 / (order * (order - 1) * highest(nodes) ** 2)
+
+
+# Nodes and weights on [0, 1]. Lobatto's include both ends, and so show what lies next to an edge.
+GAUSS_3, GAUSS_5, LOBATTO_8 = _gauss(3), _gauss(5), _lobatto(8)
+
+
+def on_panels(
+    starts: Floats, ends: Floats, rule: tuple[Floats, Floats] = GAUSS_5
+) -> tuple[Floats, Floats]:
+    """Nodes and weights, each `[panel, node]`."""
+    widths = (ends - starts)[:, None]
+    return starts[:, None] + widths * rule[0], widths * rule[1]
+
+
+def up_to(
+    end: float, width: float, corners: Floats | tuple[float, ...] = ()
+) -> tuple[Floats, Floats]:
+    """Flat nodes and weights from 0 to `end`, on panels that straddle no corner."""
+    edges = np.sort(np.concatenate([np.arange(0.0, end, width), np.clip(corners, 0, end), [end]]))
+    nodes, weights = on_panels(edges[:-1], edges[1:])
+    return nodes.ravel(), weights.ravel()

@@ -1,0 +1,90 @@
+"""Set one instrument to close a gap that may jump, turn back, or be undefined in places."""
+
+import itertools
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+_SECANT_STEPS, _BRACKET_STEPS, _SCAN_POINTS = 12, 100, 30
+# A bracket this much narrower than the range holds a jump, not a root.
+_COLLAPSED = 1e-12
+
+
+class Search(NamedTuple):
+    """The value with the smallest gap. Unless `found`, `jumps` tells if the gap leaps over zero."""
+
+    value: float
+    gap: float
+    found: bool
+    jumps: bool = False
+
+
+def close_gap(
+    gap: Callable[[float], float],
+    start: float,
+    slope: float,
+    bounds: tuple[float, float],
+    tolerance: float,
+) -> Search:
+    """A root near `start`. `slope` guesses the gap's, and the gap is NaN where it is undefined."""
+    low, high = bounds
+    tried: dict[float, float] = {}
+    jumps: list[float] = []
+
+    def at(value: float) -> float:
+        if value not in tried:
+            tried[value] = gap(value)
+        return tried[value]
+
+    def root_among_tried() -> Search | None:
+        points = sorted(value for value in tried if math.isfinite(tried[value]))
+        pairs = sorted(itertools.pairwise(points), key=lambda pair: abs(sum(pair) / 2 - start))
+        for a, b in pairs:
+            if tried[a] * tried[b] < 0 and not any(a <= jump <= b for jump in jumps):
+                value = _within(at, a, b, tolerance, _COLLAPSED * (high - low))
+                if abs(at(value)) <= tolerance:
+                    return Search(value, at(value), True)
+                jumps.append(value)
+        return None
+
+    value = start
+    for _ in range(_SECANT_STEPS):
+        if abs(at(value)) <= tolerance:
+            return Search(value, at(value), True)
+        if not math.isfinite(at(value)) or slope == 0:
+            break
+        trial = min(max(value - at(value) / slope, low), high)
+        if trial == value or (abs(at(trial)) > tolerance and not at(trial) * at(value) > 0):
+            break
+        value, slope = trial, (at(trial) - at(value)) / (trial - value)
+    if root := root_among_tried():
+        return root
+
+    for share in np.linspace(0, 1, _SCAN_POINTS + 1)[1:] ** 2:
+        for end in (high, low):
+            at(float(start + share * (end - start)))
+        if root := root_among_tried():
+            return root
+    if jumps:
+        return Search(jumps[0], at(jumps[0]), False, True)
+    closest = min(tried, key=lambda value: np.nan_to_num(abs(tried[value]), nan=np.inf))
+    return Search(closest, tried[closest], False)
+
+
+def _within(
+    at: Callable[[float], float], a: float, b: float, tolerance: float, narrowest: float
+) -> float:
+    """Secant steps inside a bracket, and halving whenever they leave it or stall."""
+    older, newer = sorted((a, b), key=lambda value: -abs(at(value)))
+    for _ in range(_BRACKET_STEPS):
+        trial = (a + b) / 2
+        if abs(at(newer)) < abs(at(older)):
+            secant = newer - at(newer) * (newer - older) / (at(newer) - at(older))
+            trial = secant if a < secant < b else trial
+        if not abs(at(trial)) > tolerance or b - a < narrowest:
+            break
+        a, b = (trial, b) if at(trial) * at(a) > 0 else (a, trial)
+        older, newer = newer, trial
+    return trial
