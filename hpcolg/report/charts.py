@@ -135,7 +135,7 @@ class HeatMap:
 Panel = Plot | Bars | Pyramid | HeatMap
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Chart:
     """A figure. Its name is its file's, and what `Result.figure` asks for."""
 

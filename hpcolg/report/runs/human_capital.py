@@ -1,0 +1,73 @@
+"""The report on runs of the overlapping-generations economy."""
+
+from hpcolg.report.content import Report, has_content, sections
+from hpcolg.report.lettering import counted
+from hpcolg.report.runs import calibration, economy, households, population, record, welfare
+from hpcolg.report.runs.comparison import Comparison
+
+
+def report(comparison: Comparison, title: str) -> Report:
+    """Findings first, then from causes to effects, then the checks."""
+    focus = comparison.focus
+    paths = {
+        chart.name: chart
+        for chart in economy.path_charts(
+            comparison, *comparison.runs[0].tables["aggregates"].variables
+        )
+    }
+    # A retirement age that never changes needs no figure.
+    retirement = comparison.with_baseline.curves("aggregates", "retirement_age", focus.span)
+    retires_later = any(curve.y.min() < curve.y.max() for curve in retirement)
+    retires_later |= len({(c.region, c.y[0]) for c in retirement}) > len(comparison.regions)
+    parts = sections(
+        {
+            "Settings": [record.differences(comparison)],
+            "Calibration": calibration.items(comparison),
+            "Population": [
+                *population.pyramids(comparison),
+                paths["dependency_ratio"],
+                paths["adults"],
+            ],
+            "Prices and output": [
+                paths["interest_rate"],
+                paths["wage"],
+                paths["average_human_capital"],
+                paths["average_hours"],
+                paths["output_per_adult"],
+                *economy.output_per_head(comparison),
+                paths["capital_output_ratio"],
+                paths["foreign_assets_output_ratio"],
+                *economy.rankings(comparison),
+                economy.listing(comparison),
+            ],
+            "Pensions": [
+                paths["contribution_rate"],
+                paths["replacement_rate"],
+                paths["pension_output_ratio"],
+                *[paths["retirement_age"]] * retires_later,
+                *households.by_cohort(comparison),
+            ],
+            "Households": [*households.life_cycles(comparison), *households.by_type(comparison)],
+            "Welfare": welfare.charts(comparison),
+            "Audit and convergence": [*record.charts(comparison), record.audit_listing(comparison)],
+        }
+    )
+    findings = [
+        *calibration.findings(comparison),
+        *economy.findings(comparison),
+        *welfare.findings(comparison),
+        record.finding(comparison),
+    ]
+    notes = list(focus.notes)
+    if len(comparison.runs) > 1 and any("baseline" in run.tables for run in comparison.runs):
+        notes.append(
+            "A run with a reform is shown as reformed. Report it alone to see its baseline."
+        )
+    return Report(
+        title,
+        f"{counted(len(comparison.regions), 'region')}, {focus.first} to {focus.last}",
+        [finding for finding in findings if finding.rows],
+        parts,
+        notes,
+        spare=list(filter(has_content, paths.values())),
+    )

@@ -1,0 +1,100 @@
+"""Who gains and who loses: against the base year's prices, and from a reform."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from hpcolg.report.charts import BORN, Axis, Chart
+from hpcolg.report.content import Finding
+from hpcolg.report.focus import base_year
+from hpcolg.report.lettering import number
+from hpcolg.report.runs.arrangement import bars, finding, spread
+from hpcolg.report.runs.comparison import Comparison, Curve
+
+_MEASURE = "The change in consumption, at all remaining ages, that is worth as much as"
+
+
+def _base_years(comparison: Comparison) -> dict[str, int]:
+    return {run.label: year for run in comparison.runs if (year := base_year(run.config))}
+
+
+def _living(comparison: Comparison, name: str = "cev") -> list[Curve]:
+    entry = min(run.entry_age for run in comparison.runs)
+    return comparison.curves("welfare", name, (entry, np.inf))
+
+
+def _reformed(comparison: Comparison) -> list[Curve]:
+    return comparison.curves("reform", "cev", (comparison.focus.first - 50, comparison.focus.last))
+
+
+def _when(comparison: Comparison) -> str:
+    years = set(_base_years(comparison).values())
+    return str(years.pop()) if len(years) == 1 else "each run's base year"
+
+
+def charts(comparison: Comparison) -> Iterator[Chart]:
+    """By age, by cohort, by type and, among many, by region."""
+    focus, when = comparison.focus, _when(comparison)
+    if gain := comparison.quantity("reform", "cev"):
+        plots = spread(_reformed(comparison), focus, BORN, gain.axis)
+        yield Chart("reform_welfare", "Welfare under the reform", plots, f"{_MEASURE} the reform.")
+    gain = comparison.quantity("welfare", "cev")
+    if not gain:
+        return
+    age, living = Axis(f"Age in {when}", "years", whole=True), _living(comparison)
+    caption = f"{_MEASURE} the changes in wages, interest and pensions after {when}."
+    yield Chart("welfare_by_age", "Welfare by age", spread(living, focus, age, gain.axis), caption)
+
+    years, every = _base_years(comparison), comparison.curves("welfare", "cev")
+    if sum(curve.x.size for curve in every) > sum(curve.x.size for curve in living):
+        cohorts = [replace(c, x=years[c.run] - c.x[::-1], y=c.y[::-1]) for c in every]
+        plots = spread(cohorts, focus, BORN, gain.axis)
+        caption = f"As by age, with the cohorts that enter after {when}."
+        yield Chart("welfare_by_cohort", "Welfare by cohort", plots, caption)
+    if part := comparison.quantity("welfare", "value_of_training"):
+        plots = spread(_living(comparison, "value_of_training"), focus, age, part.axis)
+        yield Chart("value_of_training", "The value of adjusting training", plots, f"{part.about}.")
+
+    item = "region" if focus.others else "type"
+    if focus.others or any(curve.type for curve in living):
+        panels = [
+            *bars(living, _entrants, gain.axis, item, f"Entrants of {when}"),
+            *bars(living, _lowest, gain.axis, item, "The age that fares worst"),
+        ]
+        yield Chart(f"welfare_by_{item}", f"Welfare by {item}", panels)
+
+
+def _entrants(curve: Curve) -> float:
+    return float(curve.y[0])
+
+
+def _lowest(curve: Curve) -> float:
+    return float(np.nanmin(curve.y))
+
+
+def _highest(curve: Curve) -> float:
+    return float(np.nanmax(curve.y))
+
+
+def extreme(curve: Curve, value: float, place: str) -> str:
+    """A gain, and the age or cohort that has it, as in "−2.10 at 54"."""
+    return f"{number(value, '+.2f')} {place} {number(curve.x[curve.y == value][0], 'g')}"
+
+
+def findings(comparison: Comparison) -> Iterator[Finding]:
+    """The young, and those who fare worst and best."""
+    reformed, note = _reformed(comparison), "% of consumption, against the baseline"
+    for title, measure in [
+        ("Reform: best-off cohort", _highest),
+        ("Reform: worst-off cohort", _lowest),
+    ]:
+        yield finding(title, note, reformed, measure, lambda c: extreme(c, measure(c), "born"))  # noqa: B023
+    if reformed and len(comparison.runs) == 1:
+        return
+    living, note = (
+        _living(comparison),
+        f"% of consumption, against the prices of {_when(comparison)}",
+    )
+    yield finding("Welfare of entrants", note, living, _entrants, lambda c: number(c.y[0], "+.2f"))
+    yield finding("Worst-off age", note, living, _lowest, lambda c: extreme(c, _lowest(c), "at"))
