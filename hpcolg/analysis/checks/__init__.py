@@ -1,0 +1,1 @@
+"""What `hpcolg check` does to a result file."""

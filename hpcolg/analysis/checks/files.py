@@ -1,0 +1,78 @@
+"""Check a result file: a run with all ranks together, a sweep with a scenario to a rank."""
+
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from hpcolg.analysis.checks.findings import Finding, Findings, some_of
+from hpcolg.analysis.checks.runs import check_run
+from hpcolg.errors import InputError
+from hpcolg.parallel.team import SOLO, Team
+from hpcolg.results.reading import read_result
+from hpcolg.results.result import Result
+
+Say = Callable[[str], None]
+
+_SECONDS_BETWEEN_LINES = 5.0
+
+
+def check_file(
+    path: Path, scenarios: Sequence[int], restarts: int, team: Team, say: Say
+) -> Findings:
+    """The findings, on all ranks. Without `scenarios`, all those of a sweep are checked."""
+    header = team.on_root(lambda: read_result(path, lazily=True).kind)
+    if header == "sweep":
+        sweep = team.together(lambda: read_result(path))
+        return _check_sweep(sweep, scenarios, restarts, team, say)
+    if scenarios:
+        raise InputError(f"{path} holds one run, and has no scenarios. Remove --scenario.")
+    result = team.together(lambda: read_result(path) if team.is_root else None)
+    try:
+        return team.share(_check_one(result, restarts, team, say))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _check_one(result: Result | None, restarts: int, team: Team, say: Say) -> Findings:
+    if team.share(result and result.model) != "early-retirement":
+        return check_run(result, restarts, team, say)
+    from hpcolg.early_retirement.checking import check
+
+    findings = Findings()
+    findings.add(Finding(*row) for row in team.on_root(lambda: check(result) if result else []))
+    return findings
+
+
+def _check_sweep(
+    sweep: Result, wanted: Sequence[int], restarts: int, team: Team, say: Say
+) -> Findings:
+    from hpcolg.sweep.stored import scenario_result
+
+    status = sweep.tables["scenarios"]["status"]
+    for n in wanted:
+        if not 0 <= n < len(status):
+            raise InputError(
+                f"This sweep has no scenario {n}. They run from 0 to {len(status) - 1}."
+            )
+    chosen = sorted(set(wanted)) or range(len(status))
+    solved = [n for n in chosen if status[n] == "solved"]
+    mine, said_at = Findings(), time.monotonic()
+    for position in range(team.rank, len(solved), team.size):
+        n = solved[position]
+        try:
+            mine.absorb(_check_one(scenario_result(sweep, n), restarts, SOLO, lambda _: None), n)
+        except InputError as error:
+            mine.obstacle = mine.obstacle or f"Scenario {n} cannot be checked. {error}"
+        if time.monotonic() - said_at > _SECONDS_BETWEEN_LINES:
+            say(f"Checked about {position + 1} of {len(solved)} scenarios.")
+            said_at = time.monotonic()
+
+    findings = Findings()
+    for own in team.all_gather(mine):
+        findings.absorb(own)
+    findings.notes.append(f"Each line shows the worst of {len(solved)} scenarios.")
+    if unsolved := [n for n in chosen if status[n] != "solved"]:
+        findings.notes.append(f"The sweep has no results to check for {some_of(unsolved)}.")
+    if not solved:
+        findings.add([Finding("scenarios without results", len(unsolved), 0)])
+    return findings

@@ -1,0 +1,65 @@
+"""hpcolg check"""
+
+from pathlib import Path
+
+import click
+
+from hpcolg.cli.common import join_team, ready_kernels, say
+from hpcolg.errors import InputError, NoEquilibriumError
+
+
+@click.command()
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option(
+    "--scenario",
+    "scenarios",
+    type=int,
+    multiple=True,
+    metavar="N",
+    help="Check only this scenario of a sweep. May be repeated.",
+)
+@click.option(
+    "--restarts",
+    type=click.IntRange(0, 10_000),
+    default=6,
+    show_default=True,
+    metavar="N",
+    help="How many dispersed price paths to solve from.",
+)
+def check(file: Path, scenarios: tuple[int, ...], restarts: int) -> None:
+    """Audit a result, and search for other solutions.
+
+    Recomputes the accounts of a run or a sweep, solves it again, scans every cohort for a better
+    plan, and restarts from dispersed prices. Exits with 3 if a check fails. Under mpirun or srun,
+    the ranks share the cohorts of a run, or the scenarios of a sweep.
+    """
+    team = join_team()
+    from hpcolg.analysis.checks.files import check_file
+    from hpcolg.analysis.checks.findings import some_of
+    from hpcolg.results.reading import read_result
+
+    if team.on_root(lambda: read_result(file, lazily=True).model) == "human-capital":
+        ready_kernels(team)
+    findings = check_file(file, scenarios, restarts, team, lambda line: say(team, line))
+    if team.is_root and findings.by_check:
+        click.echo(str(findings))
+    if findings.failed:
+        place = f" in {some_of(findings.failing)}" if findings.failing else ""
+        names = "; ".join(findings.failed)
+        raise NoEquilibriumError(
+            f"{file} fails its check{place}: {names}. {_meaning(findings.failed)}"
+        )
+    if findings.obstacle:
+        raise InputError(f"{file}: {findings.obstacle}")
+    say(team, f"{file} passes.")
+
+
+def _meaning(failed: list[str]) -> str:
+    if set(failed) - {"a better plan", "another equilibrium"}:
+        return "Its numbers are not a solution of its own config. Run it again."
+    if "a better plan" in failed:
+        return (
+            "Some households would rather follow another plan, so this is no equilibrium. Lower "
+            "human_capital.psi, or fix training."
+        )
+    return "This equilibrium is not the only one, so treat comparisons with it with care."
