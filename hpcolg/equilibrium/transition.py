@@ -24,8 +24,8 @@ from hpcolg.parallel.team import Team
 Progress = Callable[[str, int, float], None]
 
 _RECORDING_TRIES = 3
-# In tolerances: the imbalance from which one more pass may do, and the households' error in it.
-_MAY_BE_LAST, _FINAL_ERROR = 30.0, 1e-4
+# In tolerances: the imbalance expected of a pass that is recorded, and its households' error.
+_MAY_BE_LAST, _FINAL_ERROR = 2.0, 1e-4
 
 
 @dataclass(frozen=True)
@@ -87,16 +87,18 @@ class _Search:
         self.world, self.stage, self.tolerance = world, stage, tolerance
         self.history, self.progress = history, progress
         self.recorded: Floats | None = None
+        self.expected = np.inf  # the next imbalance, at the recent rate of progress
 
     def system(self, unknowns: Floats, error: float) -> Floats | None:
         """A pass that may well be the last solves households exactly, and records them."""
-        recording = error <= _MAY_BE_LAST * updates.SLACK * self.tolerance
-        residual = self.world(
-            unknowns, _FINAL_ERROR * self.tolerance if recording else error, recording
-        )
+        recording = error == 0.0 or self.expected <= _MAY_BE_LAST * self.tolerance
+        error = _FINAL_ERROR * self.tolerance if recording else error
+        residual = self.world(unknowns, error, recording)
         self.recorded = unknowns if recording else None
         size = np.nan if residual is None else float(np.abs(residual).max())
         self.history.append((self.stage.name, size))
+        recent = [size for _, size in self.history[-min(self.world.passes, 4) :]]
+        self.expected = size * (size / (recent[0] + 1e-300)) ** (1 / max(len(recent) - 1, 1))
         if self.progress:
             self.progress(self.stage.name, self.world.passes, size)
         return residual

@@ -13,7 +13,7 @@ System: TypeAlias = Callable[[Floats, float], Floats | None]
 Inverse: TypeAlias = Callable[[Floats], Floats]
 
 # The share of the current residual that the next evaluation may be wrong by.
-SLACK = 1e-2
+_SLACK = 1e-2
 _LONGEST_STEP = 0.5
 _MEMORY = 24
 _MOST_PASSES = 120
@@ -42,7 +42,12 @@ def evaluate(system: System, unknowns: Floats, error: float) -> Point | None:
 
 
 def step_from(
-    system: System, point: Point, step: Floats, allowed: float, slack: float = SLACK, tries: int = 5
+    system: System,
+    point: Point,
+    step: Floats,
+    allowed: float,
+    slack: float = _SLACK,
+    tries: int = 5,
 ) -> Point | None:
     """Take a step, shortening it while it fails or multiplies the residual by more than `allowed`."""
     length = float(np.abs(step).max())

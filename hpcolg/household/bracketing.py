@@ -18,6 +18,8 @@ Problem: TypeAlias = tuple[Floats, Floats, int, float, float, bool, float]
 # Bounds on `schooling`, the log of the share by which training raises h at retirement.
 NO_SCHOOLING, MOST_SCHOOLING = -25.0, 25.0
 _LOG_LAMBDA_LIMIT = 400.0
+# Going backward, too much training takes h toward zero and the shadow wage toward overflow.
+_NO_HUMAN_CAPITAL = 1e-30
 
 
 @kernel
@@ -81,6 +83,8 @@ def shoot_one(
                     s *= math.exp(_corner_premium(0.0, 0.2, 0.0, 600.0, 1e-14, corner))
                     h, e, z = _time_use(s, nu, later, log_m, problem)
                     hours = 0.0
+                    if not _NO_HUMAN_CAPITAL < h < math.inf:
+                        return math.nan, -head[Trait.HUMAN_CAPITAL, lane], math.nan
                 c = phi / (1 - phi) * s * h * z
                 kept = 1 - head[Trait.DEPRECIATION, lane]
                 nu = tile[age, Cell.DISCOUNT, lane] * (s * (hours + e) + kept * nu)

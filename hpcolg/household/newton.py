@@ -83,6 +83,11 @@ def _newton(
         determinant = budget[1] * capital[2] - budget[2] * capital[1]
         a = (budget[2] * capital[0] - budget[0] * capital[2]) / determinant
         b = (budget[0] * capital[1] - budget[1] * capital[0]) / determinant
+        saddle = determinant <= 0.0
+        if any_lane(saddle):
+            # Newton would lead to the worst plan between two optima, so go the other way.
+            b = where(saddle, where(b > 0.0, -radius, radius), b)
+            a = where(saddle, -(capital[0] + capital[2] * b) / capital[1], a)
         size = larger(magnitude(a) * (0.5 / max(sigma, 1.0)), magnitude(b))
         moving = alive & (size > precision) & (size < math.inf)
         if not any_lane(moving) or iterations == _NEWTON_ITERATIONS:
@@ -93,8 +98,7 @@ def _newton(
         damping = smaller(radius / size, 1.0)
         last_a, last_b = where(moving, a * damping, 0.0), where(moving, b * damping, 0.0)
         log_lambda, log_retiring = log_lambda + last_a, log_retiring + last_b
-    # A negative determinant marks a saddle between two optima.
-    solved = (size <= precision) & (determinant > 0.0)
+    solved = (size <= precision) & ~saddle
     store(head, (Trait.STEP_LAMBDA,), where(alive, where(solved, a, math.nan), 0.0))
     store(head, (Trait.STEP_RETIRING,), where(solved, b, 0.0))
     store(head, (Trait.LOG_LAMBDA,), where(solved, log_lambda + a, load(head, (Trait.LOG_LAMBDA,))))
