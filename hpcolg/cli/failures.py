@@ -9,6 +9,7 @@ import click
 
 from hpcolg.errors import HpcolgError
 from hpcolg.parallel import launcher
+from hpcolg.parallel.signals import StoppedError
 
 _INTERRUPTED = 130
 
@@ -35,6 +36,8 @@ def end_after(error: Exception) -> int:
 
 
 def _describe(error: Exception) -> tuple[int, str]:
+    if isinstance(error, StoppedError):
+        return error.exit_status, str(error)
     if isinstance(error, HpcolgError):
         return error.exit_status, f"Error: {error}"
     if isinstance(error, click.exceptions.NoArgsIsHelpError):

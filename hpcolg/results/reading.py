@@ -13,12 +13,18 @@ import numpy as np
 from hpcolg.errors import InputError
 from hpcolg.results.result import Result
 from hpcolg.results.tables import Table, Variable
+from hpcolg.results.unfinished import Unfinished
 from hpcolg.results.writing import FORMAT, FORMAT_VERSION
 
 
 @contextlib.contextmanager
 def _opened(path: Path) -> Iterator[h5py.File]:
     if not os.path.isfile(path):
+        if (unfinished := Unfinished(path)).shards():
+            raise InputError(
+                f"There is no file {path} yet: its sweep is unfinished, in {unfinished.folder}. "
+                "Wait for it, or run the same `hpcolg sweep` command again."
+            )
         raise InputError(f"There is no file {path}. Name the output of `hpcolg run` or `sweep`.")
     try:
         with h5py.File(path, "r", locking=False) as file:
@@ -75,6 +81,14 @@ def read_result(path: Path, lazily: bool = False) -> Result:
             texts={key[5:]: text for key, text in header.items() if key.startswith("text_")},
             source=source,
         )
+
+
+def sweep_texts(path: Path) -> dict[str, str] | None:
+    """The texts and warnings of a sweep's file; None if there is no such file at the path."""
+    with contextlib.suppress(InputError), _opened(path) as file:
+        if str(file.attrs.get("kind")) == "sweep":
+            return {key.removeprefix("text_"): str(text) for key, text in file.attrs.items()}
+    return None
 
 
 def _table(group: h5py.Group, source: Path | None) -> Table:

@@ -12,17 +12,23 @@ from hpcolg import __version__
 from hpcolg.errors import InputError
 from hpcolg.results.atomic import check_output, replacing
 from hpcolg.results.result import Result
-from hpcolg.results.tables import Variable
+from hpcolg.results.tables import Table, Variable
+from hpcolg.results.unfinished import Unfinished
 
 FORMAT = "hpcolg"
 FORMAT_VERSION = 1
 # A variable that lives in another file is copied in pieces of about this many values.
-_PIECE = 2**22
+_PIECE, _TEXT_PIECE = 2**22, 2**14
 
 
 def check_result_output(path: Path, inputs: Iterable[str | os.PathLike[str]]) -> None:
     """As `check_output`, and do not let one quick run replace a whole sweep."""
     check_output(path, inputs)
+    if (unfinished := Unfinished(path)).shards():
+        raise InputError(
+            f"{path} is the output of an unfinished sweep. Choose another name, or delete "
+            f"{unfinished.folder} first."
+        )
     with contextlib.suppress(OSError), h5py.File(path, "r", locking=False) as file:
         if str(file.attrs.get("kind")) == "sweep":
             raise InputError(f"{path} holds a sweep. Choose another name, or delete it first.")
@@ -37,10 +43,15 @@ def write_result(result: Result, path: Path) -> None:
         h5py.File(stream, "w", track_order=True) as file,
     ):
         write_header(file, result)
-        for name, table in result.tables.items():
-            group = create_group(file, name, table.coords)
-            for key, variable in table.variables.items():
-                _fill(create_variable(group, key, variable), variable)
+        write_tables(file, result.tables)
+
+
+def write_tables(file: h5py.File, tables: Mapping[str, Table]) -> None:
+    """A group for each table."""
+    for name, table in tables.items():
+        group = create_group(file, name, table.coords)
+        for key, variable in table.variables.items():
+            _fill(create_variable(group, key, variable), variable)
 
 
 def write_header(file: h5py.File, result: Result) -> None:
@@ -88,6 +99,7 @@ def _fill(dataset: h5py.Dataset, variable: Variable) -> None:
     if not variable.dims or not dataset.size:
         dataset[...] = _storable(np.asarray(variable.values[...]))
         return
-    rows = max(1, _PIECE * len(dataset) // dataset.size)
+    piece = _TEXT_PIECE if dataset.dtype.kind == "O" else _PIECE
+    rows = max(1, piece * len(dataset) // dataset.size)
     for first in range(0, len(dataset), rows):
         dataset[first : first + rows] = _storable(variable.values[first : first + rows])

@@ -1,0 +1,87 @@
+"""hpcolg sweep"""
+
+import functools
+import re
+from pathlib import Path
+
+import click
+
+from hpcolg.cli.common import join_team, output_option, ready_kernels, say, set_option
+from hpcolg.errors import InputError, NoEquilibriumError
+from hpcolg.parallel.signals import catching_signals
+
+team_size_option = click.option(
+    "--team-size",
+    type=click.IntRange(min=1),
+    default=1,
+    show_default=True,
+    metavar="RANKS",
+    help="The ranks that share one scenario. More than 1 pays only for many regions or types.",
+)
+
+
+def _part(text: str | None) -> tuple[int, int]:
+    numbers = re.fullmatch(r"([0-9]{1,7})/([0-9]{1,7})", "0/1" if text is None else text.strip())
+    if not numbers or int(numbers[1]) >= int(numbers[2]):
+        raise InputError(f"--part {text!r} is no part. Count from 0: four parts are 0/4 to 3/4.")
+    return int(numbers[1]), int(numbers[2])
+
+
+@click.command()
+@click.argument("job")
+@output_option("The HDF5 file to write. A dry run needs none.", required=False)
+@set_option
+@team_size_option
+@click.option("--dry-run", is_flag=True, help="Give the count, file size and time; write nothing.")
+@click.option(
+    "--part",
+    metavar="K/N",
+    help="Solve part K of N, counted from 0, as one task of a job array. The last to end merges.",
+)
+@click.option("--replace", is_flag=True, help="Discard a sweep of other inputs at the output.")
+def sweep(
+    job: str,
+    output: Path | None,
+    assignments: tuple[str, ...],
+    team_size: int,
+    dry_run: bool,
+    part: str | None,
+    replace: bool,
+) -> None:
+    """Solve many scenarios of an economy into one file.
+
+    JOB is a TOML file or an example; `hpcolg init` lists those. Under mpirun or srun, the ranks
+    share the scenarios. After any interruption, the same command continues.
+    """
+    with catching_signals() as alarm:
+        ranks = join_team()
+        alarm.arm()
+        if output is None and not dry_run:
+            raise InputError("A sweep needs a file to write. Add -o out.h5, or --dry-run.")
+        if dry_run and part:
+            raise InputError("--dry-run estimates the whole sweep. Remove --part.")
+        from hpcolg.config.document import parse_assignments
+        from hpcolg.parallel.farm import form_teams
+        from hpcolg.results.unfinished import Part
+        from hpcolg.sweep.estimate import estimate
+        from hpcolg.sweep.plan import Plan, read_sources
+        from hpcolg.sweep.running import Sweep
+        from hpcolg.sweep.session import Session
+
+        share, team = Part(*_part(part)), form_teams(ranks, team_size)
+        plan = Plan(ranks.on_root(lambda: read_sources(job, parse_assignments(assignments))))
+        session = Session(plan, ranks, team, alarm, functools.partial(say, ranks), ready_kernels)
+        if output is None or dry_run:
+            lines = list(estimate(session))
+            ranks.on_root(lambda: click.echo("\n".join(lines)))
+            return
+        outcome = Sweep(session, output, replace).run(share)
+    if ranks.is_root:
+        click.echo(outcome.summary)
+    for warning in outcome.warnings:
+        say(ranks, f"Warning: {warning}")
+    if outcome.failed:
+        raise NoEquilibriumError(
+            f"{outcome.failed:,} of the scenarios failed. For the reasons, see "
+            f"`hpcolg export {output} --table scenarios`."
+        )

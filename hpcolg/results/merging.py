@@ -1,0 +1,195 @@
+"""From a sweep's shards to its one file, a block of scenarios at a time.
+
+The root lays the file out, with every dataset in one piece. Then ranks fill it side by side: all of
+them through MPI-IO if h5py is parallel, or else those on the root's node by plain writes, which are
+safe on any file system because they pass through one page cache.
+"""
+
+import contextlib
+import os
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from hpcolg.arrays import Floats
+from hpcolg.errors import InputError
+from hpcolg.parallel.team import Team
+from hpcolg.results.result import Result
+from hpcolg.results.shards import FAILED, Catalogue, DamagedShardError
+from hpcolg.results.stacking import Slot, Stack
+from hpcolg.results.tables import Variable
+from hpcolg.results.unfinished import Unfinished
+from hpcolg.results.writing import create_group, create_variable, write_header, write_tables
+
+_BLOCK_BYTES = 2**23
+
+Put = Callable[[Slot, int, Floats], None]  # a variable, its first scenario, and `[scenario, cell]`
+
+
+def is_parallel() -> bool:
+    """Whether h5py was built with MPI."""
+    return bool(h5py.get_config().mpi)
+
+
+def hdf5_versions() -> str:
+    """For `hpcolg doctor`."""
+    return f"h5py {h5py.version.version} on HDF5 {h5py.version.hdf5_version}"
+
+
+def uses_mpio(job: Team) -> bool:
+    """Whether these ranks will write through MPI-IO."""
+    return job.size > 1 and is_parallel()
+
+
+@contextlib.contextmanager
+def saving(unfinished: Unfinished) -> Iterator[None]:
+    """Turn trouble with the sweep's files into an error that says how to go on."""
+    try:
+        yield
+    except DamagedShardError as error:
+        raise InputError(
+            f"{error} was damaged or deleted during the sweep. Run the same command again: it "
+            "solves what was lost."
+        ) from None
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else str(error).splitlines()[0]
+        raise InputError(
+            f"Cannot write {unfinished.output}: {cause}. What is solved stays in "
+            f"{unfinished.folder}. Free some space, or mend that folder's permissions, and run the "
+            "same command again."
+        ) from None
+
+
+def merge(
+    job: Team,
+    unfinished: Unfinished,
+    catalogue: Catalogue,
+    front: Callable[[], Result],
+    check: Callable[[], None],
+) -> None:
+    """Write the output from a complete catalogue. All ranks call this.
+
+    `front` gives the root the header and the `scenarios` table. `check` may raise to stop early.
+    """
+    stack, draft = Stack(catalogue.shapes), unfinished.draft
+
+    def guarded(work: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
+        return saving(unfinished)(lambda: work(*arguments))
+
+    try:
+        offsets = job.on_root(guarded(lambda: _lay_out(draft, front(), stack)))
+        if uses_mpio(job):
+            file = job.together(guarded(_open_together, draft, job))
+            try:
+                job.together(guarded(_fill, job, stack, catalogue, _putting_into(file), check))
+            finally:
+                job.together(guarded(_close_together, file))
+        else:
+            node = job.on_this_node()
+            is_writer = node.share(job.is_root)
+            plainly = guarded(_fill_plainly, node, stack, catalogue, draft, offsets, check)
+            job.together(plainly if is_writer else lambda: None)
+        job.on_root(guarded(_publish, draft, unfinished.target))
+    finally:
+        if job.is_root:
+            draft.unlink(missing_ok=True)
+
+
+def _lay_out(draft: Path, front: Result, stack: Stack) -> dict[tuple[str, str], int]:
+    """Write all but the stacked values, and give the place in the file of each variable."""
+    scenarios, offsets = front.tables["scenarios"].coords, {}
+    # A new file, in case a killed job still has the old one open.
+    draft.unlink(missing_ok=True)
+    with draft.open("xb+") as stream, h5py.File(stream, "w", track_order=True) as file:
+        write_header(file, front)
+        for name, coords in stack.coords.items():
+            create_group(file, name, {**scenarios, **coords})
+        for slot in stack.slots:
+            unfilled = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+            unfilled.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
+            unfilled.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
+            dims = ("scenario", *slot.dims)
+            variable = Variable(dims, np.empty(0), slot.units, slot.description)
+            dataset = create_variable(file[slot.table], slot.name, variable, dcpl=unfilled)
+            offsets[slot.table, slot.name] = dataset.id.get_offset()
+        write_tables(file, front.tables)
+    return offsets
+
+
+def _fill(
+    writers: Team, stack: Stack, catalogue: Catalogue, put: Put, check: Callable[[], None]
+) -> None:
+    """Each writer takes one stretch of scenarios, so that few of them share a disk block."""
+    count = len(catalogue.places)
+    start, stop = (count * n // writers.size for n in (writers.rank, writers.rank + 1))
+    step = max(1, _BLOCK_BYTES // (8 * stack.width + 64))
+    block = np.empty((min(step, stop - start), stack.width))
+    for first in range(start, stop, step):
+        check()
+        places = catalogue.places[first : min(first + step, stop)]
+        rows, shapes = block[: len(places)], places["shape"].tolist()
+        for n, values in catalogue.values(places):
+            if shapes[n] == FAILED:
+                rows[n] = np.nan
+            else:
+                stack.place(rows[n], shapes[n], values)
+        for slot in stack.slots:
+            if slot.span.stop > slot.span.start:
+                put(slot, first, np.ascontiguousarray(rows[:, slot.span]))
+
+
+def _fill_plainly(
+    writers: Team,
+    stack: Stack,
+    catalogue: Catalogue,
+    draft: Path,
+    offsets: Mapping[tuple[str, str], int],
+    check: Callable[[], None],
+) -> None:
+    with draft.open("rb+") as stream:
+
+        def put(slot: Slot, first: int, values: Floats) -> None:
+            stream.seek(offsets[slot.table, slot.name] + first * values[0].nbytes)
+            stream.write(values.data)
+
+        _fill(writers, stack, catalogue, put, check)
+
+
+def _open_together(draft: Path, job: Any) -> h5py.File:
+    return h5py.File(draft, "r+", driver="mpio", comm=job.comm, locking=False)
+
+
+def _putting_into(file: h5py.File) -> Put:
+    """Independent writes: no rank waits for another, and one that fails hangs nobody."""
+
+    def put(slot: Slot, first: int, values: Floats) -> None:
+        file[slot.table][slot.name][first : first + len(values)] = values.reshape(-1, *slot.shape)
+
+    return put
+
+
+def _close_together(file: h5py.File) -> None:
+    try:
+        # The flush is MPI_File_sync: the shards may go only when every node's writes are on disk.
+        try:
+            file.flush()
+        finally:
+            file.close()
+    except RuntimeError as error:
+        raise OSError(str(error)) from None
+
+
+def _publish(draft: Path, target: Path) -> None:
+    with draft.open("rb+") as written:
+        os.fsync(written.fileno())
+    draft.replace(target)
+    # The new name must be on disk before the shards go. Not every file system can sync a folder.
+    with contextlib.suppress(OSError):
+        folder = os.open(target.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)

@@ -1,0 +1,92 @@
+"""Cut a scenario's result down to what the job keeps."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from hpcolg.config.sweep import Keep
+from hpcolg.errors import InputError, suggestion
+from hpcolg.results.tables import Table
+
+# Kept by default, where a scenario has them.
+MAIN_TABLES = (
+    *("aggregates", "welfare", "reform"),
+    *("outcome", "steady_states", "targets", "parameters"),
+)
+
+
+def kept_tables(tables: Mapping[str, Table], keep: Keep) -> dict[str, Table]:
+    """The chosen part of the tables. Those left out are never built."""
+    wanted = {"year": keep.years, "region": keep.regions}
+    return {
+        name: _cut(tables[name], keep.variables, wanted)
+        for name in (MAIN_TABLES if keep.tables is None else keep.tables)
+        if name in tables
+    }
+
+
+def _numeric(table: Table) -> list[str]:
+    return [name for name, v in table.variables.items() if v.values.dtype.kind in "fiub"]
+
+
+def _cut(table: Table, names: tuple[str, ...], wanted: Mapping[str, tuple[object, ...]]) -> Table:
+    picks = {
+        dim: np.flatnonzero(np.isin(table.coords[dim], np.array(labels)))
+        for dim, labels in wanted.items()
+        if labels and dim in table.coords
+    }
+    numeric, variables = _numeric(table), {}
+    for name in [name for name in numeric if name in names] or numeric:
+        variable = table.variables[name]
+        for axis, dim in enumerate(variable.dims):
+            if dim in picks:
+                variable = replace(variable, values=variable.values.take(picks[dim], axis))
+        variables[name] = variable
+    used = {dim for variable in variables.values() for dim in variable.dims}
+    coords = {dim: labels[picks.get(dim, ...)] for dim, labels in table.coords.items()}
+    return Table({dim: labels for dim, labels in coords.items() if dim in used}, variables)
+
+
+class Offer:
+    """What some scenarios have to keep. It tells a misspelt name from one that only some have."""
+
+    def __init__(self, keep: Keep) -> None:
+        self._keep = keep
+        self._seen: dict[str, dict[object, None]] = {
+            key: {} for key in ("tables", "variables", "years", "regions")
+        }
+
+    def add(self, tables: Mapping[str, Table]) -> None:
+        """Take in the tables of one more scenario."""
+        self._seen["tables"] |= dict.fromkeys(tables)
+        for table in kept_tables(tables, Keep(tables=self._keep.tables)).values():
+            self._seen["variables"] |= dict.fromkeys(_numeric(table))
+            for key, dim in [("years", "year"), ("regions", "region")]:
+                self._seen[key] |= dict.fromkeys(table.coords.get(dim, np.empty(0)).tolist())
+
+    @property
+    def suffices(self) -> bool:
+        """Whether everything that the job names has been seen."""
+        return next(self._unseen(), None) is None
+
+    def require(self, origin: str) -> None:
+        """Refuse a name that no scenario had. If none was solved, there is nothing to go by."""
+        for key, name in self._unseen() if self._seen["tables"] else ():
+            place = "the results do" if key == "tables" else "the kept tables do"
+            raise InputError(
+                f"{origin}: keep.{key} has {name}, but {place} not.{_hint(name, self._seen[key])}"
+            )
+
+    def _unseen(self) -> Iterator[tuple[str, object]]:
+        for key, seen in self._seen.items():
+            yield from ((key, name) for name in getattr(self._keep, key) or () if name not in seen)
+
+
+def _hint(name: object, seen: Iterable[object]) -> str:
+    known = list(map(str, seen))
+    if not known:
+        return " Remove it."
+    if not isinstance(name, str):
+        return f" Their years run from {min(known, key=float)} to {max(known, key=float)}."
+    return suggestion(name, known) or f" They have {', '.join(known)}."
