@@ -49,7 +49,7 @@ def step_from(
     slack: float = _SLACK,
     tries: int = 5,
 ) -> Point | None:
-    """Take a step, shortening it while it fails or multiplies the residual by more than `allowed`."""
+    """Take a step, shorter while it fails or multiplies the residual by more than `allowed`."""
     length = float(np.abs(step).max())
     if not length < np.inf:
         return None

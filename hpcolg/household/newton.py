@@ -7,6 +7,7 @@ from hpcolg.household.bracketing import nested_brent, safeguarded
 from hpcolg.household.jit import inlined, kernel
 from hpcolg.household.lanes import (
     Lanes,
+    Mask,
     any_lane,
     lanes,
     larger,
@@ -26,6 +27,11 @@ _SEGMENT_ITERATIONS = 60
 _BRACKETED_PRECISION = 1e-7
 
 
+@inlined
+def _still_works(head: Floats) -> Mask:
+    return load(head, (Trait.START,)) < load(head, (Trait.RETIREMENT,))
+
+
 @kernel
 def _guess(tile: Floats, head: Floats, sigma: float, phi: float) -> None:
     """Start the lanes that have no earlier solution from a share φ of time at work.
@@ -34,7 +40,7 @@ def _guess(tile: Floats, head: Floats, sigma: float, phi: float) -> None:
     """
     start, retirement = load(head, (Trait.START,)), load(head, (Trait.RETIREMENT,))
     cold = ~(magnitude(load(head, (Trait.LOG_LAMBDA,))) < math.inf)
-    cold = cold | ((start >= retirement) & (start < tile.shape[0]))
+    cold = cold | (~_still_works(head) & (start < tile.shape[0]))
     if not any_lane(cold):
         return
     gamma = phi * (1 - sigma) - 1
@@ -146,8 +152,9 @@ def _linearise_pension(tile: Floats, head: Floats, schedule: Floats) -> None:
     intercept = lanes(0.0)
     for segment in range(schedule.shape[0]):
         intercept = larger(schedule[segment, 1] - slope * schedule[segment, 0], intercept)
-    earned = annuity * (intercept + slope * load(head, (Trait.POINTS,)))
-    store(head, (Trait.WEALTH,), load(head, (Trait.LUMP_SUMS,)) + earned)
+    points, works = load(head, (Trait.POINTS,)), _still_works(head)
+    earned = where(works, intercept + slope * points, benefit(points, schedule))
+    store(head, (Trait.WEALTH,), load(head, (Trait.LUMP_SUMS,)) + annuity * earned)
     point_value = lanes(0.0)
     for age in range(tile.shape[0] - 1, -1, -1):
         wage, accrual = load(tile, (age, Cell.NET_WAGE)), slope * load(tile, (age, Cell.ACCRUAL))
@@ -224,9 +231,9 @@ def solve_tile(
     with the schedule until the slope stops moving.
     """
     segments = schedule.shape[0]
-    alive = load(head, (Trait.START,)) < tile.shape[0]
+    works, negligible = _still_works(head), max(1e-11, 10 * precision**2)
     slope, response = load(head, (Trait.SLOPE,)), load(head, (Trait.RESPONSE,))
-    last_slope, last_points, moving = slope, lanes(0.0), alive
+    last_slope, last_points, moving = slope, lanes(0.0), works
     for _ in range(_SEGMENT_ITERATIONS):
         if segments:
             _linearise_pension(tile, head, schedule)
@@ -235,7 +242,7 @@ def solve_tile(
             return failed
         points = _final_points(tile, head)
         secant = (points - last_points) / (slope - last_slope)
-        informative = magnitude(slope - last_slope) > max(1e-9, 100 * precision**2)
+        informative = magnitude(slope - last_slope) > negligible
         response = where(informative, larger(secant, larger(0.1 * response, 1e-9)), response)
         last_slope, last_points = slope, points
         slope = lanes(schedule[segments - 1, 2])
@@ -243,9 +250,10 @@ def solve_tile(
             on_bend = last_slope + (schedule[bend, 0] - points) / response
             flatter, steeper = schedule[bend, 2], schedule[bend - 1, 2]
             slope += smaller(larger(on_bend, flatter), steeper) - flatter
-        store(head, (Trait.SLOPE,), where(alive, slope, last_slope))
+        slope = where(works, slope, last_slope)
+        store(head, (Trait.SLOPE,), slope)
         store(head, (Trait.RESPONSE,), response)
-        moving = alive & (magnitude(slope - last_slope) > max(1e-11, 10 * precision**2))
+        moving = magnitude(slope - last_slope) > negligible
         if not any_lane(moving):
             return -1
     store(head, (Trait.STEP_LAMBDA,), where(moving, 1.0, 0.0))
