@@ -12,14 +12,14 @@ import numpy as np
 from hpcolg.arrays import Bools, Floats, Ints
 from hpcolg.early_retirement.households import Cohorts
 
-_SPACING = 2.0
+_SPACING = 4.0
 _JUST_BEFORE = 1e-11
 _PRECISION = 1e-10
 _MOST_STEPS = 40
 
 
 class Choice(NamedTuple):
-    """By cohort. The retirement age is NaN where no age leaves anything to consume."""
+    """By cohort. Where no age leaves anything to consume, the choice means nothing."""
 
     retirement: Floats
     # Equal for cohorts at the same corner, or between the same two.
@@ -61,9 +61,8 @@ def choose(cohorts: Cohorts) -> Choice:
         ends = gain[rows, each], gain[rows + 1, each]
         optima = _roots(cohorts, np.where(between, low, optima), optima, *ends)
 
-    utility = cohorts.utility(optima)
-    best = utility.argmax(axis=0)
-    age = np.where(utility[best, each] > -np.inf, optima[best, each], np.nan)
+    best = cohorts.utility(optima).argmax(axis=0) if len(optima) > 1 else 0
+    age = optima[best, each]
     regime = np.searchsorted(corners, age, "left") + np.searchsorted(corners, age, "right")
     regime = 8 * regime + 4 * (age > earliest) + 2 * (age > at_reform) + (age >= at_reform)
     return Choice(age, regime, (age == earliest) | (age == at_reform), ~between[best, each])

@@ -50,8 +50,7 @@ def country_profiles(economy: OpenEconomy) -> tuple[Floats, Floats]:
     age is 1/(1 - labour tax) less the implicit tax. The labour taxes are not known, and are taken
     as zero, which gives a lower bound with the right curvature.
     """
-    tails = economy.tails
-    annuity = tails.annuity(tails.grid.place(np.append(0.0, AGES), OLD))
+    annuity = economy.tails.annuity(np.append(0.0, AGES), OLD)
     discount = economy.laws[OLD].survival(float(AGES[0]), economy.interest_rate)
     transformed = (annuity[0] - annuity[1:]) / discount
     gained = np.cumsum((1.0 - IMPLICIT_TAXES.T) * np.diff(transformed), axis=1)

@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from hpcolg.arrays import Bools, Floats, Ints
-from hpcolg.early_retirement.economy import NEW, OLD
-from hpcolg.early_retirement.generations import Generations, cohorts_born
+from hpcolg.early_retirement.economy import NEW, OLD, OpenEconomy
+from hpcolg.early_retirement.generations import Generations
 from hpcolg.early_retirement.households import Cohorts
 from hpcolg.early_retirement.population import Population
 from hpcolg.early_retirement.quadrature import on_panels
@@ -29,7 +29,8 @@ class People:
         self.law = np.where(self.born < 0, OLD, NEW)
         # Later cohorts have the plan of the one born at the reform.
         self._like = np.minimum(self.born, generations.reform.year)
-        self.retirement = generations.retirement_of(self._like)
+        self._panel = generations.retirement_of.panel(self._like)
+        self.retirement = generations.retirement_of(self._like, self._panel)
         self.working: Bools = ages < self.retirement - _ROUNDING
 
     @cached_property
@@ -40,13 +41,7 @@ class People:
     @cached_property
     def level(self) -> Floats:
         """Of consumption."""
-        generations = self.generations
-        level = np.empty_like(self.born)
-        early = self.born < generations.reform.year
-        cohorts = cohorts_born(generations.initial, generations.reform, self._like[early])
-        level[:] = generations.cohorts.level(generations.retirement.ravel())[-1]
-        level[early] = cohorts.level(self.retirement[early])
-        return level
+        return self.generations.level_of(self._like, self._panel)
 
     @property
     def consumption(self) -> Floats:
@@ -106,7 +101,7 @@ def _panels(generations: Generations, dates: Floats, oldest: float) -> tuple[Int
     economy, reform = generations.initial.economy, generations.reform
     eligibility = {reform.before.eligibility_age, reform.after.eligibility_age}
     ages = [
-        *np.arange(0.0, oldest, economy.panel),
+        *_age_edges(economy),
         oldest,
         *economy.efficiency.corners,
         *eligibility,
@@ -124,6 +119,13 @@ def _panels(generations: Generations, dates: Floats, oldest: float) -> tuple[Int
     return starts.real[wide].astype(np.int64), starts.imag[wide], ends.imag[wide]
 
 
+def _age_edges(economy: OpenEconomy) -> Floats:
+    """Panels are twice as wide for as long as mortality has hardly begun to rise."""
+    ages = np.arange(0.0, economy.last_ages.max(), 1.2 * economy.panel)
+    risen = np.max([law.cumulative(ages) - law.mu0 * ages for law in economy.laws], axis=0)
+    return np.asarray(ages[(risen > 0.05) | (np.arange(len(ages)) % 2 == 0)])
+
+
 def _retiring(generations: Generations, dates: Floats) -> tuple[Ints, Floats]:
     """The age of each cohort that retires at one of the dates, and that date's index."""
     born = generations.born[:-1]
@@ -136,7 +138,7 @@ def _retiring(generations: Generations, dates: Floats) -> tuple[Ints, Floats]:
     for _ in range(6):
         step = np.where(at_a == at_b, 0.0, at_b * (a - b) / (at_b - at_a))
         a, at_a, b = b, at_b, (b + step).clip(first, second)
-        at_b = b + generations.within(panel, b) - dates[date]
+        at_b = b + generations.retirement_of(b, panel) - dates[date]
         if np.abs(at_b).max(initial=0.0) < 1e-11:
             break
     future = np.flatnonzero(dates >= generations.reform.year + generations.retirement[-1, 0])

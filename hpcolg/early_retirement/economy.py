@@ -33,8 +33,8 @@ class Tails(NamedTuple):
 
     grid: AgeGrid
     annuity: Tail  # of 1, at the interest rate
-    wages: Tail  # of the gross wage, at the interest rate
-    consumption: Tail  # of consumption that starts at 1, at the interest rate
+    income: Tail  # a stack of that, and of the gross wage
+    budget: Tail  # a stack of those, and of consumption that starts at 1
     disutility: Tail  # at the rate of time preference
 
 
@@ -50,6 +50,7 @@ class OpenEconomy:
     ) -> None:
         """`after` is the mortality to which the shock's factors apply."""
         self.config, self.notes = config, notes
+        self._annuities: dict[float, Floats] = {}
         firms, tastes, shock = config.production, config.preferences, config.shock or Shock()
         self.interest_rate, self.sigma, self.theta = firms.interest_rate, tastes.sigma, tastes.theta
         self.consumption_growth = self.sigma * (self.interest_rate - self.theta)
@@ -91,8 +92,8 @@ class OpenEconomy:
         if growth >= self.interest_rate:
             raise InputError(
                 f"the interest rate of {self.interest_rate:.2%} does not exceed the population "
-                f"growth of {growth:.2%} {when}, so debt could be rolled over for ever and solvency "
-                f"means nothing. Raise production.interest_rate, or lower {key}."
+                f"growth of {growth:.2%} {when}, so debt could be rolled over for ever and "
+                f"solvency means nothing. Raise production.interest_rate, or lower {key}."
             )
         return Demography(birth_rate, mortality, growth)
 
@@ -101,13 +102,20 @@ class OpenEconomy:
         """Built by the rank that solves."""
         grid = AgeGrid(self.laws, max(self.last_ages.max(), OLDEST_WORKER) + 5.0)
         rate = self.interest_rate
+        annuity, wages = grid.tail(rate), grid.tail(rate, self.wage * self.efficiency(grid.ages))
         return Tails(
             grid,
-            grid.tail(rate),
-            grid.tail(rate, self.wage * self.efficiency(grid.ages)),
-            grid.tail(rate - self.consumption_growth),
+            annuity,
+            Tail.stack(annuity, wages),
+            Tail.stack(annuity, wages, grid.tail(rate - self.consumption_growth)),
             grid.tail(self.theta, self.disutility(grid.ages)),
         )
+
+    def annuities_from(self, age: float) -> Floats:
+        """What 1 a year from an age on is worth at birth, to OLD and to NEW cohorts."""
+        if age not in self._annuities:
+            self._annuities[age] = self.tails.annuity(age, np.array([OLD, NEW]))
+        return self._annuities[age]
 
     @cached_property
     def _parameters(self) -> Floats:
@@ -115,7 +123,8 @@ class OpenEconomy:
 
     def mortality(self, law: Any) -> Mortality:
         """Of OLD or NEW cohorts, or of an array of either."""
-        return Mortality(*(values[law] for values in self._parameters))
+        old, new = self.laws
+        return old if old == new else Mortality(*self._parameters.take(law, axis=1))
 
     @property
     def corners(self) -> list[float]:

@@ -11,10 +11,11 @@ from functools import cached_property
 
 import numpy as np
 
-from hpcolg.arrays import Bools, Floats, Ints
+from hpcolg.arrays import Bools, Floats
 from hpcolg.early_retirement.choice import Choice, choose
-from hpcolg.early_retirement.economy import NEW, OLD
+from hpcolg.early_retirement.economy import OLD
 from hpcolg.early_retirement.households import Cohorts
+from hpcolg.early_retirement.piecewise import Piecewise, roughness
 from hpcolg.early_retirement.policy import Reform
 from hpcolg.early_retirement.quadrature import LOBATTO_8, on_panels
 from hpcolg.early_retirement.steady_state import SteadyState
@@ -22,13 +23,11 @@ from hpcolg.early_retirement.steady_state import SteadyState
 # A panel's outer nodes lie this far inside it, to be on its side of a jump.
 _INSIDE = 1e-9
 _NARROWEST = 1e-7
-# A change of regime is bracketed by this many rounds of this many cohorts.
-_ROUNDS, _SAMPLES = 2, 16
+# A change of regime is bracketed this closely, in years, by rounds of this many cohorts.
+_BRACKET, _SAMPLES = 0.02, np.linspace(0, 1, 24)
 # A panel is halved while its polynomial may be out by more years than this.
 _ROUGH = 1e-6
 _MOST_REFINEMENTS = 12
-# From the values at a panel's nodes to a polynomial on [-1, 1].
-_POWERS = np.linalg.inv(np.vander(2 * LOBATTO_8[0] - 1, increasing=True))
 # From the values at all other nodes to that at the first.
 _EXTRAPOLATION = np.linalg.inv(np.vander(LOBATTO_8[0][1:], increasing=True))[0]
 
@@ -54,30 +53,33 @@ class Generations:
     pivotal: tuple[float, ...]
 
     @cached_property
-    def _polynomials(self) -> Floats:
-        """`[power, panel]`, with a constant age exactly so, and no power that is zero throughout."""
-        first = self.retirement[:, 0]
-        terms = _POWERS @ (self.retirement - first[:, None]).T
-        terms[0] += first
-        needed = np.flatnonzero(np.abs(terms).max(axis=1) > 1e-7)
-        return np.asarray(terms[: needed.max(initial=0) + 1])
+    def _budgets(self) -> tuple[Floats, Floats]:
+        return self.cohorts.income_and_taxes(self.retirement.ravel())
 
-    def retirement_of(self, born: Floats) -> Floats:
-        """At any dates of birth. A cohort on an edge counts with the younger ones."""
-        panel = np.maximum(np.searchsorted(self.edges[:-1], born, side="right") - 1, 0)
-        return self.within(panel, born)
+    @property
+    def taxes(self) -> Floats:
+        """What each node's cohort has still to pay, net of pensions; flat."""
+        return self._budgets[1]
 
-    def within(self, panel: Ints, born: Floats) -> Floats:
-        """The same, for cohorts whose panels are known."""
-        x = (born - self.edges[panel]) * (2.0 / np.diff(self.edges))[panel] - 1.0
-        age = self._polynomials[-1][panel]
-        for term in self._polynomials[-2::-1]:
-            age = age * x + term[panel]
-        return np.asarray(age)
+    @cached_property
+    def level(self) -> Floats:
+        """Of consumption, `[panel, node]`. It is not above zero if taxes cannot be paid."""
+        wealth = self.cohorts.assets + self._budgets[0]
+        return np.asarray(wealth / self.cohorts.cost_of_living).reshape(self.born.shape)
+
+    @cached_property
+    def retirement_of(self) -> Piecewise:
+        """The retirement age by date of birth, up to the reform."""
+        return Piecewise(self.edges, self.retirement)
+
+    @cached_property
+    def level_of(self) -> Piecewise:
+        """The level of consumption by date of birth, up to the reform."""
+        return Piecewise(self.edges, self.level)
 
 
 def plan_generations(initial: SteadyState, reform: Reform) -> Generations:
-    """Every cohort's best plan. The retirement age is NaN for one that cannot pay its way."""
+    """Every cohort's best plan."""
     corners = _known_corners(initial, reform)
     edges = _subdivided(corners, initial.economy.panel)
     located: list[float] = []
@@ -88,18 +90,15 @@ def plan_generations(initial: SteadyState, reform: Reform) -> Generations:
         born[:, -1] -= _INSIDE
         cohorts, choice = _plans(initial, reform, born)
         _keep_to_own_side(choice, edges, located)
-        if np.isnan(choice.retirement).any() or refinement == _MOST_REFINEMENTS:
+        if refinement == _MOST_REFINEMENTS:
             break
-        changes = _changes(born, choice)
-        dates, jumps = _locate(initial, reform, born, changes)
+        dates, jumps = _locate(initial, reform, born, choice)
         pivotal += dates[jumps].tolist()
         if dates.size:
             located += dates.tolist()
             corners = _distinct(corners, dates)
         else:
-            highest = np.abs(choice.retirement @ _POWERS[-2:].T).max(axis=1) / 2**6
-            rough = (highest > _ROUGH) & ~changes.any(axis=1)
-            dates = (edges[:-1] + edges[1:])[rough] / 2
+            dates = (edges[:-1] + edges[1:])[roughness(choice.retirement) > _ROUGH] / 2
         refined = _distinct(edges, dates)
         if len(refined) == len(edges):
             break
@@ -145,23 +144,15 @@ def _subdivided(corners: Floats, widest: float) -> Floats:
     return np.array([*edges, corners[-1], corners[-1] + 1.0])
 
 
-def cohorts_born(initial: SteadyState, reform: Reform, born: Floats) -> Cohorts:
-    """Cohorts as they plan, each with the mortality of its date of birth."""
-    return initial.cohorts_at_shock(reform, born, np.where(born < 0, OLD, NEW))
-
-
 def _plans(initial: SteadyState, reform: Reform, born: Floats) -> tuple[Cohorts, Choice]:
-    """The cohorts, flat, and their choices in the shape of `born`. Retirees stay retired."""
-    cohorts = cohorts_born(initial, reform, born.ravel())
-    working = np.flatnonzero(born.ravel() > -initial.retirement)
-    chosen = choose(cohorts.only(working))
-    retirement = np.where(
-        cohorts.level(np.array(initial.retirement)) > 0, initial.retirement, np.nan
-    )
-    fields: list[np.ndarray] = [retirement, np.full(born.size, -1), *np.zeros((2, born.size), bool)]
-    for field, values in zip(fields, chosen, strict=True):
-        field[working] = values
-    return cohorts, Choice(*(field.reshape(born.shape) for field in fields))
+    """The cohorts, flat, and their choices in the shape of `born`, which is in order."""
+    cohorts = initial.cohorts_at_shock(reform, born.ravel())
+    # Retirees stay retired.
+    retirees = int(np.searchsorted(cohorts.born, -initial.retirement, side="right"))
+    chosen = choose(cohorts.only(slice(retirees, None)) if retirees else cohorts)
+    fields = zip((initial.retirement, -1, False, True), chosen, strict=True)
+    whole = (np.concatenate([np.full(retirees, past), now]) for past, now in fields)
+    return cohorts, Choice(*(field.reshape(born.shape) for field in whole))
 
 
 def _changes(born: Floats, choice: Choice) -> Bools:
@@ -180,14 +171,13 @@ def _keep_to_own_side(choice: Choice, edges: Floats, located: list[float]) -> No
 
 
 def _locate(
-    initial: SteadyState, reform: Reform, born: Floats, changes: Bools
+    initial: SteadyState, reform: Reform, born: Floats, choice: Choice
 ) -> tuple[Floats, Bools]:
     """The dates of birth at which plans change, and whether they jump there."""
-    for _ in range(_ROUNDS):
-        if not changes.any():
-            break
+    changes = _changes(born, choice)
+    while (np.diff(born)[changes] > _BRACKET).any():
         start, end = born[:, :-1][changes], born[:, 1:][changes]
-        born = start[:, None] + (end - start)[:, None] * np.linspace(0, 1, _SAMPLES)
+        born = start[:, None] + (end - start)[:, None] * _SAMPLES
         choice = _plans(initial, reform, born)[1]
         changes = _changes(born, choice)
     if not changes.any():
@@ -200,7 +190,7 @@ def _locate(
         for values in (born, choice.retirement, choice.dated)
     )
     plans = ages[:, None] + dated[:, None] * (ends[:, None] - ends)
-    utility = cohorts_born(initial, reform, ends).utility(plans)
+    utility = initial.cohorts_at_shock(reform, ends).utility(plans)
     lead = utility[0] - utility[1]
     jumps = np.abs(ages[1] - ages[0]) > 10 * (ends[1] - ends[0])
     share = np.where(jumps, np.nan_to_num(lead[0] / (lead[0] - lead[1]), nan=0.5), 0.5).clip(0, 1)

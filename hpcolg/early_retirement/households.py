@@ -1,15 +1,16 @@
 """The budgets and utility of a batch of cohorts, for any retirement age.
 
 Consumption at age u is level·exp(σ(r − θ)u), so a plan is two numbers: that level and the
-retirement age. Arrays have the cohort as their last axis.
+retirement age. Arrays have the cohort as their last axis. Tails fall with age, so the tail from the
+later of two ages is the smaller of the two, which saves looking it up.
 """
 
-from functools import cached_property
+import copy
 from typing import Any
 
 import numpy as np
 
-from hpcolg.arrays import Floats, Ints
+from hpcolg.arrays import Floats
 from hpcolg.early_retirement.economy import OpenEconomy
 from hpcolg.early_retirement.policy import Reform
 
@@ -21,87 +22,83 @@ class Cohorts:
     """
 
     def __init__(
-        self, economy: OpenEconomy, reform: Reform, born: Any, age: Any, law: Any, assets: Any = 0.0
+        self, economy: OpenEconomy, reform: Reform, born: Any, age: Floats, law: Any
     ) -> None:
         self.economy, self.reform, self.tails = economy, reform, economy.tails
-        self.born, self.age, self.law, self.assets = born, age, law, assets
-        self.age_at_reform = np.maximum(reform.year - born, age)
-        self.now, then = self._place(age), self._place(self.age_at_reform)
-        self.annuity, self.wages = self.tails.annuity(self.now), self.tails.wages(self.now)
-        self.annuity_after, self.wages_after = self.tails.annuity(then), self.tails.wages(then)
+        self.born, self.age, self.law = born, age, law
+        self.assets: Any = 0.0
+        # From now on: what 1 a year is worth, gross wages, and consumption at a level of 1.
+        self.annuity, self.wages, self.cost_of_living = self.tails.budget(age, law)
+        self.age_at_reform, self.annuity_after, self.wages_after = age, self.annuity, self.wages
+        if reform.changes_policy:
+            self.age_at_reform = np.maximum(reform.year - born, age)
+            self.annuity_after, self.wages_after = self.tails.income(self.age_at_reform, law)
 
     @classmethod
     def newborn(cls, economy: OpenEconomy, reform: Reform, law: int) -> "Cohorts":
         """The one cohort born in the year of the reform."""
         return cls(economy, reform, np.array([reform.year]), np.zeros(1), np.array([law]))
 
-    def only(self, chosen: Ints) -> "Cohorts":
-        """Some of the cohorts."""
-        born, age, law, assets = (x[chosen] for x in (self.born, self.age, self.law, self.assets))
-        return Cohorts(self.economy, self.reform, born, age, law, assets)
+    def only(self, chosen: Any) -> "Cohorts":
+        """The cohorts at an index."""
+        some = copy.copy(self)
+        vars(some).update({k: v[chosen] for k, v in vars(self).items() if type(v) is np.ndarray})
+        return some
 
-    def _place(self, age: Any) -> Any:
-        return self.tails.grid.place(age, self.law)
+    def holding(self, assets: Floats) -> "Cohorts":
+        """The same cohorts with other assets."""
+        same = copy.copy(self)
+        same.assets = assets
+        return same
 
-    @cached_property
-    def cost_of_living(self) -> Floats:
-        """The present value of consumption at a level of 1."""
-        return self.tails.consumption(self.now)
-
-    @cached_property
-    def _annuities_once_eligible(self) -> tuple[Floats, Floats]:
-        """What 1 a year is worth from the old and from the new eligibility age, or from now."""
-        tails, rules = self.tails, (self.reform.before, self.reform.after)
-        ages = np.array([[policy.eligibility_age] for policy in rules])
-        old, new = tails.annuity(tails.grid.place(ages, np.arange(2)))
-        return np.minimum(old[self.law], self.annuity), np.minimum(
-            new[self.law], self.annuity_after
-        )
-
-    def _income(self, retirement: Floats, annuity: Floats, wages: Floats) -> Floats:
-        # Tails fall with age, so the tail from the later of two ages is the smaller one.
-        old, new = self.reform.before, self.reform.after
-        eligible_before, eligible_after = self._annuities_once_eligible
-        earned_after = np.maximum(self.wages_after - wages, 0.0)
+    def income_under(self, reform: Reform, retirement: Any, annuity: Any, wages: Any) -> Floats:
+        """Lifetime income under their reform or under none, given the tails from retirement on."""
+        old, new, eligible = reform.before, reform.after, self.economy.annuities_from
         earned = np.maximum(self.wages - wages, 0.0)
-        drawn_before = np.maximum(np.minimum(annuity, eligible_before) - self.annuity_after, 0.0)
-        income: Floats = (
-            (1.0 - old.labour_tax) * earned
-            + (old.labour_tax - new.labour_tax) * earned_after
-            + old.benefit(retirement) * drawn_before
-            + new.benefit(retirement) * np.minimum(annuity, eligible_after)
-            - (old.poll_tax * self.annuity + (new.poll_tax - old.poll_tax) * self.annuity_after)
+        income: Floats = (1.0 - old.labour_tax) * earned - old.poll_tax * self.annuity
+        drawn = np.minimum(
+            annuity, np.minimum(eligible(old.eligibility_age)[self.law], self.annuity)
         )
+        if new.eligibility_age == old.eligibility_age:
+            income += old.benefit(retirement) * drawn
+        else:
+            after = np.minimum(eligible(new.eligibility_age)[self.law], self.annuity_after)
+            income += old.benefit(retirement) * np.maximum(drawn - self.annuity_after, 0.0)
+            income += new.benefit(retirement) * np.minimum(annuity, after)
+        if new.labour_tax != old.labour_tax:
+            income -= (new.labour_tax - old.labour_tax) * np.maximum(self.wages_after - wages, 0.0)
+        if new.poll_tax != old.poll_tax:
+            income -= (new.poll_tax - old.poll_tax) * self.annuity_after
         return income
 
     def income(self, retirement: Floats) -> Floats:
         """Lifetime income from now on: wages and pensions, less all taxes."""
-        return self.income_and_taxes(retirement)[0]
+        return self.income_under(self.reform, retirement, *self.tails.income(retirement, self.law))
 
     def income_and_taxes(self, retirement: Floats) -> tuple[Floats, Floats]:
         """Lifetime income, and what the government gets from now on, net of pensions."""
-        place = self._place(retirement)
-        wages = self.tails.wages(place)
-        income = self._income(retirement, self.tails.annuity(place), wages)
+        annuity, wages = self.tails.income(retirement, self.law)
+        income = self.income_under(self.reform, retirement, annuity, wages)
         return income, np.maximum(self.wages - wages, 0.0) - income
 
     def level(self, retirement: Floats) -> Floats:
         """The level of consumption that uses up all wealth."""
-        return (self.assets + self.income(retirement)) / self.cost_of_living
+        return np.asarray((self.assets + self.income(retirement)) / self.cost_of_living)
 
     def toil(self, retirement: Floats) -> Floats:
         """The disutility of all work from now on."""
-        left = self.tails.disutility(self.now) - self.tails.disutility(self._place(retirement))
-        return np.asarray(np.maximum(left, 0.0))
+        tail = self.tails.disutility
+        return np.asarray(np.maximum(tail(self.age, self.law) - tail(retirement, self.law), 0.0))
 
     def utility(self, retirement: Floats) -> Floats:
-        """Up to a constant of each cohort; minus infinity where nothing is left to consume."""
+        """Of workers, up to a constant of each cohort; minus infinity with nothing to consume."""
         level, power = self.level(retirement), 1.0 - 1.0 / self.economy.sigma
         if abs(power) > 0.01:
             felicity = level**power / power
         else:
             felicity = np.expm1(power * np.log(level)) / power if power else np.log(level)
-        return np.where(level > 0, self.cost_of_living * felicity - self.toil(retirement), -np.inf)
+        spared = self.tails.disutility(retirement, self.law)
+        return np.where(level > 0, self.cost_of_living * felicity + spared, -np.inf)
 
     def level_for(self, level: Floats, extra_toil: Floats) -> Floats:
         """The level of consumption that, with more toil, is as good as `level` without it."""
@@ -115,18 +112,16 @@ class Cohorts:
         At a corner, both are those just after it.
         """
         economy, old, new = self.economy, self.reform.before, self.reform.after
-        place = self._place(retirement)
-        annuity, wages = self.tails.annuity(place), self.tails.wages(place)
-        level = (self.assets + self._income(retirement, annuity, wages)) / self.cost_of_living
+        annuity, wages = self.tails.income(retirement, self.law)
+        wealth = self.assets + self.income_under(self.reform, retirement, annuity, wages)
         wage = economy.wage * economy.efficiency(retirement)
-        under_old, under_new = (
-            (1.0 - policy.labour_tax) * wage
-            - policy.benefit(retirement) * (retirement >= policy.eligibility_age)
-            for policy in (old, new)
-        )
-        added = old.benefit_slope(retirement) * np.maximum(annuity - self.annuity_after, 0.0)
-        added += new.benefit_slope(retirement) * np.minimum(annuity, self.annuity_after)
-        reward = np.where(retirement < self.age_at_reform, under_old, under_new)
+        reward, added = new.pay(wage, retirement), new.benefit_slope(retirement) * annuity
+        if self.reform.moves_incentives:
+            reward = np.where(retirement < self.age_at_reform, old.pay(wage, retirement), reward)
+        if old.eligibility_age != new.eligibility_age:
+            steeper = old.benefit_slope(retirement) - new.benefit_slope(retirement)
+            added += steeper * np.maximum(annuity - self.annuity_after, 0.0)
         reward += added / economy.mortality(self.law).survival(retirement, economy.interest_rate)
-        consumption = np.maximum(level, 0.0) * np.exp(economy.consumption_growth * retirement)
-        return reward, economy.disutility(retirement) * consumption ** (1.0 / economy.sigma)
+        log_level = np.log(np.maximum(wealth, 0.0) / self.cost_of_living)
+        price = np.exp((log_level + economy.consumption_growth * retirement) / economy.sigma)
+        return reward, economy.disutility(retirement) * price

@@ -74,8 +74,8 @@ def _warnings(solution: Solution) -> Iterator[str]:
     for name, state in [("initial", solution.initial), ("final", solution.final)]:
         if state.retirement == 0:
             yield (
-                f"Nobody ever works in the {name} steady state. Lower preferences.disutility, which "
-                "is in units of utility and so must suit the level of wages."
+                f"Nobody ever works in the {name} steady state. Lower preferences.disutility, "
+                "which is in units of utility and so must suit the level of wages."
             )
         elif state.retirement == state.economy.latest_retirement[state.law]:
             yield (

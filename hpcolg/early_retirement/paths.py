@@ -8,7 +8,7 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.early_retirement.cross_section import CrossSection
 from hpcolg.early_retirement.economy import NEW, OpenEconomy
-from hpcolg.early_retirement.generations import Generations, cohorts_born
+from hpcolg.early_retirement.generations import Generations
 from hpcolg.early_retirement.policy import INSTRUMENTS
 from hpcolg.early_retirement.population import Population
 from hpcolg.early_retirement.quadrature import on_panels
@@ -62,11 +62,11 @@ def _taxes_of_the_unborn(
     """Their present value per head. Debt is found so, since stepping it forward is unstable."""
     economy, reform = generations.initial.economy, generations.reform
     rate = economy.interest_rate
-    in_the_long_run = generations.cohorts.income_and_taxes(generations.retirement.ravel())[1][-1]
+    in_the_long_run = generations.taxes[-1]
     # Those born before the reform pay another amount.
     edges = np.unique(np.append(generations.edges, dates).clip(0.0, reform.year))
     born, weights = on_panels(edges[:-1], edges[1:])
-    cohorts = cohorts_born(generations.initial, reform, born)
+    cohorts = generations.initial.cohorts_at_shock(reform, born)
     extra = cohorts.income_and_taxes(generations.retirement_of(born))[1] - in_the_long_run
     extra *= weights * population.births(born, cohorts.law) * np.exp(-rate * born)
     from_edge = np.append(np.cumsum(extra.sum(axis=1)[::-1])[::-1], 0.0)

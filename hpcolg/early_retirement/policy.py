@@ -1,6 +1,7 @@
 """Taxes and the benefit schedule, and their one change."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ class Policy:
     eligibility_age: float
     pension: Benefits
 
+    @cached_property
     def _bends(self) -> list[tuple[float, float]]:
         """Each retirement age at which the benefit's slope changes, and by how much."""
         slopes = self.pension.benefit_slope
@@ -30,18 +32,27 @@ class Policy:
     @property
     def corners(self) -> list[float]:
         """The retirement ages at which the return to work jumps."""
-        return [age for age, _ in self._bends()]
+        return [age for age, _ in self._bends]
 
     def benefit(self, retirement: Any) -> Floats:
         """A year's pension, by retirement age."""
         total: Any = self.pension.benefit
-        for age, change in self._bends():
+        for age, change in self._bends:
             total = total + change * np.maximum(retirement - age, 0.0)
         return np.asarray(total)
 
     def benefit_slope(self, retirement: Any) -> Floats:
         """What retiring later adds to it."""
-        return np.asarray(sum(change * (retirement >= age) for age, change in self._bends()))
+        total: Any = 0.0
+        for age, change in self._bends:
+            total = total + change * (retirement >= age)
+        return np.asarray(total)
+
+    def pay(self, wage: Any, age: Floats) -> Floats:
+        """The net wage at an age, less the pension that is given up for it."""
+        return np.asarray(
+            (1.0 - self.labour_tax) * wage - self.benefit(age) * (age >= self.eligibility_age)
+        )
 
 
 @dataclass(frozen=True)
@@ -56,6 +67,11 @@ class Reform:
     def none(cls, policy: Policy) -> "Reform":
         """A policy that stays."""
         return cls(policy, policy, 0.0)
+
+    @property
+    def changes_policy(self) -> bool:
+        """Whether anything changes."""
+        return self.moves_incentives or self.before.poll_tax != self.after.poll_tax
 
     @property
     def moves_incentives(self) -> bool:

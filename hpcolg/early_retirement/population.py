@@ -22,8 +22,7 @@ class Population:
         self._old, self._new = economy.demographies
         steps = int(last_year + 2) * _STEPS_A_YEAR
         dates = np.arange(2 * steps + 1) / (2 * _STEPS_A_YEAR)
-        grid = economy.tails.grid
-        survivors = grid.tail(self._old.growth)(grid.place(dates, OLD))
+        survivors = economy.tails.grid.tail(self._old.growth)(dates, OLD)
         survivors *= np.exp((self._old.growth - self._new.growth) * dates) / survivors[0]
         births = self._new.birth_rate * self._new.mortality.survival(dates, self._new.growth)
         fine = _by_trapezoids(survivors, births * dates[1])[::2]
@@ -35,8 +34,8 @@ class Population:
         """From year 0 on."""
         scaled = dates * _STEPS_A_YEAR
         first = np.maximum(scaled.astype(np.int64) - 1, 0)
-        x, (c0, c1, c2, c3) = scaled - first, self._cubics
-        return np.asarray(((c3[first] * x + c2[first]) * x + c1[first]) * x + c0[first])
+        x, (c0, c1, c2, c3) = scaled - first, self._cubics.take(first, axis=1, mode="clip")
+        return np.asarray(((c3 * x + c2) * x + c1) * x + c0)
 
     def births(self, dates: Floats, law: np.ndarray) -> Floats:
         """A year's births at these dates, of cohorts that are OLD or NEW."""

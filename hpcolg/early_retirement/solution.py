@@ -30,7 +30,7 @@ class Solution:
 # Plans that cannot be afforded are marked by NaN or infinity, and handled.
 @np.errstate(all="ignore")
 def solve_economy(economy: OpenEconomy) -> Solution:
-    """Raises NoEquilibriumError if there is no steady state, no solvent reform or a failed audit."""
+    """Raises NoEquilibriumError for no steady state, no solvent reform, or a failed audit."""
     last_year = economy.config.time.last_year
     initial, population = initial_state(economy), Population(economy, last_year)
     generations, gap = restore_solvency(initial, population)

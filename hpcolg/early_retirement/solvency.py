@@ -16,24 +16,21 @@ from hpcolg.errors import NoEquilibriumError
 
 def discounted_births(economy: OpenEconomy, person_years: Floats | float) -> Floats | float:
     """The present value of all later births, from that of the years left to the living."""
-    birth_rate, tails = economy.demographies[NEW].birth_rate, economy.tails
-    own_years = float(tails.annuity(tails.grid.place(np.zeros(()), NEW)))
-    return birth_rate * person_years / (1.0 - birth_rate * own_years)
+    birth_rate, own_years = economy.demographies[NEW].birth_rate, economy.annuities_from(0.0)[NEW]
+    return person_years * float(birth_rate / (1.0 - birth_rate * own_years))
 
 
 def _person_years(economy: OpenEconomy) -> float:
     """The present value of the years left to those alive at the shock, per head."""
-    old, tails = economy.demographies[OLD], economy.tails
-    own_years = float(tails.annuity(tails.grid.place(np.zeros(()), OLD)))
+    old, own_years = economy.demographies[OLD], float(economy.annuities_from(0.0)[OLD])
     return (1.0 - old.birth_rate * own_years) / (economy.interest_rate - old.growth)
 
 
 def fiscal_gap(generations: Generations, population: Population) -> float:
-    """Initial debt less the present value of all net taxes, per head in year 0."""
-    if np.isnan(generations.retirement).any():
+    """Initial debt less the present value of all net taxes, per head; NaN if some cannot pay."""
+    if not generations.level.min() > 0:
         return np.nan
-    cohorts, economy = generations.cohorts, generations.initial.economy
-    taxes = cohorts.income_and_taxes(generations.retirement.ravel())[1]
+    cohorts, taxes, economy = generations.cohorts, generations.taxes, generations.initial.economy
     sizes = population.births(cohorts.born, cohorts.law) * generations.weights.ravel()
     sizes *= np.exp(-economy.interest_rate * cohorts.born)
     after_reform = discounted_births(economy, _person_years(economy)) - sizes @ (cohorts.law == NEW)
@@ -95,12 +92,12 @@ def _cannot_restore(name: str, bounds: tuple[float, float], search: Search) -> N
         cause = "at every value tried, some cohort is left with nothing to consume"
     else:
         cause = (
-            f"of the values tried from {bounds[0]:.3g} to {bounds[1]:.3g} that everyone can afford, "
-            f"the best is {search.value:.4g}, which leaves a "
+            f"of the affordable values tried from {bounds[0]:.3g} to {bounds[1]:.3g}, the best is "
+            f"{search.value:.4g}, which leaves a "
             f"{'shortfall' if search.gap > 0 else 'surplus'} of {abs(search.gap):.3g} per head in "
             "present value"
         )
     return NoEquilibriumError(
-        f"The {name} cannot restore solvency: {cause}. Choose another reform.instrument, an earlier "
-        "reform.year, or a smaller shock."
+        f"The {name} cannot restore solvency: {cause}. Choose another reform.instrument, an "
+        "earlier reform.year, or a smaller shock."
     )

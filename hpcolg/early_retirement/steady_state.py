@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from hpcolg.arrays import Floats, Ints
+from hpcolg.arrays import Floats
 from hpcolg.early_retirement.choice import Choice, choose
-from hpcolg.early_retirement.economy import OLD, OpenEconomy
+from hpcolg.early_retirement.economy import NEW, OLD, OpenEconomy
 from hpcolg.early_retirement.households import Cohorts
 from hpcolg.early_retirement.policy import Policy, Reform
 from hpcolg.early_retirement.quadrature import up_to
@@ -36,26 +36,34 @@ class SteadyState:
         """Its solution."""
         return choose(self.newborn)
 
-    @property
+    @cached_property
     def retirement(self) -> float:
-        """NaN if taxes leave nothing to consume."""
+        """The age that everyone chooses."""
         return float(self.choice.retirement[0])
 
     @cached_property
     def level(self) -> float:
-        """The consumption of a newborn."""
+        """The consumption of a newborn. It is not above zero if taxes cannot be paid."""
         return float(self.newborn.level(self.choice.retirement)[0])
+
+    @cached_property
+    def _tails_at_retirement(self) -> Floats:
+        return self.economy.tails.income(self.retirement, self.law)
+
+    def _stocks(self, cohorts: Cohorts) -> tuple[Floats, Floats]:
+        unreformed = self.newborn.reform
+        income = cohorts.income_under(unreformed, self.retirement, *self._tails_at_retirement)
+        return self.level * cohorts.cost_of_living - income, income
 
     def stocks(self, ages: Floats) -> tuple[Floats, Floats]:
         """Assets and lifetime income by age, discounted to birth."""
-        cohorts = Cohorts(self.economy, Reform.none(self.policy), 0.0, ages, self.law)
-        income = cohorts.income(self.choice.retirement)
-        return self.level * cohorts.cost_of_living - income, income
+        return self._stocks(Cohorts(self.economy, self.newborn.reform, 0.0, ages, self.law))
 
-    def cohorts_at_shock(self, reform: Reform, born: Floats, law: Ints) -> Cohorts:
+    def cohorts_at_shock(self, reform: Reform, born: Floats) -> Cohorts:
         """Cohorts as they plan: in year 0, with this state's assets, or at their later birth."""
-        age = np.maximum(-born, 0.0)
-        return Cohorts(self.economy, reform, born, age, law, self.stocks(age)[0] * (age > 0))
+        alive = born < 0
+        cohorts = Cohorts(self.economy, reform, born, -born * alive, np.where(alive, OLD, NEW))
+        return cohorts.holding(self._stocks(cohorts)[0] * alive)
 
     @cached_property
     def _ages(self) -> tuple[Floats, Floats]:
@@ -109,7 +117,7 @@ def initial_state(economy: OpenEconomy) -> SteadyState:
 
     if government.debt is None:
         assert government.poll_tax is not None
-        if np.isnan(under(government.poll_tax).retirement):
+        if not under(government.poll_tax).level > 0:
             raise NoEquilibriumError(
                 f"No steady state: a poll tax of {government.poll_tax:g} exceeds all that people "
                 "can earn. Lower government.poll_tax."
@@ -120,14 +128,14 @@ def initial_state(economy: OpenEconomy) -> SteadyState:
 
     def surplus(poll_tax: float) -> float:
         state = under(poll_tax)
-        return np.nan if np.isnan(state.retirement) else state.flows["primary_surplus"] - service
+        return state.flows["primary_surplus"] - service if state.level > 0 else np.nan
 
     wage = typical_wage(economy)
     reach = wage + pension.benefit + abs(service)
     search = close_gap(surplus, 0.0, 1.0, (-2 * reach, 2 * reach), TOLERANCE * wage)
     if not search.found:
         cause = (
-            f"at {search.value:.4g} the best retirement age jumps, and the budget jumps past balance"
+            f"at {search.value:.4g} the retirement age jumps, and the budget jumps past balance"
             if search.jumps
             else "people cannot pay what it would take"
         )

@@ -54,22 +54,20 @@ def _by_state(solution: Solution, values_of: Any) -> dict[str, Any]:
 def tabulate(solution: Solution) -> LazyTables:
     """All tables. Those that the summary does not need are built when first used."""
     generations, years = solution.generations, np.arange(len(solution.paths["debt"]))
-    born = np.arange(-_OLDEST * _STEPS_A_YEAR, years[-1] * _STEPS_A_YEAR + 1) / _STEPS_A_YEAR
-    # The worst-off cohort is often at a corner, between the dates of the table.
-    special = generations.corners[generations.corners > -_OLDEST]
-    found = gains(generations, np.append(born, special))
-    cohorts = {name: values[: len(born)] for name, values in found.items()}
-    by_age = {name: values[::-_STEPS_A_YEAR] for name, values in cohorts.items()}
-    worst = np.nanargmin(found["cev"].round(12))
+    ages = np.arange(-years[-1], _OLDEST + 1)
+    # The worst-off cohort is often at a corner, between whole years.
+    born = np.append(-ages, generations.corners[generations.corners > -_OLDEST])
+    found = gains(generations, born)
+    by_age = {name: values[: len(ages)] for name, values in found.items()}
+    worst = np.lexsort([born, found["cev"].round(12)])[0]
     outcome = {name: getattr(generations.reform.after, name) for name in INSTRUMENTS} | {
         "retirement_age": solution.final.retirement,
         "fiscal_gap": solution.fiscal_gap,
         "pivotal_cohort": next(iter(generations.pivotal), np.nan),
-        "future_cev": cohorts["cev"][-1],
+        "future_cev": by_age["cev"][0],
         "lowest_cev": found["cev"][worst],
-        "lowest_cev_born": np.append(born, special)[worst],
+        "lowest_cev_born": born[worst],
     }
-    ages = np.arange(-years[-1], _OLDEST + 1)
     states = _by_state(solution, steady_values)
     return LazyTables(
         {
@@ -77,7 +75,7 @@ def tabulate(solution: Solution) -> LazyTables:
             "outcome": _table(_HOME, outcome, variables.OUTCOME),
             "steady_states": _table(_STATES, states, variables.STEADY_STATES),
             "welfare": _table(_HOME | {"age": ages}, by_age, variables.WELFARE),
-            "cohorts": _table({"born": born}, cohorts, variables.WELFARE),
+            "cohorts": partial(_cohorts, solution, years),
             "households": partial(_households, solution, years),
             "profiles": partial(_profiles, solution),
             "incentives": partial(_incentives, solution),
@@ -86,6 +84,12 @@ def tabulate(solution: Solution) -> LazyTables:
             "audit": _table(_HOME, solution.audit, {k: v[1:] for k, v in CHECKS.items()}),
         }
     )
+
+
+@_quietly
+def _cohorts(solution: Solution, years: np.ndarray) -> Table:
+    born = np.arange(-_OLDEST * _STEPS_A_YEAR, years[-1] * _STEPS_A_YEAR + 1) / _STEPS_A_YEAR
+    return _table({"born": born}, gains(solution.generations, born), variables.WELFARE)
 
 
 def _per_survivor(state: SteadyState, survival: Floats, ages: Floats) -> Floats:
@@ -150,7 +154,9 @@ def _countries(solution: Solution) -> Table:
 @_quietly
 def _comparative_statics(solution: Solution) -> Table:
     substitution, wealth = comparative_statics(solution.initial)
-    values = dict(
-        effect=substitution + wealth, substitution_effect=substitution, wealth_effect=wealth
-    )
+    values = {
+        "effect": substitution + wealth,
+        "substitution_effect": substitution,
+        "wealth_effect": wealth,
+    }
     return _table({"parameter": np.array(PARAMETERS)}, values, variables.COMPARATIVE_STATICS)

@@ -8,8 +8,7 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.early_retirement.choice import choose
 from hpcolg.early_retirement.economy import NEW, OLD
-from hpcolg.early_retirement.generations import Generations, cohorts_born
-from hpcolg.early_retirement.households import Cohorts
+from hpcolg.early_retirement.generations import Generations
 from hpcolg.early_retirement.policy import Reform
 from hpcolg.early_retirement.steady_state import SteadyState
 
@@ -17,13 +16,13 @@ _MOST_ROUNDS = 20
 
 
 def gains(generations: Generations, born: Floats) -> dict[str, Floats]:
-    """`cev` holds the old retirement age. `equivalent_variation` lets it respond, as the paper's."""
+    """`cev` holds the old retirement age; the paper's `equivalent_variation` lets it respond."""
     initial, reform = generations.initial, generations.reform
     economy, unreformed = initial.economy, Reform.none(initial.policy)
     oldest = -economy.last_ages[OLD]
     dates, back = np.unique(born.clip(oldest, reform.year), return_inverse=True)
     retirement = generations.retirement_of(dates)
-    reformed, old = cohorts_born(initial, reform, dates), cohorts_born(initial, unreformed, dates)
+    reformed, old = (initial.cohorts_at_shock(each, dates) for each in (reform, unreformed))
     level, toil = reformed.level(retirement), reformed.toil(retirement)
 
     def transfer(age: Floats) -> Floats:
@@ -40,9 +39,7 @@ def gains(generations: Generations, born: Floats) -> dict[str, Floats]:
     workers, age = old.only(working), planned.copy()
     for _ in range(_MOST_ROUNDS):
         assets = workers.assets + np.nan_to_num(needed[working])
-        chosen = choose(
-            Cohorts(economy, unreformed, workers.born, workers.age, workers.law, assets)
-        ).retirement
+        chosen = choose(workers.holding(assets)).retirement
         moved = np.abs(chosen - age[working]).max()
         age[working] = chosen
         needed = np.fmin(needed, transfer(age))
