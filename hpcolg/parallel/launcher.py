@@ -5,6 +5,7 @@ import os
 from typing import TYPE_CHECKING, NamedTuple
 
 from hpcolg.errors import InputError
+from hpcolg.parallel.library import NoLibraryError, mpi_library
 
 if TYPE_CHECKING:
     from hpcolg.parallel.mpi_team import WholeJob
@@ -15,6 +16,9 @@ _LAUNCHERS = [
     ("MPICH's mpirun or srun --mpi=pmi2", "PMI_SIZE", "PMI_RANK"),
     ("srun", "SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
 ]
+MATCH_THEM = (
+    "Use the mpirun of that library; with srun, --mpi=pmi2 for MPICH and --mpi=pmix for Open MPI."
+)
 THREAD_VARIABLES = (
     *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"),
     *("BLIS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"),
@@ -49,20 +53,25 @@ def whole_job() -> "WholeJob | None":
     started = launch()
     if started.size == 1:
         return None
+    account = f"{started.launcher} started {started.size} ranks"
     try:
-        from hpcolg.parallel.mpi_team import WholeJob
-    except (ImportError, RuntimeError) as error:
+        library = mpi_library()
+    except NoLibraryError as error:
         raise InputError(
-            f"{started.launcher} started {started.size} ranks, but no MPI library can be loaded "
-            f"({str(error).splitlines()[0]}). Load your site's MPI module, or install "
-            "hpcolg[mpich], or run without a launcher."
+            f"{account}, but no MPI library can be loaded ({error}). Load your site's MPI module, "
+            "or install hpcolg[mpich], or run without a launcher."
         ) from None
+    if library.would_abort:
+        raise InputError(
+            f"{account}, but the MPI library, {library}, cannot be started that way: they do not "
+            f"belong together. {MATCH_THEM}"
+        )
+    from hpcolg.parallel.mpi_team import WholeJob
+
     job = WholeJob()
     if job.size != started.size:
         raise InputError(
-            f"{started.launcher} started {started.size} ranks, but the MPI library, {job.library}, "
-            f"sees {job.size}: they do not belong together, and each rank would do the whole job. "
-            "Use the mpirun of that library; with srun, --mpi=pmi2 for MPICH and --mpi=pmix for "
-            "Open MPI."
+            f"{account}, but the MPI library, {library}, sees {job.size}: they do not belong "
+            f"together, and each rank would do the whole job. {MATCH_THEM}"
         )
     return job

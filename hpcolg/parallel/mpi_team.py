@@ -1,7 +1,9 @@
-"""A team on an MPI communicator. Importing this module starts MPI."""
+"""A team on an MPI communicator. Importing this module loads the MPI library."""
 
 import time
+import warnings
 
+import mpi4py
 from mpi4py import MPI
 
 from hpcolg.arrays import Floats
@@ -10,6 +12,12 @@ from hpcolg.parallel.team import Team, Value
 # How long a rank that has failed waits to see whether all others fail too. The root gives up
 # first and the others in turn, so that one of them speaks and its abort silences the rest.
 _ROOT_GRACE, _GRACE, _GRACE_PER_RANK, _LONGEST_GRACE = 2.0, 3.0, 0.5, 7.0
+# A site whose library is slow or faulty with threads can set MPI4PY_RC_THREAD_LEVEL.
+_THREAD_LEVELS = {
+    "single": MPI.THREAD_SINGLE,
+    "funneled": MPI.THREAD_FUNNELED,
+    "serialized": MPI.THREAD_SERIALIZED,
+}
 
 
 class MpiTeam(Team):
@@ -51,15 +59,13 @@ class WholeJob(MpiTeam):
     """All the ranks that the launcher started."""
 
     def __init__(self) -> None:
+        if not MPI.Is_initialized():
+            # mpi4py warns of a foreign launcher on every rank; `whole_job` says it once.
+            with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+                MPI.Init_thread(_THREAD_LEVELS.get(mpi4py.rc.thread_level, MPI.THREAD_MULTIPLE))
         super().__init__(MPI.COMM_WORLD)
         # Failures meet on their own communicator, whatever collective the others are in.
         self._failures = self.comm.Dup()
-
-    @property
-    def library(self) -> str:
-        """The name and version of the MPI library."""
-        name, version = MPI.get_vendor()
-        return f"{name} {'.'.join(map(str, version))}"
 
     def all_have_failed(self) -> bool:
         """After a failure on this rank: whether every other rank soon reports one as well."""

@@ -29,14 +29,16 @@ class Sources:
     anchors: Mapping[str, str]
 
 
+def read_job(name: str | os.PathLike[str]) -> Document:
+    """A file, or an example of either kind."""
+    return read_document(name, "configs" if os.fspath(name) in shipped_files("configs") else "jobs")
+
+
 def read_sources(
     name: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None
 ) -> Sources:
     """Read a job and its base. `overrides` change the base, as the job's `[set]` does."""
-    if os.fspath(name) in shipped_files("configs") and not os.path.isfile(name):
-        job = read_document(name)
-    else:
-        job = read_document(name, "jobs")
+    job = read_job(name)
     if "base" not in job.table and {"regions", "model", "time"} & set(job.table):
         raise InputError(
             f"{job.origin} is an economy, not a job. Solve it with `hpcolg run`, or write a job "
