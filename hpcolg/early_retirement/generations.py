@@ -185,10 +185,11 @@ def _locate(
 
     # Each `[side, change]`. Both plans are tried at both ends of the bracket, and the pivotal
     # cohort is where the difference in utility passes through zero.
-    ends, ages, dated = (
+    sides: list[Floats] = [
         np.array([values[:, :-1][changes], values[:, 1:][changes]])
         for values in (born, choice.retirement, choice.dated)
-    )
+    ]
+    ends, ages, dated = sides
     plans = ages[:, None] + dated[:, None] * (ends[:, None] - ends)
     utility = initial.cohorts_at_shock(reform, ends).utility(plans)
     lead = utility[0] - utility[1]

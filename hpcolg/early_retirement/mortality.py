@@ -54,8 +54,9 @@ class Mortality:
         gone = discount * ages + self.cumulative(ages) > _NEGLIGIBLE
         if not gone.any():
             raise InputError(
-                f"mortality of mu0 = {self.mu0:g} and mu1 = {self.mu1:g} is too low: lifetime sums "
-                f"discounted at {discount:.2%} do not converge. Raise mu0, mu1 or mu2."
+                f"mortality of mu0 = {self.mu0:g} and mu1 = {self.mu1:g} is so low that sums over "
+                f"all ages, growing at {-discount:.2%} a year, do not converge. Raise mu0, mu1 or "
+                "mu2, or slow the growth of consumption with a higher preferences.theta."
             )
         return float(ages[gone.argmax()])
 

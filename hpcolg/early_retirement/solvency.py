@@ -1,6 +1,7 @@
 """The reform that makes the present value of all net taxes equal to the initial debt."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -51,10 +52,12 @@ def restore_solvency(initial: SteadyState, population: Population) -> tuple[Gene
     unreformed_gap = fiscal_gap(plans(unchanged), population)
     if asked is None:
         return plans(unchanged), unreformed_gap
-    given = {key: value for key in INSTRUMENTS if (value := getattr(asked, key)) is not None}
+    given: dict[str, Any] = {
+        key: value for key in INSTRUMENTS if (value := getattr(asked, key)) is not None
+    }
 
     def reform(value: float) -> Reform:
-        return replace(unchanged, after=replace(initial.policy, **given, **{asked.key: value}))
+        return replace(unchanged, after=replace(initial.policy, **given | {asked.key: value}))
 
     # A first guess takes the tax base to be the present value of the years lived after the reform.
     old, new = economy.demographies
