@@ -16,6 +16,8 @@ from hpcolg.parallel.team import Team
 
 # The error is the square of this.
 _PRECISION = 1e-6
+# Consumption below this share of a debt shows that part of the debt was written off.
+_RUINED = 1e-8
 
 
 def equivalent_variation(
@@ -32,8 +34,8 @@ def against_base_year(solution: Solution, team: Team) -> list[Floats]:
 
     Ages are those in the base year, rising from the last future cohort. Measure 0 is the gain, and
     measure 1, if asked for, the gain with training left as planned for that world. Both sides start
-    from the equilibrium's assets and human capital, and plan anew. NaN marks a region in which
-    some cohort could not pay its debts at the base year's prices.
+    from the equilibrium's assets and human capital, and plan anew. NaN marks the cohorts that
+    could not pay their debts on either side, or a whole region if one of those is still at work.
     """
     economy, path = solution.economy, solution.path
     options = economy.config.welfare
@@ -65,8 +67,11 @@ def _region_gains(
     frozen[:, base:] = prices[:, base, None]
     actual, benchmark = Prices(*prices), Prices(*frozen)
     if options.pensions == "constant":
+        # Pensions follow the wage times the index, so the index must undo the wage's changes.
         actual = actual._replace(
-            contribution_rate=benchmark.contribution_rate, benefit_rate=benchmark.benefit_rate
+            contribution_rate=benchmark.contribution_rate,
+            benefit_rate=benchmark.benefit_rate,
+            earnings_index=benchmark.earnings_index * benchmark.wage / actual.wage,
         )
 
     def plan(
@@ -75,7 +80,8 @@ def _region_gains(
         planners = Cohorts(given, tiles_of(given, cohorts), base, state, guess, training=training)
         planners.solve(at, _PRECISION, record, with_utility=True)
         by_age = planners.traits[..., cohorts.start : cohorts.stop][..., ::-1]
-        return by_age[:, Trait.UTILITY], by_age[:, Trait.WEIGHT]
+        ruined = by_age[:, Trait.WRITE_OFF] > 0
+        return np.where(ruined, np.nan, by_age[:, Trait.UTILITY]), by_age[:, Trait.WEIGHT]
 
     shape = (len(region.types), life_rows(region), region.ages, region.length)
     record = np.zeros(shape) if options.value_of_training else None
@@ -91,7 +97,7 @@ def against_baseline(reform: Solution, baseline: Solution) -> tuple[range, list[
     """The cohorts that a reform can reach, and for each region their gains `[type, cohort]`.
 
     Utility counts from the announcement or, for later cohorts and a foreseen reform, from entry.
-    Only the root can call this.
+    NaN marks the cohorts that cannot pay their debts. Only the root can call this.
     """
     timeline, rules = baseline.economy.timeline, baseline.economy.config.reform
     assert rules
@@ -123,7 +129,8 @@ def _felicity(region: Region, lives: Floats, cohorts: range) -> Floats:
     life = by_cohort(lives[: len(region.types)])[..., cohorts.start : cohorts.stop]
     sigma, phi = region.preferences.sigma, region.preferences.phi
     leisure = 1.0 - life[:, Life.HOURS] - life[:, Life.TRAINING]
-    # Years before the first hold no consumption, and carry no weight.
-    consumption = np.where(life[:, Life.CONSUMPTION] > 0, life[:, Life.CONSUMPTION], 1.0)
+    # Years before the first hold no consumption, but carry no weight either.
+    consumption = life[:, Life.CONSUMPTION]
+    consumption = np.where(consumption > _RUINED * abs(life[:, Life.SAVINGS]), consumption, np.nan)
     log_bundle = phi * np.log(consumption) + (1 - phi) * np.log(leisure)
     return log_bundle if sigma == 1 else np.exp((1 - sigma) * log_bundle) / (1 - sigma)

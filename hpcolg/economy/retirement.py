@@ -23,7 +23,8 @@ def retirement_ages(pension: PensionConfig, demography: Demography, timeline: Ti
     if link := pension.life_expectancy_link:
         first, last = timeline.index(link.from_entry_year), timeline.index(timeline.last_year)
         expectancy = life_expectancy(demography, timeline, link.at_age)
-        gain = np.maximum(expectancy[first:] - expectancy[first], 0.0)
+        # A step is not taken back when a later cohort meets a pandemic or a war.
+        gain = np.maximum.accumulate(expectancy[first:]) - expectancy[first]
         ages[first:] += 1 + np.floor(gain / link.years_per_step).astype(np.int64)
         ages[last:] = ages[last]
     return np.minimum(ages - timeline.entry_age, timeline.ages - 1)

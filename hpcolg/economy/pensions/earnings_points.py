@@ -13,7 +13,10 @@ from hpcolg.economy.timeline import Timeline
 
 
 class EarningsPoints(Pension):
-    """A year earns ℓh/h̄ points. The pension is ρ·w·h̄ at retirement times points per year worked."""
+    """A year earns ℓh/h̄ points, and the pension is ρ·w·h̄ at retirement times points / (jr - 1).
+
+    The divisor is as printed. Ages count from 0, so it is one less than the years worked.
+    """
 
     @classmethod
     def build_terms(
@@ -21,7 +24,7 @@ class EarningsPoints(Pension):
     ) -> Terms:
         return replace(
             Terms.plain(timeline.length),
-            claim_factor=1.0 / retirement,
+            claim_factor=1.0 / (retirement - 1),
             accrual_weights=np.ones(timeline.ages),
             schedule=PROPORTIONAL,
         )
