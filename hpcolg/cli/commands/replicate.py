@@ -3,11 +3,13 @@
 import importlib
 import sys
 import time
+from pathlib import Path
 
 import click
 
 from hpcolg.analysis.replication import PAPERS
 from hpcolg.cli.common import join_team, ready_kernels, say
+from hpcolg.cli.figure_options import figure_formats, figures_option, format_option
 from hpcolg.errors import InputError, suggestion
 
 
@@ -16,7 +18,9 @@ from hpcolg.errors import InputError, suggestion
 @click.option(
     "--csv", "as_csv", is_flag=True, help="Print table,cell,published,computed,tolerance."
 )
-def replicate(paper: str, as_csv: bool) -> None:
+@figures_option
+@format_option
+def replicate(paper: str, as_csv: bool, figures: Path | None, formats: tuple[str, ...]) -> None:
     """Compute a paper's tables, and print them beside the published ones.
 
     Numbers are in the paper's units. A cell that is not reproduced is marked, and is no error.
@@ -25,6 +29,7 @@ def replicate(paper: str, as_csv: bool) -> None:
     team = join_team()
     if paper not in PAPERS:
         raise InputError(f"{paper} is not one of {', '.join(PAPERS)}.{suggestion(paper, PAPERS)}")
+    formats = team.on_root(lambda: figure_formats(figures, formats))
     from hpcolg.analysis.replication import listing
 
     # The continuous-time model has its own solver, which needs no compiling.
@@ -39,3 +44,11 @@ def replicate(paper: str, as_csv: bool) -> None:
         say(team, listing.verdict(replication.cells))
     elif team.is_root:
         click.echo(listing.as_text(replication.cells))
+    if figures:
+
+        def draw() -> int:
+            from hpcolg.report.figure_files import write_line_figures
+
+            return len(write_line_figures(replication.figures, figures, formats))
+
+        say(team, f"Wrote {team.on_root(draw)} files to {figures}.")
