@@ -18,11 +18,12 @@ def household_size(demography: Demography, entry_age: int) -> Floats:
     assert demography.fertility is not None
     people = demography.population
     births = demography.fertility * people
-    of_parent_age = births / births.sum(axis=1, keepdims=True)
+    in_year = births.sum(axis=1, keepdims=True)
+    of_parent_age = np.divide(births, in_year, out=np.zeros_like(births), where=in_year > 0)
     years, ages = people.shape
     children = np.zeros_like(people)
     for child in range(entry_age):
         born = np.maximum(np.arange(years) - child, 0)
         weighted = np.interp(child, _SCALE_AGES, _SCALE_WEIGHTS) * people[:, child, None]
         children[:, child:] += weighted * of_parent_age[born, : ages - child]
-    return 1.0 + np.divide(children, people, out=children, where=people > 0).T
+    return 1.0 + np.divide(children, people, out=np.zeros_like(people), where=people > 0).T

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, fields
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from hpcolg.analysis.life_cycles import effective_contribution_rate, region_lives
-from hpcolg.arrays import Floats
+from hpcolg.arrays import Bools, Floats, Ints
 from hpcolg.economy.population import split_by_type
 from hpcolg.equilibrium.stages import Solution
 
@@ -22,6 +23,7 @@ class Flows:
     survival: Floats
     hours: Floats
     training: Floats
+    human_capital: Floats
     labour: Floats  # hours times human capital
     taxed_labour: Floats  # labour times the effective contribution rate
     consumption: Floats
@@ -66,6 +68,7 @@ def region_flows(solution: Solution, n: int) -> Flows:
         survival=np.exp(region.population.log_survival),
         hours=lives["hours"],
         training=lives["training"],
+        human_capital=lives["human_capital"],
         labour=labour,
         taxed_labour=rate * labour,
         consumption=lives["consumption"],
@@ -76,10 +79,10 @@ def region_flows(solution: Solution, n: int) -> Flows:
     )
 
 
-def is_retired(retirement: np.ndarray, ages: int) -> np.ndarray:
+def is_retired(retirement: Ints, ages: int) -> Bools:
     """`[age, padded year]`, from each cohort's first model age without work."""
-    age = np.arange(ages)[:, None]
-    return np.asarray(retirement[np.maximum(np.arange(len(retirement)) - age, 0)] <= age)
+    by_age = sliding_window_view(np.pad(retirement, (ages - 1, 0), "edge"), len(retirement))[::-1]
+    return np.asarray(by_age <= np.arange(ages)[:, None])
 
 
 def ratio(part: Floats, whole: Floats) -> Floats:

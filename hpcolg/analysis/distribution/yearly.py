@@ -12,7 +12,7 @@ import numpy as np
 
 from hpcolg.analysis.aggregates import DETRENDED
 from hpcolg.analysis.distribution.flows import Flows, is_retired, ratio, years_to_live
-from hpcolg.arrays import Floats
+from hpcolg.arrays import Bools, Floats
 from hpcolg.economy.prices import Prices
 from hpcolg.equilibrium.stages import Solution
 
@@ -54,7 +54,7 @@ def by_year(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
     people = flows.people[..., years]
     adults = people.sum(axis=1)
 
-    def per_adult(table: Floats) -> Floats:
+    def per_adult(table: Floats | Bools) -> Floats:
         return np.asarray(np.einsum("kat,kat->kt", people, table[..., years]) / adults)
 
     retired = per_adult(is_retired(region.pension.retirement, region.ages)[None])
