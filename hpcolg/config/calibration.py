@@ -72,10 +72,10 @@ class GroupTargets(Section):
         None, description="The first and last age fitted. By default all those of wage_profile."
     )
     wage_weight: Number = Field(1.0, gt=0, le=1e6, description="The factor on the wage misses.")
-    wage_average: Literal["years", "cohorts"] = Field(
-        "years",
-        description="Whether the model's profile is the mean over the cross-sections of "
-        "calibration.years, or over the lives of the cohorts that enter in them.",
+    wage_average: Literal["cohorts", "years"] = Field(
+        "cohorts",
+        description="Whether the model's profile is the mean over the lives of the cohorts that "
+        "enter in calibration.years, as in the papers, or over those years' cross-sections.",
     )
 
     @model_validator(mode="after")

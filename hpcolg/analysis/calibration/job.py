@@ -1,42 +1,68 @@
 """What `hpcolg calibrate` reads and writes."""
 
 import os
-from dataclasses import replace
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import Field
 
 from hpcolg.analysis.calibration.fit import Fit
-from hpcolg.analysis.calibration.plan import KEY, with_calibration
+from hpcolg.analysis.calibration.plan import KEY
 from hpcolg.analysis.calibration.tables import side_by_side
 from hpcolg.config.document import Document, read_document
 from hpcolg.config.parsing import parse_economy
+from hpcolg.config.section import Name, Section, validate
 from hpcolg.config.shipped import shipped_files
-from hpcolg.errors import InputError, suggestion
+from hpcolg.config.sweep import Overrides, SweepConfig
+from hpcolg.errors import InputError
 
 
-def read_calibration(source: str) -> tuple[Document, list[str]]:
+class _Job(Section):
+    """A sweep's job without anything to vary."""
+
+    base: Name = Field(description="The economy that is fitted: a file, or a preset.")
+    set: Overrides = Field(default_factory=dict, description="Dotted keys changed in the base.")
+    calibration: dict[str, Any] | None = Field(None, description="In place of the base's own.")
+
+
+def read_calibration(source: str, overrides: Mapping[str, Any]) -> tuple[Document, list[str]]:
     """An economy with its `[calibration]`, and the names of the files that they came from.
 
     `source` is such a file, a job with a `base`, or a shipped job. A preset stands for the shipped
     job that calibrates it.
     """
-    jobs, name = shipped_files("jobs"), source
-    if not os.path.isfile(source) and f"calibrate-{source}" in jobs:
+    name = source
+    if not os.path.isfile(source) and f"calibrate-{source}" in shipped_files("jobs"):
         name = f"calibrate-{source}"
-    is_preset = name in shipped_files("configs")
-    job = read_document(name, "configs" if is_preset else "jobs")
+    job = read_document(name, "configs" if name in shipped_files("configs") else "jobs")
     if "base" not in job.table:
-        return job, [source]
-    for key in job.table.keys() - {"base", KEY}:
-        hint = suggestion(key, ["base", KEY]) or (
-            " A job to calibrate holds base and [calibration]; run a sweep with `hpcolg sweep`."
+        return job.with_overrides(overrides), [source]
+    if varied := sorted(job.table.keys() & set(SweepConfig.model_fields) - set(_Job.model_fields)):
+        raise InputError(
+            f"{source} is a sweep, since it has [{varied[0]}]. Run it with `hpcolg sweep`, which "
+            "calibrates each scenario."
         )
-        raise InputError(f"{source}: unknown key {key}.{hint}")
-    base = job.table["base"]
-    if not isinstance(base, str):
-        raise InputError(f"{source}: base is {base!r}. Name a config file or a preset, in quotes.")
-    beside = job.folder / os.path.expanduser(base)
-    path = os.fspath(beside if beside.is_file() else shipped_files("configs").get(base, beside))
-    economy = replace(read_document(path), origin=f"{source} (base {base})")
-    return with_calibration(economy, job) if KEY in job.table else economy, [source, path]
+    given = validate(_Job, job)
+    beside = job.folder / os.path.expanduser(given.base)
+    is_preset = given.base in shipped_files("configs") and not os.path.isfile(beside)
+    path = shipped_files("configs")[given.base] if is_preset else beside
+    base = read_document(path)
+    folder = job.folder if is_preset else base.folder
+    economy = Document(base.table, f"{source} (base {given.base})", folder)
+    own = {} if given.calibration is None else {KEY: given.calibration}
+    for changes in (own, given.set, overrides):
+        economy = economy.with_overrides(_anchored(changes, job))
+    return economy, [source, os.fspath(path)]
+
+
+def _anchored(value: Any, job: Document) -> Any:
+    """The files that a job names are relative to it, and not to its base."""
+    if isinstance(value, Mapping):
+        return {key: _anchored(inner, job) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_anchored(inner, job) for inner in value]
+    is_file = isinstance(value, str) and "." in value and os.path.isfile(job.folder / value)
+    return os.path.abspath(job.folder / value) if is_file else value
 
 
 def fitted_config(fit: Fit) -> str:

@@ -77,4 +77,4 @@ class Model:
 
 
 def _demographic(config: EconomyConfig) -> Sequence[object]:
-    return [region.demography for region in config.regions.values()]
+    return [config.projection, *(region.demography for region in config.regions.values())]

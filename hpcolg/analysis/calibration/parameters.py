@@ -39,8 +39,12 @@ class Parameters:
 
     def document_at(self, point: Floats) -> Document:
         """The document with the values of a point."""
+        return self.document_with(dict(zip(self.keys, self.values(point).tolist(), strict=True)))
+
+    def document_with(self, values: Mapping[str, float]) -> Document:
+        """The document with values for some of the keys."""
         overrides: dict[str, Any] = {}
-        for key, value in zip(self.keys, self.values(point).tolist(), strict=True):
+        for key, value in values.items():
             parent, _, last = key.rpartition(".")
             if parent in self.lists:
                 overrides.setdefault(parent, list(self.lists[parent]))[int(last)] = value

@@ -1,9 +1,7 @@
 """A `[calibration]` table, checked against its economy."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -59,18 +57,6 @@ class Plan:
         """`[moment]`: what the search brings to zero. It is NaN where a moment is out of range."""
         with np.errstate(all="ignore"):
             return np.concatenate([target.miss(own) for target, own in self.by_target(moments)])
-
-
-def with_calibration(base: Document, job: Document) -> Document:
-    """An economy with a job's `[calibration]`, whose files stay relative to the job."""
-
-    def anchored(value: Any, key: str) -> Any:
-        if isinstance(value, dict):
-            return {name: anchored(inner, name) for name, inner in value.items()}
-        is_path = key == "wage_profile" and isinstance(value, str) and value
-        return os.path.abspath(job.folder / os.path.expanduser(value)) if is_path else value
-
-    return replace(base, table={**base.table, KEY: anchored(job.table[KEY], KEY)})
 
 
 def plan_calibration(document: Document) -> Plan:

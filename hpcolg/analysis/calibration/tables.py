@@ -12,13 +12,11 @@ from hpcolg.arrays import Floats
 from hpcolg.results.summary import aligned
 from hpcolg.results.tables import Table, Variable
 
-TABLES = ("targets", "parameters", "search", "wage_profiles")
-
 
 def calibration_tables(
     plan: Plan, chosen: Attempt, attempts: Sequence[Attempt]
 ) -> dict[str, Table]:
-    """Those of TABLES that apply."""
+    """Targets, parameters, the search, and wage profiles if any are fitted."""
     best, box = chosen.best, plan.parameters
     targets = {
         "wanted": (np.concatenate([target.wanted for target in plan.targets]), "The target"),

@@ -10,6 +10,8 @@ from hpcolg.results.tables import Table
 
 # It tells how the solver got there, which depends on where it started.
 _ROUTE = "history"
+# These are ratios to hours, which can be next to nothing. Their inverses are well behaved.
+_OVER_HOURS = "elasticities"
 
 
 def compare(
@@ -26,8 +28,9 @@ def compare(
                 continue
             coords = {dim: table.coords[dim] for dim in variable.dims}
             own, other = table[key].astype(float), at_labels(again[name], key, coords)
+            scale = np.maximum(np.abs(other), 1.0) ** (2 if name == _OVER_HOURS else 1)
             with np.errstate(invalid="ignore"):
-                gaps = np.abs(own - other) / np.maximum(np.abs(other), 1.0)
+                gaps = np.abs(own - other) / scale
             same = (own == other) | (np.isnan(own) & np.isnan(other))
             gap, place = largest(
                 np.where(same, 0.0, np.where(np.isnan(gaps), np.inf, gaps)), coords

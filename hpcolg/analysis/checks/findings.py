@@ -82,7 +82,8 @@ class Findings:
             "\n".join(f"{a:{width}}  {b}".rstrip() for a, b in zip(lines, details, strict=True))
         ]
         if self.doubts:
-            table = aligned(list(_doubt_rows(self.doubts)), left=5)
+            columns = [c for c in zip(*_doubt_rows(self.doubts), strict=True) if any(c[1:])]
+            table = aligned(list(zip(*columns, strict=True)), left=len(columns))
             parts.append(f"Cohorts whose first-order conditions have several roots:\n{table}")
         return "\n\n".join([*parts, *(["\n".join(self.notes)] if self.notes else [])])
 
@@ -108,8 +109,7 @@ def _number(value: float) -> str:
 
 def _doubt_rows(doubts: Sequence[tuple[int | None, Doubt]]) -> Iterator[list[str]]:
     """A row for each run of neighbouring cohorts with the same verdict."""
-    in_sweep = doubts[0][0] is not None
-    yield ["scenario" * in_sweep, "region", "type", "plans", "entering", "roots", "better plan"]
+    yield ["scenario", "region", "type", "plans", "entering", "roots", "better plan"]
 
     def run_of(numbered: tuple[int, tuple[int | None, Doubt]]) -> tuple[object, ...]:
         n, (scenario, doubt) = numbered
@@ -121,7 +121,7 @@ def _doubt_rows(doubts: Sequence[tuple[int | None, Doubt]]) -> Iterator[list[str
         first, gain = run[0], max(doubt.gain for doubt in run)
         years = dict.fromkeys(str(d.entry_year or "") for d in (first, run[-1]))
         yield [
-            str(scenario) * in_sweep,
+            "" if scenario is None else str(scenario),
             first.region,
             first.kind * (first.kind != ONE_TYPE),
             first.setting,

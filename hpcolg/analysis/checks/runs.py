@@ -28,7 +28,7 @@ from hpcolg.results.tables import Table
 
 # How far two solutions of one economy may be apart, in tolerances, and at the least.
 _APART_PER_TOLERANCE, _APART = 200, 1e-7
-_SOLVES = "solving again"
+_SOLVES, _RESTARTS = "solving again", "another equilibrium"
 
 
 def check_run(
@@ -57,8 +57,11 @@ def check_run(
     doubts = [doubt for each in surveys for doubt in each.doubts]
     findings.doubts = [(None, doubt) for doubt in doubts]
     findings.add(_of_households(Survey(sum(each.plans for each in surveys), doubts)))
-    if restarts:
-        say("Restarting from dispersed prices.")
+    if not restarts or any(doubt.has_better for doubt in doubts):
+        reason = "this is no equilibrium to begin with" if restarts else "--restarts is 0"
+        findings.add([Finding(_RESTARTS, np.nan, allowed, reason)])
+        return findings
+    say("Restarting from dispersed prices.")
     found = [restart(own, surprise, restarts, allowed, team) for own, surprise, _ in solutions]
     findings.add(_of_restarts([one for each in found for one in each], allowed))
     return findings
@@ -133,7 +136,7 @@ def _of_households(found: Survey) -> Iterator[Finding]:
 
 
 def _of_restarts(restarts: Sequence[Restart], allowed: float) -> Iterator[Finding]:
-    check, ended = "another equilibrium", [each for each in restarts if each.distance >= 0]
+    check, ended = _RESTARTS, [each for each in restarts if each.distance >= 0]
     if not ended:
         yield Finding(check, np.nan, allowed, f"{len(restarts)} restarts, of which none ended")
         return

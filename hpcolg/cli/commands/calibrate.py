@@ -40,8 +40,7 @@ def calibrate(
     from hpcolg.results.writing import check_result_output
 
     def read() -> Document:
-        document, sources = read_calibration(config)
-        document = document.with_overrides(parse_assignments(assignments))
+        document, sources = read_calibration(config, parse_assignments(assignments))
         plan_calibration(document)
         inputs = [*sources, *map(str, document.files())]
         if output:
