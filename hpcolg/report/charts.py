@@ -42,7 +42,7 @@ class Line:
     label: str
     x: np.ndarray
     y: np.ndarray
-    look: Literal["line", "joined dots", "dots", "faint"] = "line"
+    look: Literal["line", "joined dots", "dots", "cloud", "faint"] = "line"
 
 
 @dataclass(frozen=True)

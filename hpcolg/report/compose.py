@@ -7,18 +7,22 @@ from hpcolg.errors import InputError, suggestion
 from hpcolg.report.charts import Chart
 from hpcolg.report.content import Report
 from hpcolg.report.focus import Choice
-from hpcolg.report.runs import human_capital
+from hpcolg.report.runs import early_retirement, human_capital
 from hpcolg.report.runs.comparison import Comparison
+from hpcolg.report.sweeps import overview
 from hpcolg.results.result import Result
 
-_MODELS = {"human-capital": human_capital.report}
+_MODELS = {"human-capital": human_capital.report, "early-retirement": early_retirement.report}
 
 
 def compose(results: Mapping[str, Result], choice: Choice) -> Report:
     """The report on one result, or on several runs, by the names that figures give them."""
     _check_comparable(results)
     (title, first), several = next(iter(results.items())), len(results) > 1
-    report = _MODELS[first.model](Comparison.of(results, choice), " · ".join(results))
+    if first.kind == "sweep":
+        report = overview.report(first, choice, title)
+    else:
+        report = _MODELS[first.model](Comparison.of(results, choice), " · ".join(results))
     warnings = [
         f"{label}: {warning}" if several else warning
         for label, result in results.items()

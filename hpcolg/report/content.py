@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from hpcolg.report.charts import Chart
 
+_COLUMN_LETTERS = 66
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -24,6 +26,12 @@ class Listing:
     rows: Sequence[Sequence[str]]
     labels: int = 1
     caption: str = ""
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether it needs a page's width, and not a column's."""
+        columns = zip(self.header, *self.rows, strict=True)
+        return sum(3 + max(map(len, column)) for column in columns) > _COLUMN_LETTERS
 
 
 Item = Chart | Listing

@@ -6,6 +6,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from hpcolg.report import style
 from hpcolg.report.charts import Bars, Chart, HeatMap, Plot
@@ -58,8 +59,8 @@ def draw(chart: Chart) -> StyledFigure:
     rows = math.ceil(count / columns)
     width = style.PAGE_WIDTH if is_wide(chart) else style.COLUMN_WIDTH
     with style.house_style():
-        figure = StyledFigure(layout="constrained")
-        key = Key()
+        figure = StyledFigure(layout=ConstrainedLayoutEngine(wspace=0.04, hspace=0.05))
+        key = Key.of(chart)
         all_axes = [figure.add_subplot(rows, columns, n + 1) for n in range(count)]
         for axes, panel in zip(all_axes, chart.panels, strict=True):
             draw_panel(axes, panel, key)

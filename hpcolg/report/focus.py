@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from hpcolg.errors import InputError, suggestion
+from hpcolg.report.charts import Axis
 
+SINCE_SHOCK = Axis("Years since the shock", whole=True)
 MOST_REGIONS = 6
-_PRESENT = 2020
+_PRESENT, _LONG_LIFE = 2020, 90
 _YEARS_BEFORE, _YEARS_AFTER, _YEARS_TO_HORIZON = 50, 80, 40
 _YEARS_AFTER_SHOCK, _SHOCK_HORIZON = 150, 100
 
@@ -37,6 +39,11 @@ class Focus:
     def span(self) -> tuple[int, int]:
         """The first and the last year."""
         return self.first, self.last
+
+    @property
+    def cohorts(self) -> tuple[int, int]:
+        """The first and the last year of birth: from the base year's very old onward."""
+        return self.base - _LONG_LIFE, self.last
 
     @property
     def notes(self) -> list[str]:

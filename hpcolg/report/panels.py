@@ -14,7 +14,7 @@ from matplotlib.axis import Axis as Ruler
 from matplotlib.colors import Normalize
 
 from hpcolg.report import style
-from hpcolg.report.charts import AGE, Axis, Bars, HeatMap, Line, Panel, Plot, Pyramid
+from hpcolg.report.charts import AGE, Axis, Bars, Chart, HeatMap, Line, Panel, Plot, Pyramid
 from hpcolg.report.lettering import literal, number, setting
 
 # A line that moves by less than this share of its level is constant but for rounding.
@@ -28,15 +28,32 @@ class Key:
     """The legend that a figure's panels share. A label has one look in all of them."""
 
     handles: dict[str, Artist] = field(default_factory=dict)
-    _looks: dict[str, int] = field(default_factory=dict)
+    _looks: dict[str, tuple[int, int]] = field(default_factory=dict)
 
-    def look(self, label: str) -> int:
-        """The label's place among the colours and dashes."""
-        return self._looks.setdefault(label, len(self._looks))
+    @classmethod
+    def of(cls, chart: Chart) -> "Key":
+        """Where labels cross two traits, as "low-frail" does, each gets colours or dashes."""
+        plots = [panel for panel in chart.panels if isinstance(panel, Plot)]
+        labels = dict.fromkeys(line.label for plot in plots for line in plot.lines)
+        for separator in (", ", "-"):
+            parts = [label.partition(separator) for label in labels]
+            firsts, seconds = (list(dict.fromkeys(part[n] for part in parts)) for n in (0, 2))
+            is_crossed = len(firsts) > 1 and len(firsts) * len(seconds) == len(labels)
+            if is_crossed and 1 < len(seconds) <= len(style.DASHES):
+                looks = [(firsts.index(one), seconds.index(other)) for one, _, other in parts]
+                return cls(_looks=dict(zip(labels, looks, strict=True)))
+        return cls()
+
+    def _look(self, label: str) -> tuple[int, int]:
+        return self._looks.setdefault(label, (len(self._looks), len(self._looks)))
 
     def colour(self, label: str) -> str:
         """The label's colour."""
-        return style.COLOURS[self.look(label) % len(style.COLOURS)]
+        return style.COLOURS[self._look(label)[0] % len(style.COLOURS)]
+
+    def pattern(self, label: str, patterns: Sequence[Any]) -> Any:
+        """The label's dashes or marker."""
+        return patterns[self._look(label)[1] % len(patterns)]
 
     def add(self, label: str, handle: Artist) -> None:
         """List a label, unless it is empty or listed."""
@@ -57,19 +74,22 @@ def draw_panel(axes: Axes, panel: Panel, key: Key) -> None:
             _heat_map(axes, panel)
 
 
-def _name(ruler: Ruler, axis: Axis) -> None:
+def _name(ruler: Ruler, axis: Axis, title: str = "") -> None:
+    """Label an axis. What the panel's title says is not said again."""
     width = 36
-    if len(axis.label) > width and axis.unit:
+    if axis.name == title:
+        ruler.set_label_text(literal(axis.unit, 28, 2))
+    elif len(axis.label) > width and axis.unit:
         ruler.set_label_text(f"{literal(axis.name, width, 2)}\n({literal(axis.unit, width, 2)})")
     else:
         ruler.set_label_text(literal(axis.label, width, 3))
 
 
-def _scale(ruler: Ruler, axis: Axis) -> None:
-    _name(ruler, axis)
+def _scale(ruler: Ruler, axis: Axis, title: str = "") -> None:
+    _name(ruler, axis, title)
     if axis.log:
         ruler.set_major_locator(ticker.LogLocator(numticks=7))
-        ruler.set_major_formatter(ticker.FuncFormatter(lambda value, _: number(value, "g")))
+        ruler.set_major_formatter(ticker.FuncFormatter(lambda value, _: number(value, ".0e")))
         ruler.set_minor_locator(ticker.NullLocator())
     else:
         steps = [1, 2, 2.5, 5, 10] if axis.whole else [1, 2, 5, 10]
@@ -96,22 +116,25 @@ def _plot(axes: Axes, plot: Plot, key: Key) -> None:
     _events(axes, plot)
     axes.grid(axis="y")
     _scale(axes.xaxis, plot.x)
-    _scale(axes.yaxis, plot.y)
+    _scale(axes.yaxis, plot.y, plot.title)
 
 
 def _line(axes: Axes, line: Line, key: Key) -> None:
     if line.look == "faint":
         axes.plot(line.x, line.y, color=style.FAINT, linewidth=0.5, zorder=1.2)
         return
-    look = key.look(line.label)
     dotted = line.look != "line" or np.isfinite(line.y).sum() == 1
     (handle,) = axes.plot(
         line.x,
         line.y,
         color=key.colour(line.label),
-        linestyle="none" if line.look == "dots" else style.DASHES[look % len(style.DASHES)],
-        marker=style.MARKERS[look % len(style.MARKERS)] if dotted else "",
+        linestyle=key.pattern(line.label, style.DASHES)
+        if "line" in line.look or "joined" in line.look
+        else "none",
+        marker=key.pattern(line.label, style.MARKERS) if dotted else "",
         markeredgewidth=0,
+        alpha=0.45 if line.look == "cloud" else None,
+        markersize=2.6 if line.look == "cloud" else None,
     )
     key.add(line.label, handle)
 
@@ -151,7 +174,7 @@ def _bars(axes: Axes, bars: Bars, key: Key) -> None:
     axes.spines["left"].set_visible(False)
     axes.axvline(0, color=style.MUTED, linewidth=0.6)
     axes.grid(axis="x")
-    _scale(axes.xaxis, bars.value)
+    _scale(axes.xaxis, bars.value, bars.title)
 
 
 def _pyramid(axes: Axes, pyramid: Pyramid, key: Key) -> None:
@@ -170,7 +193,13 @@ def _pyramid(axes: Axes, pyramid: Pyramid, key: Key) -> None:
                 linewidth=0,
             )
             key.add(stage, area)
-        axes.text(0.5 + 0.4 * side, 0.93, str(year), transform=axes.transAxes, ha="center")
+        axes.text(
+            0.5 + 0.38 * side,
+            0.93,
+            f"year {year}" if year < 1000 else str(year),
+            transform=axes.transAxes,
+            ha="center",
+        )
     reach = 1.05 * max(pyramid.shares.max(), 1e-9)
     axes.set(xlim=(-reach, reach), ylim=(edges[0], edges[-1]))
     axes.axvline(0, color="white", linewidth=0.8)
@@ -193,7 +222,7 @@ def _heat_map(axes: Axes, heat: HeatMap) -> None:
     axes.patch.set(hatch="////", edgecolor=style.FAINT, linewidth=0)
     bar = axes.figure.colorbar(image, ax=axes, aspect=24, pad=0.03)
     bar.outline.set_visible(False)
-    _scale(bar.ax.yaxis, heat.value)
+    _scale(bar.ax.yaxis, heat.value, heat.title)
     _categories(axes.xaxis, heat.x, heat.x_labels)
     _categories(axes.yaxis, heat.y, heat.y_labels)
     axes.spines[:].set_visible(False)

@@ -11,6 +11,7 @@ _TITLES = {
     "average_human_capital": "Human capital",
     "average_hours": "Hours",
     "cev": "Welfare gain",
+    "expected_social_security_wealth": "Social security wealth",
     "capital_output_ratio": "Capital-output ratio",
     "dependency_ratio": "Dependency ratio",
     "foreign_assets_output_ratio": "Net foreign assets",
@@ -25,6 +26,7 @@ _TITLES = {
 }
 _UNITS = {
     "per year": ("% per year", 100.0),
+    "fraction a year": ("% per year", 100.0),
     "fraction": ("%", 100.0),
     "probability": ("%", 100.0),
     "persons": ("millions", 1e-6),
@@ -32,9 +34,12 @@ _UNITS = {
     "age": ("years", 1.0),
 }
 _OWN_UNITS = {
-    "dependency_ratio": ("retirees per 100 others", 100.0),
+    "dependency_ratio": ("retirees per 100 of working age", 100.0),
     "capital_output_ratio": ("years of output", 1.0),
     "contribution_rate": ("% of earnings", 100.0),
+    "effective_contribution_rate": ("% of earnings", 100.0),
+    "labour_tax": ("% of wages", 100.0),
+    "implicit_tax": ("% of the net wage", 100.0),
 }
 # For these the sign matters, so their figures show zero.
 _SIGNED = {
@@ -56,7 +61,7 @@ class Quantity:
 
     axis: Axis
     scale: float = 1.0
-    about: str = ""
+    caption: str = ""
 
     @property
     def title(self) -> str:
@@ -68,6 +73,7 @@ class Quantity:
         digits = 1 if self.scale == 100 else 2 if self.axis.unit == "years" else 3
         if self.axis.unit in ("% per year", "% of consumption", "% of total wealth"):
             digits = 2
+        digits = min(digits, 3 - sum(abs(value) >= limit for limit in (10, 100, 1000)))
         return number(value, f"{'+' * self.axis.zero}.{digits}f")
 
 
@@ -82,4 +88,5 @@ def quantity(table: Table, name: str) -> Quantity:
     elif unit.startswith("share of "):
         unit, scale = f"% {unit.removeprefix('share ')}", 100.0
     title = _TITLES.get(name, name.replace("_", " ").capitalize())
-    return Quantity(Axis(title, unit, zero=name in _SIGNED), scale, variable.description)
+    caption = f"{variable.description}." * (variable.description.lower() != title.lower())
+    return Quantity(Axis(title, unit, zero=name in _SIGNED), scale, caption)

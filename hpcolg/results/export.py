@@ -1,32 +1,44 @@
 """A table as CSV, a piece at a time."""
 
-import csv
 import itertools
+import math
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TextIO
 
 import numpy as np
 
+from hpcolg.arrays import Ints
 from hpcolg.errors import InputError, suggestion
 from hpcolg.results.tables import Table, Variable
 
-_PIECE = 2**16
+_PIECE = 2**14  # rows
+# Spreadsheets with East Asian settings take the full-width signs too.
+_FORMULA_SIGNS = tuple("=+-@＝＋－＠")
+# Some spreadsheets split at semicolons and tabs, and all end a row at a carriage return.
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+
+Picks = dict[str, Ints]  # rising places along each dimension
 
 
 def as_cell(value: Any) -> Any:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe. NaN is empty."""
     if not isinstance(value, str):
-        return "" if value != value else value
-    if value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r")):
+        return "" if value is None or value != value else value
+    if value.lstrip().startswith(_FORMULA_SIGNS) or value.startswith(("\t", "\r")):
         return f"'{value}"
     return value
 
 
+def _field(value: Any) -> str:
+    text = str(as_cell(value))
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
 def write_rows(stream: TextIO, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
-    """Safe CSV. Python's own floats are written in the fewest digits that read back exactly."""
-    writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(map(as_cell, header))
-    writer.writerows(map(as_cell, row) for row in rows)
+    """Safe CSV. Floats are written in the fewest digits that read back exactly."""
+    for row in itertools.chain([header], rows):
+        stream.write(",".join(map(_field, row)) + "\n")
 
 
 def export_table(
@@ -37,7 +49,8 @@ def export_table(
 ) -> None:
     """Write some or all variables, for the given labels of some dimensions.
 
-    Rows without any value, such as those of a failed scenario, are left out.
+    A label may be a `range`, which takes whatever lies within it. Rows without any value, such as
+    those of a failed scenario, are left out.
     """
     for name in variables:
         if name not in table.variables:
@@ -52,46 +65,67 @@ def export_table(
                 f"This table has no {dim} to select by. Its rows go by {', '.join(dims)}."
             )
         picks[dim] = _positions(dim, table.coords[dim], wanted)
-    write_rows(stream, [*dims, *chosen], _rows(table, list(chosen.values()), picks))
+    write_rows(stream, [*dims, *chosen], [])
+    for piece in _pieces(picks):
+        stream.write(_lines(table, list(chosen.values()), piece))
 
 
-def _positions(dim: str, labels: np.ndarray, wanted: Sequence[Any]) -> np.ndarray:
-    known = set(labels.tolist())
+def _positions(dim: str, labels: np.ndarray, wanted: Sequence[Any]) -> Ints:
+    chosen = np.zeros(len(labels), bool)
     for label in wanted:
-        if label not in known:
-            hint = suggestion(label, known) if isinstance(label, str) else ""
-            span = f" They run from {labels[0]} to {labels[-1]}."
-            raise InputError(f"This result has no {dim} {label}.{hint or span}")
-    return np.flatnonzero(np.isin(labels, wanted))
+        is_range = isinstance(label, range)
+        found = (label[0] <= labels) & (labels <= label[-1]) if is_range else labels == label
+        if not found.any():
+            name = f"from {label[0]} to {label[-1]}" if is_range else label
+            hint = f" They run from {labels[0]} to {labels[-1]}." if len(labels) else ""
+            if isinstance(label, str):
+                hint = suggestion(label, labels.tolist()) or f" It has {', '.join(labels)}."
+            raise InputError(f"This table has no {dim} {name}.{hint}")
+        chosen |= found
+    return np.flatnonzero(chosen)
 
 
-def _rows(
-    table: Table, variables: list[Variable], picks: dict[str, np.ndarray]
-) -> Iterator[tuple[Any, ...]]:
-    if not picks:
-        yield tuple(variable.values[...].item() for variable in variables)
+def _pieces(picks: Picks) -> Iterator[Picks]:
+    """Split the rows, in their order, so that no piece reads many more than _PIECE of them."""
+    if not all(map(len, picks.values())):
         return
-    outer, *inner = picks
-    step = max(1, _PIECE // int(np.prod([len(table.coords[dim]) for dim in inner])))
-    for _, run in itertools.groupby(picks[outer].tolist(), lambda position: position // step):
-        piece = picks | {outer: np.array(list(run))}
-        keys = itertools.product(*(table.coords[dim][at].tolist() for dim, at in piece.items()))
-        columns = [_column(variable, piece, outer) for variable in variables]
-        for key, values in zip(keys, zip(*columns, strict=True), strict=True):
-            if any(value == value for value in values):
-                yield *key, *values
+    spans = {dim: int(at[-1] - at[0]) + 1 for dim, at in picks.items()}
+    if math.prod(spans.values()) <= _PIECE:
+        yield picks
+        return
+    outer = next(dim for dim, span in spans.items() if span > 1)
+    step = max(1, _PIECE * spans[outer] // math.prod(spans.values()))
+    blocks = (picks[outer] - picks[outer][0]) // step
+    for part in np.split(picks[outer], np.flatnonzero(np.diff(blocks)) + 1):
+        yield from _pieces(picks | {outer: part})
 
 
-def _column(variable: Variable, picks: dict[str, np.ndarray], outer: str) -> list[Any]:
+def _lines(table: Table, variables: list[Variable], picks: Picks) -> str:
+    """A piece's rows. It goes column by column, so that Python does nothing for each number."""
+    columns = [_column(variable, picks) for variable in variables]
+    kept = np.any([column == column for column in columns], axis=0)
+    keys = itertools.product(*(_fields(table.coords[dim][at]) for dim, at in picks.items()))
+    texts = [_fields(column[kept]) for column in columns]
+    if picks:
+        texts.insert(0, list(map(",".join, itertools.compress(keys, kept.tolist()))))
+    return "\n".join([*map(",".join, zip(*texts, strict=True)), ""])
+
+
+def _fields(values: np.ndarray) -> list[str]:
+    if values.dtype.kind not in "fiu":
+        return list(map(_field, values.tolist()))
+    texts = list(map(repr, values.tolist()))
+    for place in np.flatnonzero(np.isnan(values)).tolist():
+        texts[place] = ""
+    return texts
+
+
+def _column(variable: Variable, picks: Picks) -> np.ndarray:
     """A variable's value in each row of a piece, repeated along the dimensions that it lacks."""
-    first, last = int(picks[outer][0]), int(picks[outer][-1])
-    index = tuple(slice(first, last + 1) if dim == outer else slice(None) for dim in variable.dims)
+    index = tuple(slice(int(picks[dim][0]), int(picks[dim][-1]) + 1) for dim in variable.dims)
     values = np.asarray(variable.values[index])
     for axis, dim in enumerate(variable.dims):
-        values = values.take(picks[dim] - (first if dim == outer else 0), axis)
+        values = values.take(picks[dim] - picks[dim][0], axis)
     values = values.transpose([variable.dims.index(dim) for dim in picks if dim in variable.dims])
     shape = [len(at) if dim in variable.dims else 1 for dim, at in picks.items()]
-    column: list[Any] = (
-        np.broadcast_to(values.reshape(shape), [*map(len, picks.values())]).ravel().tolist()
-    )
-    return column
+    return np.broadcast_to(values.reshape(shape), [*map(len, picks.values())]).ravel()

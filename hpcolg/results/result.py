@@ -1,7 +1,7 @@
 """What `solve` and `open` return."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,6 +10,7 @@ from hpcolg.results.tables import Table
 
 if TYPE_CHECKING:
     import xarray
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -39,7 +40,14 @@ class Result:
         else:
             import xarray
 
-            dataset = xarray.open_dataset(self.source, group=name, engine="h5netcdf")
+            # As everywhere, without a lock: many cluster file systems have none.
+            dataset = xarray.open_dataset(
+                self.source,
+                group=name,
+                engine="h5netcdf",
+                driver_kwds={"locking": False},
+                decode_timedelta=False,
+            )
         self.__dict__[name] = dataset
         return dataset
 
@@ -49,7 +57,33 @@ class Result:
     def __repr__(self) -> str:
         from hpcolg.results.summary import summary
 
-        return f"<hpcolg {self.kind}; tables: {', '.join(self.tables)}>\n{summary(self)}"
+        head = f"<hpcolg {self.kind}; tables: {', '.join(self.tables)}>"
+        return "\n".join([head, summary(self), *(f"Warning: {text}" for text in self.warnings)])
+
+    def _repr_html_(self) -> str | None:
+        from hpcolg.report.notebook import as_html
+
+        # A sweep's findings take a pass over its file, so notebooks show its text.
+        return as_html(self) if self.kind == "run" else None
+
+    def figure(
+        self,
+        name: str,
+        *,
+        years: tuple[int, int] | None = None,
+        regions: str | Iterable[str] = (),
+        against: Mapping[str, "Result"] | None = None,
+        label: str = "this run",
+    ) -> "Figure":
+        """A figure of `hpcolg report`, such as "interest_rate", as a matplotlib Figure.
+
+        `years` are the first and the last to show. `against` holds other runs by name, which are
+        drawn beside this one, called `label`. An unknown name raises InputError, which lists the
+        figures that there are.
+        """
+        from hpcolg.report.notebook import figure
+
+        return figure(self, name, years, regions, against, label)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one HDF5 file. It appears whole or not at all."""

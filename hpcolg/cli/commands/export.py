@@ -1,27 +1,40 @@
 """hpcolg export"""
 
+import io
 import re
 import sys
+from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from hpcolg.errors import InputError, suggestion
+from hpcolg.parallel.launcher import launch
 
-_LONGEST_RANGE = 10**7
+if TYPE_CHECKING:
+    from hpcolg.results.result import Result
 
 
-def _numbers(option: str, texts: tuple[str, ...]) -> list[int]:
-    numbers: list[int] = []
+def _numbers(option: str, texts: tuple[str, ...]) -> list[int | range]:
+    numbers: list[int | range] = []
     for text in (part.strip() for given in texts for part in given.split(",")):
-        ends = re.fullmatch(r"([0-9]{1,9})(?:[-:]([0-9]{1,9}))?", text)
-        span = range(int(ends[1]), int(ends[2] or ends[1]) + 1) if ends else range(0)
-        if not 0 < len(span) <= _LONGEST_RANGE:
+        ends = re.fullmatch(r"(-?[0-9]{1,9})(?:\s*[-–:]\s*(-?[0-9]{1,9}))?", text)
+        if not ends or int(ends[1]) > int(ends[2] or ends[1]):
             raise InputError(
-                f"{option} {text!r} is no number or range. Write 2020-2050 or 2020,2050."
+                f"{option} {text!r} is no number or rising range. Write it as in 20-50 or 20,50."
             )
-        numbers += span
+        numbers.append(range(int(ends[1]), int(ends[2]) + 1) if ends[2] else int(ends[1]))
     return numbers
+
+
+def _how_to_get(table: str, result: "Result") -> str:
+    if table == "scenarios":
+        return " It holds a run, and only a sweep has scenarios."
+    if table == "welfare" and "[welfare]" not in result.config and result.model == "human-capital":
+        return " Its config needs welfare.base_year."
+    keep = " If a run has it, add it to keep.tables in the job." * (result.kind == "sweep")
+    return suggestion(table, result.tables) or keep
 
 
 @click.command()
@@ -30,33 +43,50 @@ def _numbers(option: str, texts: tuple[str, ...]) -> list[int]:
     "--table",
     default="aggregates",
     show_default=True,
-    help="Also welfare, households, scenarios, or any other table of the file.",
+    help="Also welfare, households, types, cohorts, scenarios, or any other table of the file.",
 )
 @click.option("--variable", multiple=True, help="Only these columns; repeat it, or use commas.")
 @click.option("--region", multiple=True, help="Only this region; may be repeated.")
-@click.option("--years", multiple=True, help="Only these years, as in 2020-2050 or 2020,2050.")
+@click.option("--type", "types", multiple=True, help="Only this household type; may be repeated.")
+@click.option(
+    "--years",
+    multiple=True,
+    help="Only these years, as in 2020-2050 or 2020,2050. For cohorts, the years of birth.",
+)
+@click.option("--ages", multiple=True, help="Only these ages, as in 20-64.")
 @click.option("--scenarios", multiple=True, help="Only these scenarios of a sweep, as in 0-9.")
 def export(
     file: Path,
     table: str,
     variable: tuple[str, ...],
     region: tuple[str, ...],
+    types: tuple[str, ...],
     years: tuple[str, ...],
+    ages: tuple[str, ...],
     scenarios: tuple[str, ...],
 ) -> None:
     """Print a table of a result file as CSV."""
     from hpcolg.results.export import export_table
     from hpcolg.results.reading import read_result
 
-    tables = read_result(file, lazily=True).tables
-    if table not in tables:
-        hint = " Its config needs welfare.base_year." if table == "welfare" else ""
-        hint = hint or suggestion(table, tables)
-        raise InputError(f"{file} has no table {table}, only {', '.join(tables)}.{hint}")
-    labels: dict[str, list[str] | list[int]] = {
-        "region": list(region),
-        "year": _numbers("--years", years),
+    result = read_result(file, lazily=True)
+    if table not in result.tables:
+        raise InputError(
+            f"{file} has no table {table}, only {', '.join(result.tables)}."
+            + _how_to_get(table, result)
+        )
+    chosen = result.tables[table]
+    labels: dict[str, Sequence[Any]] = {
+        "region": region,
+        "type": types,
+        "born" if "born" in chosen.coords else "year": _numbers("--years", years),
+        "age": _numbers("--ages", ages),
         "scenario": _numbers("--scenarios", scenarios),
     }
-    variables = [name.strip() for names in variable for name in names.split(",")]
-    export_table(sys.stdout, tables[table], variables, {k: v for k, v in labels.items() if v})
+    # A sweep's varied key may hold a comma of its own.
+    given = ([names] if names in chosen.variables else names.split(",") for names in variable)
+    variables = [name.strip() for names in given for name in names]
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    if launch().rank == 0:
+        export_table(sys.stdout, chosen, variables, {k: v for k, v in labels.items() if v})

@@ -33,7 +33,7 @@ def spread(
     """Panels of one quantity. Runs share a panel, or else types do, or else regions."""
     named = [curve for curve in curves if curve.region not in focus.others]
     keys = varying(named)
-    together = [key for key in ("run", "type", "region") if key in keys][:1]
+    together = sorted(keys, key=("run", "type", "region").index)[:1]
     if len({(curve.region, curve.type) for curve in named}) == len(named) and "run" in keys:
         together = keys  # The runs have no region in common.
     apart = [key for key in keys if key not in together]

@@ -94,7 +94,7 @@ def _search(search: Table) -> Chart:
         lines.sort(key=lambda line: np.fmin.reduce(line.y, initial=np.inf))
         lines[1:] = [replace(line, look="faint") for line in lines[1:]]
     plot = Plot("", Axis("Transitions solved", whole=True), Axis("Largest miss", log=True), lines)
-    caption = f"{counted(len(attempts), 'transition')} in all, {(~is_step).sum()} of them for derivatives."
+    caption = f"{counted(len(attempts), 'transition')} in all, {(~is_step).sum()} for derivatives."
     return Chart("calibration_search", "The search", [plot], caption)
 
 

@@ -47,7 +47,7 @@ def path_charts(comparison: Comparison, *names: str) -> Iterator[Chart]:
             curves = curves if any(curve.y.any() for curve in curves) else []
             is_demographic = name in ("dependency_ratio", "adults", "retirement_age")
             plots = spread(curves, focus, YEAR, shown.axis, {} if is_demographic else events(sides))
-            yield Chart(name, shown.title, plots, f"{shown.about}.", same_scale=name != "adults")
+            yield Chart(name, shown.title, plots, shown.caption, same_scale=name != "adults")
 
 
 def output_per_head(comparison: Comparison) -> Iterator[Chart]:

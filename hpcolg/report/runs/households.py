@@ -1,7 +1,6 @@
 """Life cycles, and what cohorts and types pay and receive."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,8 +10,8 @@ from hpcolg.report.quantities import quantity
 from hpcolg.report.runs.arrangement import bars, gather
 from hpcolg.report.runs.comparison import Comparison, Curve, Run, Span, groups
 
-_LIFE_CYCLE = ["hours", "training", "human_capital", "consumption", "assets", "pension"]
-_IN_GOODS = {"consumption", "assets", "pension"}
+_LIFE_CYCLE = ["hours", "training", "human_capital", "earnings", "consumption", "assets"]
+_IN_GOODS = {"earnings", "consumption", "assets"}
 _PENSIONS = ["replacement_rate", "internal_rate_of_return", "expected_social_security_wealth"]
 _LIVES = ["life_expectancy", "lifetime_earnings", "effective_contribution_rate"]
 _TIME_AND_WEALTH = ["hours", "training", "human_capital", "assets", "bequests", "net_benefits"]
@@ -25,16 +24,18 @@ def life_cycles(comparison: Comparison) -> Iterator[Chart]:
     """The cohort that enters in the base year."""
     entry, quantities = comparison.focus.base, []
     for name in _LIFE_CYCLE:
-        if shown := comparison.quantity("households", name):
-            axis = replace(shown.axis, unit="entry wages") if name in _IN_GOODS else shown.axis
-            curves = [
-                curve
-                for run in comparison.runs
-                if run.has("households", name)
-                for region in comparison.focus.regions
-                for curve in _lives(run, region, name, entry, pooled=len(comparison.runs) > 1)
-            ]
-            quantities.append((replace(axis, zero=name == "assets"), curves))
+        if name in _IN_GOODS:
+            axis = Axis(name.capitalize(), "entry wages", zero=name == "assets")
+        else:
+            axis = quantity(comparison.runs[0].tables["households"], name).axis
+        curves = [
+            curve
+            for run in comparison.runs
+            for region in comparison.focus.regions
+            if region in run.tables["households"]["region"]
+            for curve in _lives(run, region, name, entry, pooled=len(comparison.runs) > 1)
+        ]
+        quantities.append((axis, curves))
     plots, left_out = gather(quantities, AGE)
     caption = (
         f"The cohort that enters in {entry}. Goods include productivity growth, and are counted in "
@@ -54,14 +55,18 @@ def _lives(run: Run, region: str, name: str, entry: int, pooled: bool) -> Iterat
         found = groups(table, variable, [region])
         return {kind: values.diagonal(start)[:length] for _, kind, values in found}
 
-    lives, scale = along_life(name), np.full(length, quantity(table, name).scale)
-    if lives and name in _IN_GOODS:
-        productivity, wage = (
-            next(groups(run.tables["aggregates"], path, [region]))[2][start : start + length]
-            for path in ("productivity", "wage")
-        )
-        scale = productivity / (productivity[0] * wage[0])
-    if pooled and lives and "" not in lives:
+    productivity, wage = (
+        next(groups(run.tables["aggregates"], path, [region]))[2][start : start + length]
+        for path in ("productivity", "wage")
+    )
+    if name == "earnings":
+        hours, skill = along_life("hours"), along_life("human_capital")
+        lives = {kind: wage * hours[kind] * skill[kind] for kind in hours}
+    else:
+        lives = along_life(name)
+    in_entry_wages = productivity / (productivity[0] * wage[0])
+    scale = in_entry_wages if name in _IN_GOODS else quantity(table, name).scale
+    if pooled and "" not in lives:
         people = along_life("population")
         weights = np.maximum([people[kind] for kind in lives], np.finfo(float).tiny)
         lives = {"": np.average(list(lives.values()), axis=0, weights=weights)}

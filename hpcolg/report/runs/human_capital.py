@@ -44,11 +44,11 @@ def report(comparison: Comparison, title: str) -> Report:
                 paths["contribution_rate"],
                 paths["replacement_rate"],
                 paths["pension_output_ratio"],
-                *[paths["retirement_age"]] * retires_later,
+                paths["retirement_age" if retires_later else "average_pension"],
                 *households.by_cohort(comparison),
             ],
             "Households": [*households.life_cycles(comparison), *households.by_type(comparison)],
-            "Welfare": welfare.charts(comparison),
+            "Welfare": welfare.items(comparison),
             "Audit and convergence": [*record.charts(comparison), record.audit_listing(comparison)],
         }
     )

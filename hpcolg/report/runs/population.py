@@ -1,6 +1,7 @@
 """Population pyramids."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,23 +15,21 @@ _MOST_PANELS = 6
 def pyramids(comparison: Comparison) -> Iterator[Chart]:
     """The base year against the horizon. Runs with the same population share a panel."""
     years = comparison.focus.base, comparison.focus.horizon
+    count = 0
     distinct: list[tuple[str, Pyramid]] = []
     for run in comparison.runs:
-        for region, _, people in groups(
-            run.tables["demography"], "population", comparison.focus.regions
-        ):
-            pyramid = _pyramid(run, region, people, years)
+        build = _from_demography if "demography" in run.tables else _from_households
+        for pyramid in build(run, comparison.focus.regions, years):
+            count += 1
             if not any(_same(pyramid, other) for _, other in distinct):
                 distinct.append((run.label, pyramid))
     regions = [pyramid.title for _, pyramid in distinct]
     panels = [
-        Pyramid(f"{run}, {p.title}", p.years, p.ages, p.share, p.shares, p.stages)
-        if regions.count(p.title) > 1
-        else p
+        replace(p, title=", ".join(filter(None, [run * (regions.count(p.title) > 1), p.title])))
         for run, p in distinct
     ]
-    caption = f"Both sexes, by single year of age: {years[0]} on the left, {years[1]} on the right."
-    if len(distinct) < len(comparison.runs) * len(set(regions)):
+    caption = "Both sexes together: the year {} on the left, and {} on the right.".format(*years)
+    if len(distinct) < count:
         caption += (
             " Runs with the same population share a panel, with the first one's retirement age."
         )
@@ -39,6 +38,20 @@ def pyramids(comparison: Comparison) -> Iterator[Chart]:
 
 def _same(one: Pyramid, other: Pyramid) -> bool:
     return one.title == other.title and np.array_equal(one.shares, other.shares)
+
+
+def _from_households(run: Run, regions: Sequence[str], years: tuple[int, int]) -> Iterator[Pyramid]:
+    """In the early-retirement model, people work from birth until they choose to stop."""
+    table = run.tables["households"]
+    at = np.searchsorted(table["year"], years)
+    shares = 100 * (table["population"][0][:, at] / run.tables["aggregates"]["population"][0, at]).T
+    stages = np.where(table["hours"][0][:, at].T > 0.5, "working age", "retired")
+    yield Pyramid("", years, table["age"], Axis("Share of the population", "%"), shares, stages)
+
+
+def _from_demography(run: Run, regions: Sequence[str], years: tuple[int, int]) -> Iterator[Pyramid]:
+    for region, _, people in groups(run.tables["demography"], "population", regions):
+        yield _pyramid(run, region, people, years)
 
 
 def _pyramid(run: Run, region: str, people: Floats, years: tuple[int, int]) -> Pyramid:

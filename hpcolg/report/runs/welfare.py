@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from hpcolg.report.charts import BORN, Axis, Chart
-from hpcolg.report.content import Finding
+from hpcolg.report.content import Finding, Item, Listing
 from hpcolg.report.focus import base_year
 from hpcolg.report.lettering import number
-from hpcolg.report.runs.arrangement import bars, finding, spread
+from hpcolg.report.quantities import Quantity
+from hpcolg.report.runs.arrangement import MOST_LINES, bars, finding, label, spread, varying
 from hpcolg.report.runs.comparison import Comparison, Curve
 
+_OLDEST_LISTED = 90
 _MEASURE = "The change in consumption, at all remaining ages, that is worth as much as"
 
 
@@ -25,7 +27,7 @@ def _living(comparison: Comparison, name: str = "cev") -> list[Curve]:
 
 
 def _reformed(comparison: Comparison) -> list[Curve]:
-    return comparison.curves("reform", "cev", (comparison.focus.first - 50, comparison.focus.last))
+    return comparison.curves("reform", "cev", comparison.focus.cohorts)
 
 
 def _when(comparison: Comparison) -> str:
@@ -33,7 +35,7 @@ def _when(comparison: Comparison) -> str:
     return str(years.pop()) if len(years) == 1 else "each run's base year"
 
 
-def charts(comparison: Comparison) -> Iterator[Chart]:
+def items(comparison: Comparison) -> Iterator[Item]:
     """By age, by cohort, by type and, among many, by region."""
     focus, when = comparison.focus, _when(comparison)
     if gain := comparison.quantity("reform", "cev"):
@@ -46,6 +48,9 @@ def charts(comparison: Comparison) -> Iterator[Chart]:
     caption = f"{_MEASURE} the changes in wages, interest and pensions after {when}."
     yield Chart("welfare_by_age", "Welfare by age", spread(living, focus, age, gain.axis), caption)
 
+    if len(living) <= MOST_LINES:
+        yield _listing(living, age, gain)
+
     years, every = _base_years(comparison), comparison.curves("welfare", "cev")
     if sum(curve.x.size for curve in every) > sum(curve.x.size for curve in living):
         cohorts = [replace(c, x=years[c.run] - c.x[::-1], y=c.y[::-1]) for c in every]
@@ -54,7 +59,7 @@ def charts(comparison: Comparison) -> Iterator[Chart]:
         yield Chart("welfare_by_cohort", "Welfare by cohort", plots, caption)
     if part := comparison.quantity("welfare", "value_of_training"):
         plots = spread(_living(comparison, "value_of_training"), focus, age, part.axis)
-        yield Chart("value_of_training", "The value of adjusting training", plots, f"{part.about}.")
+        yield Chart("value_of_training", "The value of adjusting training", plots, part.caption)
 
     item = "region" if focus.others else "type"
     if focus.others or any(curve.type for curve in living):
@@ -63,6 +68,14 @@ def charts(comparison: Comparison) -> Iterator[Chart]:
             *bars(living, _lowest, gain.axis, item, "The age that fares worst"),
         ]
         yield Chart(f"welfare_by_{item}", f"Welfare by {item}", panels)
+
+
+def _listing(living: list[Curve], age: Axis, gain: Quantity) -> Listing:
+    youngest, oldest = int(living[0].x[0]), int(min(living[0].x[-1], _OLDEST_LISTED))
+    ages = [youngest, *range(youngest // 10 * 10 + 10, oldest + 1, 10)]
+    header = [age.name, *(label(curve, varying(living) or ["region"]) for curve in living)]
+    rows = [[str(own), *(gain.text(curve.at(own)) for curve in living)] for own in ages]
+    return Listing("Welfare in numbers", header, rows, caption=f"In {gain.axis.unit}.")
 
 
 def _entrants(curve: Curve) -> float:

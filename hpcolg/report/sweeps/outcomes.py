@@ -1,0 +1,158 @@
+"""One number for each scenario, such as the interest rate at the horizon."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hpcolg.arrays import Floats
+from hpcolg.report.charts import Axis
+from hpcolg.report.content import Finding, Listing
+from hpcolg.report.quantities import Quantity, quantity
+from hpcolg.report.sweeps.design import describe
+from hpcolg.report.sweeps.fans import main_variables, quantiles
+from hpcolg.report.sweeps.stack import Stack, Sweep
+
+# An outcome that moves by less than this share of its size moves by the solver's tolerance.
+_CONSTANT = 1e-6
+_RETIREMENT = [
+    "future_cev",
+    "lowest_cev",
+    "retirement_age",
+    "eligibility_age",
+    "poll_tax",
+    "labour_tax",
+    "fiscal_gap",
+]
+# Shown in figures, but they say little that the others do not.
+_SECONDARY = ("wage", "average_human_capital")
+_MOST_ROWS, _MOST_FINDINGS, _MOST_LISTED = 6, 7, 30
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`values` are scaled, and NaN for a scenario without one."""
+
+    name: str
+    region: str
+    shown: Quantity
+    values: Floats
+
+    @property
+    def varies(self) -> bool:
+        """Whether it differs between scenarios."""
+        known = self.values[np.isfinite(self.values)]
+        return bool(np.ptp(known) > _CONSTANT * max(np.abs(known).max(), 1e-2))
+
+
+def outcomes(sweep: Sweep) -> list[Outcome]:
+    """Of every region shown, the most telling first."""
+    found = [*_scalars(sweep), *_welfare(sweep), *_at_horizon(sweep), *_fitted(sweep)]
+    return [outcome for outcome in found if np.isfinite(outcome.values).any()]
+
+
+def _titled(shown: Quantity, title: str) -> Quantity:
+    return replace(shown, axis=replace(shown.axis, name=title))
+
+
+def _scalars(sweep: Sweep) -> Iterator[Outcome]:
+    table = sweep.tables.get("outcome")
+    for name in [name for name in _RETIREMENT if name in table.variables] if table else ():
+        assert table
+        shown = quantity(table, name)
+        yield Outcome(name, sweep.focus.regions[0], shown, shown.scale * table[name][:, 0])
+
+
+def _welfare(sweep: Sweep) -> Iterator[Outcome]:
+    if "outcome" in sweep.tables:
+        return
+    entry = sweep.config.get("ages", {}).get("entry", 0)
+    for name, title, table, span, function in [
+        ("reform_highest", "Reform: best-off cohort", "reform", sweep.focus.cohorts, np.fmax),
+        ("reform_lowest", "Reform: worst-off cohort", "reform", sweep.focus.cohorts, np.fmin),
+        ("entrants", "Welfare of entrants", "welfare", (entry, entry), np.fmin),
+        ("lowest", "Worst-off age", "welfare", (entry, np.inf), np.fmin),
+    ]:
+        by_region: dict[str, list[Stack]] = {}
+        for stack in sweep.stacks(table, "cev", span):
+            by_region.setdefault(stack.region, []).append(stack)
+        for region, stacks in by_region.items():
+            of_types = ", worst-off type" * (len(stacks) > 1 and name == "entrants")
+            shown = _titled(quantity(sweep.tables[table], "cev"), title + of_types)
+            values = function.reduce([stack.reduced(function) for stack in stacks])
+            yield Outcome(name, region, shown, shown.scale * values)
+
+
+def _at_horizon(sweep: Sweep) -> Iterator[Outcome]:
+    year = sweep.focus.horizon
+    when = f"in year {year}" if sweep.config["model"] == "early-retirement" else f"in {year}"
+    for name in sorted(main_variables(sweep, "aggregates"), key=_SECONDARY.__contains__):
+        shown = quantity(sweep.tables["aggregates"], name)
+        for stack in sweep.stacks("aggregates", name, (year, year)):
+            values = shown.scale * stack.reduced(np.fmin)
+            yield Outcome(name, stack.region, _titled(shown, f"{shown.title} {when}"), values)
+
+
+def _fitted(sweep: Sweep) -> Iterator[Outcome]:
+    table = sweep.tables["scenarios"]
+    for name in table.variables:
+        if name.startswith("fitted."):
+            shown = Quantity(Axis(f"Fitted {name.removeprefix('fitted.')}"))
+            yield Outcome(name, sweep.focus.regions[0], shown, table[name])
+
+
+def findings(sweep: Sweep, leading: Sequence[Outcome]) -> Iterator[Finding]:
+    """Each outcome's value in a few scenarios, or its median and spread in many."""
+    solved = np.flatnonzero(sweep.design.solved).tolist()
+    for outcome in leading[:_MOST_FINDINGS]:
+        text, rows = outcome.shown.text, []
+        if len(solved) <= _MOST_ROWS and sweep.has_few:
+            about = ""
+            rows = [(_name(sweep, n), text(outcome.values[n])) for n in solved]
+        elif sweep.has_few:
+            about = "lowest to highest"
+            for group in sweep.groups:
+                low, high = quantiles(outcome.values, group, [0, 1])
+                rows.append((group.label, f"{text(low)} to {text(high)}"))
+        else:
+            about = "median (middle 90%)"
+            for group in sweep.groups:
+                low, middle, high = quantiles(outcome.values, group, [0.05, 0.5, 0.95])
+                rows.append((group.label, f"{text(middle)} ({text(low)} to {text(high)})"))
+        note = "; ".join(filter(None, [outcome.shown.axis.unit, about]))
+        yield Finding(outcome.shown.title, note, rows)
+
+
+def _name(sweep: Sweep, scenario: int) -> str:
+    group = next(group for group in sweep.groups if scenario in group.members)
+    return ", ".join(filter(None, [group.label, sweep.name_of(scenario)]))
+
+
+def listing(sweep: Sweep, every: Sequence[Outcome], leading: Sequence[Outcome]) -> Listing:
+    """Each scenario of a small sweep; or else the quantiles of every outcome."""
+    solved = np.flatnonzero(sweep.design.solved).tolist()
+    if len(solved) <= _MOST_LISTED:
+        columns = leading[:_MOST_FINDINGS]
+        header = ["Scenario", "", *(outcome.shown.axis.label for outcome in columns)]
+        rows = [
+            [
+                str(n),
+                describe(sweep.design.factors, n),
+                *(o.shown.text(o.values[n]) for o in columns),
+            ]
+            for n in solved
+        ]
+        return Listing("Outcomes by scenario", header, rows if columns else [], labels=2)
+    several = len({outcome.region for outcome in every}) > 1
+    rows = [
+        [
+            outcome.shown.axis.label,
+            ", ".join(filter(None, [outcome.region * several, group.label])),
+            *map(outcome.shown.text, quantiles(outcome.values, group, [0, 0.05, 0.5, 0.95, 1])),
+        ]
+        for outcome in every
+        if outcome.varies
+        for group in sweep.groups
+    ]
+    header = ["Outcome", "", "Lowest", "5%", "Median", "95%", "Highest"]
+    return Listing("The spread of outcomes", header, rows, labels=2)
