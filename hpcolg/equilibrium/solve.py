@@ -1,8 +1,8 @@
 """The equilibrium of an economy whose rules refer to its own outcomes."""
 
+import contextlib
 import functools
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -26,7 +26,7 @@ def _libraries() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-@contextmanager
+@contextlib.contextmanager
 def _one_thread_and_no_warnings() -> Iterator[None]:
     """The products are too small to gain from threads, and failed steps are handled."""
     with _libraries().limit(limits=1), np.errstate(all="ignore"):
@@ -44,13 +44,23 @@ def solve_equilibrium(
         near = None
 
     def solve(given: Economy, start: Solution | None) -> Solution:
-        return solve_path(given, team, progress, start)
+        if start:
+            # A start that misleads must not cost an equilibrium that a cold one finds.
+            with contextlib.suppress(NoEquilibriumError):
+                return solve_path(given, team, progress, start)
+        return solve_path(given, team, progress)
 
     with _one_thread_and_no_warnings():
         solution = _with_rates_held(economy, solve, near)
         if fixed := _with_training_fixed(economy, solution, team):
             solution = _with_rates_held(fixed, solve, solution)
     return solution
+
+
+def with_own_jacobian(solution: Solution, team: Team = SOLO) -> Solution:
+    """The solution as a better `near`. It costs some hundred passes, and saves about four a use."""
+    with _one_thread_and_no_warnings():
+        return solve_path(solution.economy, team, near=solution, for_neighbours=True)
 
 
 def solve_reform(

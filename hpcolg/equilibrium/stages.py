@@ -1,8 +1,8 @@
 """An economy's whole history: its initial steady state, then a stage after each surprise."""
 
 import copy
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,6 +26,8 @@ class Solution:
     initial: SteadyState
     final: SteadyState
     last_surprise: int  # the padded year from which the path was foreseen
+    # By each stage's start and openness: the unknowns that were foreseen, and their steady state.
+    expected: Mapping[tuple[int, bool], tuple[Floats, SteadyState]]
 
     def states(self, year: int, team: Team) -> list[Floats]:
         """For each region, the cross-section `[type, Life, age]` of a padded year."""
@@ -45,18 +47,18 @@ def solve_path(
     progress: Progress | None = None,
     near: Solution | None = None,
     surprise: tuple[int, Solution] | None = None,
+    for_neighbours: bool = False,
 ) -> Solution:
     """Solve an economy whose rates and training are all given.
 
     `near` is the solution of a like economy, to start from. `surprise` is a year, and the solution
-    that holds until then.
+    that holds until then. `for_neighbours` makes the solution a better `near`, at some cost.
     """
     timeline, settings = economy.timeline, economy.config.solver
     first_year, opens = timeline.first_year, economy.opens
     if surprise:
         first_year, initial = surprise[0], surprise[1].initial
-        path = copy.deepcopy(surprise[1].path)
-        path.history.clear()
+        path = copy.deepcopy(replace(surprise[1].path, history=[], corrections={}))
     else:
         regions = [region.initial(timeline) for region in economy.regions]
         initial = steady_state(
@@ -64,28 +66,32 @@ def solve_path(
         )
         path = _at_rest(economy, initial)
     if near:
-        path.guesses = list(near.path.guesses)
+        path.guesses, path.corrections = list(near.path.guesses), dict(near.path.corrections)
 
     final = near.final if near else surprise[1].final if surprise else initial
     regions = [region.final(timeline) for region in economy.regions]
+    expected = {}
     for year in [first_year, *([opens] if opens is not None and opens > first_year else [])]:
         is_open, start = opens is not None and year >= opens, timeline.index(year)
         name = "open" if is_open else "closed"
         stage = Stage(name, economy.regions, timeline, start, is_open)
+        if near and (start, is_open) in near.expected:
+            final = near.expected[start, is_open][1]
         final = steady_state(regions, is_open, timeline.last_year, settings, team, final)
         if year == timeline.first_year:
             states = [life.life for life in initial.lives]
-            guesses = [_between(stage, initial, final)]
+            guesses = [initial.unknowns + _arrival(stage) * (final.unknowns - initial.unknowns)]
         else:
             states = cross_sections(economy, path, start, team)
             guesses = [path.unknowns[..., stage.years].copy()]
         if near:
-            guesses.insert(0, near.path.unknowns[..., stage.years].copy())
+            guesses.insert(0, _like(near, stage, initial, final))
         guesses += [np.broadcast_to(s.unknowns, guesses[0].shape).copy() for s in (final, initial)]
         if is_open:
             _equalise_capital(guesses, stage)
-        solve_stage(stage, path, states, guesses, final, settings, team, progress)
-    return Solution(economy, path, initial, final, start)
+        solve_stage(stage, path, states, guesses, final, settings, team, progress, for_neighbours)
+        expected[start, is_open] = path.unknowns[..., stage.years].copy(), final
+    return Solution(economy, path, initial, final, start, expected)
 
 
 def _at_rest(economy: Economy, initial: SteadyState) -> Path:
@@ -106,8 +112,8 @@ def _at_rest(economy: Economy, initial: SteadyState) -> Path:
     )
 
 
-def _between(stage: Stage, initial: SteadyState, final: SteadyState) -> Floats:
-    """A path that moves from one steady state to the other as the population ages."""
+def _arrival(stage: Stage) -> Floats:
+    """`[region, 1, year]`: how far the population has aged, from 0 at the start to 1 at the end."""
     arrived = []
     for region in stage.regions:
         dependency = region.dependency[stage.years]
@@ -116,7 +122,19 @@ def _between(stage: Stage, initial: SteadyState, final: SteadyState) -> Floats:
             arrived.append(((dependency - dependency[0]) / rise).clip(0.0, 1.0))
         else:
             arrived.append(np.linspace(0.0, 1.0, len(dependency)))
-    return initial.unknowns + np.array(arrived)[:, None] * (final.unknowns - initial.unknowns)
+    return np.array(arrived)[:, None]
+
+
+def _like(near: Solution, stage: Stage, initial: SteadyState, final: SteadyState) -> Floats:
+    """A neighbour's path of the same stage, moved to start and end at these steady states."""
+    realised = near.path.unknowns[..., stage.years], near.final
+    unknowns, end = near.expected.get((stage.start, stage.is_open), realised)
+    arrived = _arrival(stage)
+    return (
+        unknowns
+        + (1 - arrived) * (initial.unknowns - near.initial.unknowns)
+        + arrived * (final.unknowns - end.unknowns)
+    )
 
 
 def _equalise_capital(guesses: Sequence[Floats], stage: Stage) -> None:

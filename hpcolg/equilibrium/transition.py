@@ -1,6 +1,5 @@
 """The perfect-foresight path from a given year's state to the final steady state."""
 
-import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -13,19 +12,16 @@ from hpcolg.economy.markets import prices_at
 from hpcolg.economy.prices import Prices
 from hpcolg.economy.region import Region
 from hpcolg.economy.timeline import Timeline
-from hpcolg.equilibrium import sequence_space, updates
-from hpcolg.equilibrium.block_arrow import BlockArrow, Blocks, sweep
-from hpcolg.equilibrium.failure import no_equilibrium
+from hpcolg.equilibrium import sequence_space
+from hpcolg.equilibrium.block_arrow import Blocks, sweep
+from hpcolg.equilibrium.correction import Correction, measure_correction
+from hpcolg.equilibrium.search import Search
 from hpcolg.equilibrium.steady_state import SteadyState
 from hpcolg.equilibrium.world import World
 from hpcolg.parallel.team import Team
 
 # Told the stage, the number of passes so far and the largest imbalance.
 Progress = Callable[[str, int, float], None]
-
-_RECORDING_TRIES = 3
-# In tolerances: the imbalance expected of a pass that is recorded, and its households' error.
-_MAY_BE_LAST, _FINAL_ERROR = 2.0, 1e-4
 
 
 @dataclass(frozen=True)
@@ -37,6 +33,11 @@ class Stage:
     timeline: Timeline
     start: int  # padded year
     is_open: bool
+
+    @property
+    def kind(self) -> tuple[object, ...]:
+        """Stages of one kind can share a Jacobian."""
+        return self.start, self.is_open, *(r.fixed_training is None for r in self.regions)
 
     @property
     def years(self) -> slice:
@@ -54,6 +55,7 @@ class Path:
     lives: Floats  # [region, type, Life, age, year], on the root
     guesses: list[Floats]  # for each region [type, GUESS, cohort], where this rank solved it
     history: list[tuple[str, float]] = field(default_factory=list)  # each pass's stage and size
+    corrections: dict[object, Correction | None] = field(default_factory=dict)  # on the root
 
     def prices_of(self, region: int) -> Prices:
         """One region's prices."""
@@ -71,59 +73,6 @@ class _Share:
         prices = prices_at(self.cohorts.region, self.unknowns)
         record = self.record if recording else None
         return self.cohorts.solve(prices, precision, record)[:, self.years]
-
-
-class _Search:
-    """The root's side of a stage."""
-
-    def __init__(
-        self,
-        world: World,
-        stage: Stage,
-        tolerance: float,
-        history: list[tuple[str, float]],
-        progress: Progress | None,
-    ) -> None:
-        self.world, self.stage, self.tolerance = world, stage, tolerance
-        self.history, self.progress = history, progress
-        self.recorded: Floats | None = None
-        self.expected = np.inf  # the next imbalance, at the recent rate of progress
-
-    def system(self, unknowns: Floats, error: float) -> Floats | None:
-        """A pass that may well be the last solves households exactly, and records them."""
-        recording = error == 0.0 or self.expected <= _MAY_BE_LAST * self.tolerance
-        error = _FINAL_ERROR * self.tolerance if recording else error
-        residual = self.world(unknowns, error, recording)
-        self.recorded = unknowns if recording else None
-        size = np.nan if residual is None else float(np.abs(residual).max())
-        self.history.append((self.stage.name, size))
-        recent = [size for _, size in self.history[-min(self.world.passes, 4) :]]
-        self.expected = size * (size / (recent[0] + 1e-300)) ** (1 / max(len(recent) - 1, 1))
-        if self.progress:
-            self.progress(self.stage.name, self.world.passes, size)
-        return residual
-
-    def run(self, guesses: Sequence[Floats], swept: Blocks, period: int | None) -> Floats:
-        """The equilibrium, from the first guess at which households have a plan."""
-        best, tolerance = None, self.tolerance
-        point = next(filter(None, (updates.evaluate(self.system, x, 1e-3) for x in guesses)), None)
-        inverse = BlockArrow(swept, self.world.shares if self.stage.is_open else None, period)
-        method = functools.partial(updates.multi_secant if period else updates.broyden, inverse)
-        for _ in range(_RECORDING_TRIES):
-            if point is None:
-                break
-            point = best = updates.with_continuation(method, self.system, point, tolerance)
-            if best.size > tolerance:
-                point = best = updates.newton_krylov(inverse, self.system, best, tolerance)
-            if best.size > tolerance:
-                break
-            if self.recorded is not best.unknowns:
-                point = updates.evaluate(self.system, best.unknowns, 0.0)
-            if point and point.size <= self.tolerance:
-                return point.unknowns
-            best, tolerance = point or best, tolerance / 3
-        start, year_of = self.stage.start, self.stage.timeline.year
-        raise no_equilibrium(self.world, best, "equilibrium", lambda year: year_of(start + year))
 
 
 def deal_tiles(stage: Stage, ranks: int) -> list[dict[int, Ints]]:
@@ -150,11 +99,13 @@ def solve_stage(
     settings: Solver,
     team: Team,
     progress: Progress | None,
+    for_neighbours: bool = False,
 ) -> None:
     """Overwrite `path` from the stage's start on.
 
     `states[region]` is the cross-section `[type, Life, age]` at the start, and `guesses` are first
-    guesses of the unknowns in the stage's years, tried in turn.
+    guesses of the unknowns in the stage's years, tried in turn. `for_neighbours` also measures the
+    Jacobian of the solved path.
     """
     years, hands = stage.years, deal_tiles(stage, team.size)
     path.unknowns[..., years.stop :] = final.unknowns
@@ -165,14 +116,29 @@ def solve_stage(
         cohorts = Cohorts(region, tiles, stage.start, states[n], path.guesses[n], brent)
         mine[n] = _Share(cohorts, path.unknowns[n], years, path.lives[n, : len(region.types)])
     world = World(team, stage.regions, mine, years, stage.is_open)
-    jacobian = _jacobian(stage, final, settings, team)
+    swept, period = _jacobian(stage, final, settings, team)
 
-    search = _Search(world, stage, settings.tolerance, path.history, progress)
+    def report(size: float) -> None:
+        path.history.append((stage.name, size))
+        if progress:
+            progress(stage.name, world.passes, size)
+
+    def lead() -> Floats:
+        search = Search(world, swept, period, settings.tolerance, report)
+        correction = path.corrections.get(stage.kind)
+        solved = search.run(
+            guesses, correction, lambda year: stage.timeline.year(stage.start + year)
+        )
+        path.totals[..., years] = world.totals
+        if for_neighbours and period:
+            correction = measure_correction(world, search.plain_inverse(), solved, stage.is_open)
+            path.corrections[stage.kind] = correction
+        return solved
+
     if team.size > 1 and stage.start > stage.timeline.solved.start:
         path.lives[list(mine) if not team.is_root else slice(None), ..., stage.start :] = 0.0
-    path.unknowns[..., years] = world.lead(lambda: search.run(guesses, *jacobian))
+    path.unknowns[..., years] = world.lead(lead)
     path.history = team.share(path.history)
-    path.totals[..., years] = world.totals
     for n, region in enumerate(stage.regions):
         prices = np.array(prices_at(region, path.unknowns[n]))
         path.prices[n, :, stage.start :] = prices[:, stage.start :]

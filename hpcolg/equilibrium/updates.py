@@ -13,7 +13,7 @@ System: TypeAlias = Callable[[Floats, float], Floats | None]
 Inverse: TypeAlias = Callable[[Floats], Floats]
 
 # The share of the current residual that the next evaluation may be wrong by.
-_SLACK = 1e-2
+_SLACK = 1e-4
 _LONGEST_STEP = 0.5
 _MEMORY = 24
 _MOST_PASSES = 120

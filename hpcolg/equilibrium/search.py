@@ -1,0 +1,84 @@
+"""The root's side of a transition: from a first guess to a recorded equilibrium."""
+
+import functools
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from hpcolg.arrays import Floats
+from hpcolg.equilibrium import updates
+from hpcolg.equilibrium.block_arrow import BlockArrow, Blocks
+from hpcolg.equilibrium.correction import Correction
+from hpcolg.equilibrium.failure import no_equilibrium
+from hpcolg.equilibrium.world import World
+
+_RECORDING_TRIES = 3
+# In tolerances: the imbalance expected of a pass that is recorded, and its households' error.
+_MAY_BE_LAST, _FINAL_ERROR = 2.0, 1e-4
+_FIRST_ERROR = 1e-5
+
+
+class Search:
+    """`swept` and `period` are as for `BlockArrow`; `report` is told each pass's imbalance."""
+
+    def __init__(
+        self,
+        world: World,
+        swept: Blocks,
+        period: int | None,
+        tolerance: float,
+        report: Callable[[float], None],
+    ) -> None:
+        self.world, self.swept, self.period = world, swept, period
+        self.tolerance, self.report = tolerance, report
+        self.sizes: list[float] = []
+        self.recorded: Floats | None = None
+
+    def plain_inverse(self) -> updates.Inverse:
+        """The steady state's inverse Jacobian, with regions weighed as in the last pass."""
+        return BlockArrow(
+            self.swept, self.world.shares if self.world.is_open else None, self.period
+        )
+
+    def run(
+        self,
+        guesses: Sequence[Floats],
+        correction: Correction | None,
+        year_of: Callable[[int], int],
+    ) -> Floats:
+        """The equilibrium, from the first guess at which households have a plan."""
+        best, tolerance = None, self.tolerance
+        starts = (updates.evaluate(self._pass, guess, _FIRST_ERROR) for guess in guesses)
+        point, inverse = next(filter(None, starts), None), self.plain_inverse()
+        if correction and self.period:
+            inverse = correction.added_to(inverse)
+        method = functools.partial(
+            updates.multi_secant if self.period else updates.broyden, inverse
+        )
+        for _ in range(_RECORDING_TRIES):
+            if point is None:
+                break
+            point = best = updates.with_continuation(method, self._pass, point, tolerance)
+            if best.size > tolerance:
+                point = best = updates.newton_krylov(inverse, self._pass, best, tolerance)
+            if best.size > tolerance:
+                break
+            if self.recorded is not best.unknowns:
+                point = updates.evaluate(self._pass, best.unknowns, 0.0)
+            if point and point.size <= self.tolerance:
+                return point.unknowns
+            best, tolerance = point or best, tolerance / 3
+        raise no_equilibrium(self.world, best, "equilibrium", year_of)
+
+    def _pass(self, unknowns: Floats, error: float) -> Floats | None:
+        """A pass that may well be the last solves households exactly, and records them."""
+        recent = self.sizes[-4:] or [np.inf]
+        progress = (recent[-1] / (recent[0] + 1e-300)) ** (1 / max(len(recent) - 1, 1))
+        recording = error == 0.0 or recent[-1] * progress <= _MAY_BE_LAST * self.tolerance
+        residual = self.world(
+            unknowns, _FINAL_ERROR * self.tolerance if recording else error, recording
+        )
+        self.recorded = unknowns if recording else None
+        self.sizes.append(np.nan if residual is None else float(np.abs(residual).max()))
+        self.report(self.sizes[-1])
+        return residual
