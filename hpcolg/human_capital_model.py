@@ -10,7 +10,7 @@ from hpcolg.config.economy import EconomyConfig
 from hpcolg.config.parsing import parse_economy
 from hpcolg.demography.build import build_demographies
 from hpcolg.economy.build import Economy, build_economy
-from hpcolg.equilibrium.solve import solve_equilibrium, solve_reform
+from hpcolg.equilibrium.solve import solve_equilibrium, solve_reform, with_own_jacobian
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.equilibrium.transition import Progress
 from hpcolg.parallel.team import Team
@@ -35,7 +35,7 @@ def notes(economy: Economy) -> Iterator[str]:
 
 def prepare(economy: Economy, team: Team) -> Solution:
     """The equilibrium without the reform, from which neighbours start."""
-    return solve_equilibrium(economy, team)
+    return with_own_jacobian(solve_equilibrium(economy, team), team)
 
 
 def solve(

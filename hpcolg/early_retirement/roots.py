@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-_SECANT_STEPS, _BRACKET_STEPS, _SCAN_POINTS = 12, 100, 30
+_SECANT_STEPS, _BRACKET_STEPS, _SCAN_POINTS, _CLOSER_LOOKS = 12, 100, 30, 12
 # A bracket this much narrower than the range holds a jump, not a root.
 _COLLAPSED = 1e-12
 
@@ -38,6 +38,9 @@ def close_gap(
             tried[value] = gap(value)
         return tried[value]
 
+    def closest() -> float:
+        return min(tried, key=lambda value: np.nan_to_num(abs(tried[value]), nan=np.inf))
+
     def root_among_tried() -> Search | None:
         points = sorted(value for value in tried if math.isfinite(tried[value]))
         pairs = sorted(itertools.pairwise(points), key=lambda pair: abs(sum(pair) / 2 - start))
@@ -67,10 +70,16 @@ def close_gap(
             at(float(start + share * (end - start)))
         if root := root_among_tried():
             return root
-    if jumps:
-        return Search(jumps[0], at(jumps[0]), False, True)
-    closest = min(tried, key=lambda value: np.nan_to_num(abs(tried[value]), nan=np.inf))
-    return Search(closest, tried[closest], False)
+    # The gap may dip through zero between two points of the scan.
+    for _ in range(_CLOSER_LOOKS):
+        points = sorted(tried)
+        n = points.index(closest())
+        for neighbour in points[max(n - 1, 0) : n + 2]:
+            at((points[n] + neighbour) / 2)
+        if root := root_among_tried():
+            return root
+    value = jumps[0] if jumps else closest()
+    return Search(value, at(value), abs(at(value)) <= tolerance, bool(jumps))
 
 
 def _within(

@@ -52,12 +52,11 @@ def restore_solvency(initial: SteadyState, population: Population) -> tuple[Gene
     unreformed_gap = fiscal_gap(plans(unchanged), population)
     if asked is None:
         return plans(unchanged), unreformed_gap
-    given: dict[str, Any] = {
-        key: value for key in INSTRUMENTS if (value := getattr(asked, key)) is not None
-    }
+    given = {key: value for key in INSTRUMENTS if (value := getattr(asked, key)) is not None}
 
     def reform(value: float) -> Reform:
-        return replace(unchanged, after=replace(initial.policy, **given | {asked.key: value}))
+        changes: dict[str, Any] = {**given, asked.key: value}
+        return replace(unchanged, after=replace(initial.policy, **changes))
 
     # A first guess takes the tax base to be the present value of the years lived after the reform.
     old, new = economy.demographies
