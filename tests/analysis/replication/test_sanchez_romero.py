@@ -16,8 +16,7 @@ def replication():
 def test_cells_are_within_their_tolerances(replication):
     tested = [cell for cell in replication.cells if cell.tolerance is not None]
     assert len(tested) == 48
-    # A known miss: on these life tables the drift of frailty gives 16.8 years, and not 17.
-    assert [cell.cell for cell in tested if not cell.is_reproduced] == ["gap by frailty, 2000"]
+    assert [cell for cell in tested if not cell.is_reproduced] == []
     assert all(cell.note for cell in replication.cells if cell.tolerance is None)
 
 
