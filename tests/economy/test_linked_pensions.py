@@ -33,11 +33,16 @@ def test_a_flat_rate_is_earnings_linked_without_bend_points():
 
 
 def test_nothing_is_paid_before_the_first_claims():
-    result = hpcolg.solve(made_up_economy({"regions.home.pension": LINKED | {"start_year": 1935}}))
+    late_start = {"regions.home.pension": LINKED | {"start_year": 1935}, "time.first_year": 1880}
+    result = hpcolg.solve(made_up_economy(late_start))
     rate = result.aggregates["contribution_rate"].sel(region="home")
     assert_allclose(rate.sel(year=slice(None, 1935)), 0, atol=1e-9)
     assert (rate.sel(year=slice(1936, 1970)).diff("year") > 0).all()
     assert rate.sel(year=1936) > 1e-5
+    # Those who retire in 1936 get a pension without having paid, so it has no rate of return.
+    returns = result.cohorts["internal_rate_of_return"].sel(region="home")
+    assert returns.sel(born=slice(None, 1871)).isnull().all()
+    assert returns.sel(born=slice(1872, None)).notnull().all()
 
 
 @pytest.mark.parametrize(

@@ -60,7 +60,7 @@ def test_every_segment_and_bend_point(us_formula, place):
 def test_notional_accounts(rule):
     rates = {"1900": 0.1, "2000": 0.16}
     rules = {"formula": "notional-accounts", "retirement_age": 64, "contribution_rate": rates}
-    economy, result = solved(rules, **{"bequests.rule": rule, "ages.last": 100})
+    economy, result = solved(rules, **{"bequests.rule": rule})
     for kind, born in [("slow", 1960), ("quick", 1990)]:
         assert StatedProblem(economy, result, kind, born).largest_gap() < 1e-6
 
@@ -80,6 +80,28 @@ def test_own_weights_and_bend_points_with_late_retirement_and_a_held_contributio
     economy, result = solved(rules, **{"bequests.generation_gap": 32, "preferences.sigma": 1.5})
     for kind, born in [("usual", 1950), ("slow", 1970), ("gifted", 1990)]:
         assert StatedProblem(economy, result, kind, born).largest_gap() < 1e-6
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_types_and_schedules(seed):
+    random = np.random.default_rng(seed)
+    bends, count = random.integers(0, 4), random.integers(2, 5)
+    rules = {
+        "formula": "earnings-linked",
+        "retirement_age": random.integers(60, 71),
+        "normal_age": 66,
+        "bend_points": np.sort(random.uniform(0.3, 1.8, bends)),
+        "marginal_rates": -np.sort(-random.uniform(0.0, 0.7, bends + 1)),
+        "averaging_years": random.integers(15, 45),
+    }
+    types = {
+        f"type{n}": {"share": share, "frailty": random.uniform(-0.8, 0.8)}
+        for n, share in enumerate(random.dirichlet(np.full(count, 3)))
+    }
+    types["type1"]["xi"] = random.uniform(0.12, 0.19)
+    economy, result = solved(rules, **{"regions.home.types": types})
+    problem = StatedProblem(economy, result, "type1", random.integers(1900, 2100))
+    assert problem.largest_gap() < 1e-6
 
 
 def test_the_comparison_notices_a_wrong_problem(us_formula):

@@ -84,7 +84,8 @@ def over_life(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
     price = growth / since_entry(lived(np.roll(1.0 + prices.interest_rate, -1)))
     hours, training = (total(alive, lived(t)) / alive.sum(1) for t in (flows.hours, flows.training))
     earnings, pensions = lived(flows.labour) * lived(prices.wage), lived(flows.pension)
-    contributions = earnings * lived(prices.contribution_rate)
+    # Before the first pension, the contribution rate is zero only to the solver's tolerance.
+    contributions = earnings * lived(prices.contribution_rate * flows.pension.any(axis=(0, 1)))
     lifetime, net = total(price, earnings), pensions - contributions
     wealth = ratio(total(price, net), lifetime)
     inheritance = ratio(total(price, lived(flows.inheritance)), lifetime)
