@@ -17,7 +17,7 @@ import numpy as np
 from hpcolg.arrays import Bools, Floats
 from hpcolg.config.economy import Preferences
 
-_TOLERANCE = 1e-10
+_TOLERANCE = 1e-8
 _MOST_ROUNDS = 500
 _LARGEST_STEP = 0.5
 _FIRST_TRAINING = 1e-3
@@ -62,10 +62,11 @@ def plan_for_hours(hours: Floats, near: Plan, terms: Terms) -> Plan:
     learns = planned & (_later(hours) > 0) & (terms.xi > 0)
     left = (1.0 - terms.depreciation) ** np.arange(hours.shape[1])[:, None]
 
+    worth = np.where(planned, terms.xi / (left * (1.0 - terms.depreciation)), 0.0)
+    near_learning = (near.training * near.human_capital) ** terms.psi
+
     def grown(invested: Floats) -> Floats:
-        added = np.where(planned, terms.xi * invested**terms.psi, 0.0)
-        added -= np.where(planned, terms.xi * (near.training * near.human_capital) ** terms.psi, 0)
-        added /= left * (1.0 - terms.depreciation)
+        added = worth * (invested**terms.psi - near_learning)
         return near.human_capital + left * (np.cumsum(added, axis=1) - added)
 
     start = np.minimum(np.maximum(near.training, _FIRST_TRAINING), (1.0 - hours) / 2)

@@ -11,8 +11,8 @@ import numpy as np
 
 from hpcolg.analysis.given_hours import Plan, Terms, plan_for_hours
 from hpcolg.analysis.tabulation import by_type
-from hpcolg.arrays import Floats
-from hpcolg.economy.cohorts import Cohorts, NoPlanError, household_paths, tiles_of
+from hpcolg.arrays import Bools, Floats
+from hpcolg.economy.cohorts import Cohorts, NoPlanError, household_paths, life_rows, tiles_of
 from hpcolg.economy.prices import Prices
 from hpcolg.economy.region import Region
 from hpcolg.economy.timeline import by_cohort
@@ -47,7 +47,6 @@ def moved_cohorts(reform: Solution, baseline: Solution) -> range:
 def labour_response_table(reform: Solution, baseline: Solution) -> Table:
     """For a reform with `moved_cohorts`. Regions that keep their ages are NaN. Root only."""
     economy, cohorts = baseline.economy, moved_cohorts(reform, baseline)
-    ages = np.arange(economy.timeline.ages)[:, None]
     regions = []
     for n, (new, old) in enumerate(zip(reform.economy.regions, economy.regions, strict=True)):
         changes = np.full((len(_RESPONSES), len(old.types), len(cohorts), len(ADJUSTING)), np.nan)
@@ -58,7 +57,7 @@ def labour_response_table(reform: Solution, baseline: Solution) -> Table:
             before, after = plans_around_reform(reform, baseline, n, cohorts)
         except NoPlanError:
             continue
-        common = ages < np.minimum(new.pension.retirement, old.pension.retirement)[cohorts]
+        common = _worked_either_way(new, old, cohorts)
         for k, plan in enumerate(after.values()):
             changes[..., k] = _lifetime_work(plan, common) / _lifetime_work(before, common) - 1
     born = economy.timeline.years[cohorts] - economy.timeline.entry_age
@@ -74,31 +73,29 @@ def plans_around_reform(
     start = timeline.index(rules.announced or timeline.first_year)
     old, new = baseline.economy.regions[n], reform.economy.regions[n]
 
-    def lives(region: Region, world: Solution, training: Floats | None = None) -> Floats:
-        record = world.path.lives[n, : len(region.types)].copy()
-        # Older cohorts plan too, since their estates may be these cohorts' inheritance.
-        tiles = tiles_of(region, range(start - timeline.ages + 1, cohorts.stop))
-        state, guess = record[..., start], world.path.guesses[n]
+    # One record serves all plans, each of which overwrites the years from the start on.
+    record = np.zeros((len(old.types), life_rows(old), timeline.ages, timeline.length))
+    past = slice(cohorts.start, start)
+    record[..., past] = baseline.path.lives[n, : len(record), : record.shape[1], :, past]
+    # Older cohorts plan too, since their estates may be these cohorts' inheritance.
+    tiles = tiles_of(old, range(start - timeline.ages + 1, cohorts.stop))
+
+    def plan(region: Region, world: Solution, training: Floats | None = None) -> Plan:
+        state, guess = world.path.lives[n, : len(record), ..., start], world.path.guesses[n]
         planners = Cohorts(region, tiles, start, state, guess, training=training)
         planners.solve(world.path.prices_of(n), record=record)
-        return record
+        return Plan(*(_of(record[:, row], cohorts).copy() for row in _PLAN_ROWS))
 
-    def plan(record: Floats) -> Plan:
-        return Plan(*(_of(record[:, row], cohorts) for row in _PLAN_ROWS))
-
-    unchanged = lives(old, baseline)
-    trained_alike = lives(new, baseline, unchanged[:, Life.TRAINING].copy())
-    before, hours_adjust = plan(unchanged), plan(trained_alike)
-
-    ages = np.arange(timeline.ages)[:, None]
-    common = ages < np.minimum(new.pension.retirement, old.pension.retirement)[cohorts]
-    terms = _terms(new, baseline.path.prices_of(n), trained_alike, start, cohorts)
+    before = plan(old, baseline)
+    hours_adjust = plan(new, baseline, record[:, Life.TRAINING].copy())
+    terms = _terms(new, baseline.path.prices_of(n), record, start, cohorts)
+    common = _worked_either_way(new, old, cohorts)
     hours = np.where(common, before.hours, hours_adjust.hours)
     if new.fixed_training is None:
         training_adjusts = plan_for_hours(hours, hours_adjust, terms)
     else:
         training_adjusts = replace(hours_adjust, hours=hours)
-    after = hours_adjust, training_adjusts, plan(lives(new, baseline)), plan(lives(new, reform))
+    after = hours_adjust, training_adjusts, plan(new, baseline), plan(new, reform)
     return before, dict(zip(ADJUSTING, after, strict=True))
 
 
@@ -108,11 +105,17 @@ def _is_comparable(new: Region, old: Region) -> bool:
     return bool(moves) and type(new.pension) is type(old.pension)
 
 
+def _worked_either_way(new: Region, old: Region, cohorts: range) -> Bools:
+    """`[age, cohort]`"""
+    earlier = np.minimum(new.pension.retirement, old.pension.retirement)
+    return np.arange(old.ages)[:, None] < earlier[cohorts]
+
+
 def _of(table: Floats, cohorts: range) -> Floats:
     return by_cohort(table)[..., cohorts.start : cohorts.stop]
 
 
-def _lifetime_work(plan: Plan, common: np.ndarray) -> Floats:
+def _lifetime_work(plan: Plan, common: Bools) -> Floats:
     """`[row of _RESPONSES, type, cohort]`"""
     kinds = plan.hours, plan.hours * plan.human_capital
     return np.array([(work * ages).sum(axis=1) for work in kinds for ages in (common, 1.0)])
@@ -123,7 +126,8 @@ def _terms(region: Region, prices: Prices, record: Floats, start: int, cohorts: 
     paths = household_paths(region, prices)
     years = np.add.outer(np.arange(region.ages), cohorts)
     discount, net_wage = np.cumprod(paths[Path.DISCOUNT][years], 0), paths[Path.NET_WAGE][years]
-    wage = _of(record[:, Life.MARGIN], cohorts) if region.pension.is_linked else net_wage
+    linked = region.pension.is_linked
+    wage = _of(record[:, Life.MARGIN], cohorts).copy() if linked else net_wage
     # Savings earn more in the budget while the cohort's dead leave theirs to it.
     shared = np.ones((len(region.types), *years.shape))
     young, population = slice(region.generation_gap), region.population

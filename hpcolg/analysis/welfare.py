@@ -103,13 +103,11 @@ def against_baseline(reform: Solution, baseline: Solution) -> tuple[range, list[
     assert rules
     start = timeline.index(rules.announced or timeline.first_year)
     cohorts = range(start - timeline.ages + 1, timeline.solved.stop)
-    gains = []
+    surprises, gains = [start, baseline.last_surprise], []
     for n, region in enumerate(baseline.economy.regions):
         weights = _utility_weights(region, start)[..., cohorts.start : cohorts.stop]
-        utility, benchmark = (
-            np.sum(weights * _felicity(region, side.path.lives[n], cohorts), 1, where=weights > 0)
-            for side in (reform, baseline)
-        )
+        sides = (_felicity(region, s.path.lives[n], cohorts, surprises) for s in (reform, baseline))
+        utility, benchmark = (np.sum(weights * side, 1, where=weights > 0) for side in sides)
         gains.append(equivalent_variation(utility, benchmark, weights.sum(1), region.preferences))
     return cohorts, gains
 
@@ -125,12 +123,15 @@ def _utility_weights(region: Region, start: int) -> Floats:
     return np.where(years >= start, np.exp(log_weight), 0.0)
 
 
-def _felicity(region: Region, lives: Floats, cohorts: range) -> Floats:
+def _felicity(region: Region, lives: Floats, cohorts: range, surprises: list[int]) -> Floats:
+    """`[type, age, cohort]`. `surprises` are padded years."""
     life = by_cohort(lives[: len(region.types)])[..., cohorts.start : cohorts.stop]
     sigma, phi = region.preferences.sigma, region.preferences.phi
     leisure = 1.0 - life[:, Life.HOURS] - life[:, Life.TRAINING]
     # Years before the first hold no consumption, but carry no weight either.
-    consumption = life[:, Life.CONSUMPTION]
-    consumption = np.where(consumption > _RUINED * abs(life[:, Life.SAVINGS]), consumption, np.nan)
+    consumption = np.where(life[:, Life.CONSUMPTION] > 0, life[:, Life.CONSUMPTION], np.nan)
+    # Only a surprise ruins. At other times, next to nothing is the plan for an age few reach.
+    surprised = np.isin(np.add.outer(np.arange(region.ages), cohorts), surprises)
+    consumption[surprised & (consumption < -_RUINED * life[:, Life.SAVINGS])] = np.nan
     log_bundle = phi * np.log(consumption) + (1 - phi) * np.log(leisure)
     return log_bundle if sigma == 1 else np.exp((1 - sigma) * log_bundle) / (1 - sigma)

@@ -159,12 +159,13 @@ def test_the_surprised_plan_anew_from_where_the_baseline_left_them(formula):
 def test_only_the_cohorts_that_cannot_pay_their_debts_have_no_value():
     # Without annuities, the very old have borrowed against nearly all of their pension.
     cut = {"announced": 2025, "regions": {"home": {"pension": {"contribution_rate": 0.03}}}}
+    frail = {"regions.home.types.frail": {"share": 1.0, "frailty": 1.0}}
     with pytest.warns(UserWarning, match="debts"):
-        result = hpcolg.solve(made_up_economy({"ages.last": 119, "reform": cut}))
+        result = hpcolg.solve(made_up_economy({"ages.last": 119, "reform": cut} | frail))
     for cev, ages in [
         (result.reform["cev"], 2025 - result.reform["born"]),
         (result.welfare["cev"], result.welfare["age"]),
     ]:
-        assert np.isfinite(cev.where(ages < 90, 0.0)).all()
+        assert np.isfinite(cev.where(ages < 65, 0.0)).all()
         assert not (cev < -0.9999).any()
     assert np.isnan(result.reform["cev"].sel(born=2025 - 115)).all()

@@ -1,6 +1,7 @@
 """The tables of Vogel, Ludwig and Börsch-Supan (2013) and of its earnings-points appendix."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from hpcolg.analysis.labour_response import ADJUSTING
 from hpcolg.analysis.replication.cells import Cell, Replication
@@ -43,6 +44,10 @@ _LABOUR = {"intensive": (0.0, 0.0, 0.3, 0.0), "total": (1.2, 1.2, 1.6, 1.3)}
 _NO_CALIBRATION = "The appendix prints no calibration; this uses the main paper's."
 _OLDER_PROJECTION = "The likely cause is the population: the paper uses the UN's 2002 revision."
 _PER_HEAD = "The paper's target is growth per head, and the model counts adults only."
+_SWAPPED = (
+    "The paper gives -5.9 for the closed economy and, a paragraph later, for the open one, so "
+    "these two may be swapped. Then both are missed by about 1.5 points."
+)
 _FOREIGN = "foreign_assets_output_ratio"
 
 
@@ -119,13 +124,14 @@ def _text(runs: Runs) -> Iterator[Cell]:
     for measure, scenario, published, tolerance in [
         ("largest gain", BENCHMARK, 2.5, _WELFARE_TOLERANCE),
         ("largest gain", Scenario("closed"), 1.5, _WELFARE_TOLERANCE),
-        ("largest loss", Scenario(held="constant rho"), -7.0, _WELFARE_TOLERANCE),
+        ("largest loss", Scenario(held="constant rho"), -7.0, None),
         ("largest loss", Scenario("closed", held="constant rho"), -5.9, None),
         ("2050", Scenario("open", "reform", "constant rho"), -2.6, None),
     ]:
         label, gains = f"{measure} (%), {scenario.label}", runs[scenario].entrants()[1]
         picked = {"largest gain": gains.max(), "largest loss": gains.min(), "2050": gains[-1]}
-        yield cell("Future cohorts", label, published, picked[measure], tolerance)
+        found = cell("Future cohorts", label, published, picked[measure], tolerance)
+        yield replace(found, note=_SWAPPED) if measure == "largest loss" else found
 
 
 def _two_periods() -> Iterator[Cell]:

@@ -128,7 +128,7 @@ def _life_cycles(runs: Runs) -> Iterator[PaperFigure]:
 
 
 def _two_periods() -> PaperFigure:
-    wages, lines = np.linspace(0.8, 2.4, 33), {}
+    wages, lines = np.linspace(0.8, 1.8, 21), {}
     for label, xi in {"without training": 0.0, "with training": 0.3}.items():
         solved = (solve_two_periods(**TWO_PERIODS | {"second_wage": w, "xi": xi}) for w in wages)
         lines[label] = wages, np.array([100 * each.change_in_hours for each in solved])

@@ -46,9 +46,10 @@ def replicate(paper: str, as_csv: bool, figures: Path | None, formats: tuple[str
         click.echo(listing.as_text(replication.cells))
     if figures:
 
-        def draw() -> int:
+        def draw() -> None:
             from hpcolg.report.figure_files import write_line_figures
 
-            return len(write_line_figures(replication.figures, figures, formats))
+            write_line_figures(replication.figures, figures, formats)
 
-        say(team, f"Wrote {team.on_root(draw)} files to {figures}.")
+        team.on_root(draw)
+        say(team, f"Wrote {len(replication.figures)} figures and their data to {figures}.")
