@@ -87,6 +87,7 @@ class Bars:
     items: Sequence[str]
     value: Axis
     series: Mapping[str, Floats]
+    as_dots: bool = False  # for levels far from zero, whose differences bars would hide
 
     def rows(self) -> Iterator[Row]:
         """One for each bar."""

@@ -65,7 +65,7 @@ def draw(chart: Chart) -> StyledFigure:
         for axes, panel in zip(all_axes, chart.panels, strict=True):
             draw_panel(axes, panel, key)
             if panel.title:
-                axes.set_title(literal(panel.title, int(13 * width / columns) - 6, lines=2))
+                axes.set_title(literal(panel.title, int(14 * width / columns) - 4, lines=2))
         _share_axes(chart, all_axes, columns)
         height = rows * _row_height(chart, columns) + _legend(figure, key, width)
         figure.set_size_inches(width, height)
@@ -73,18 +73,25 @@ def draw(chart: Chart) -> StyledFigure:
 
 
 def _row_height(chart: Chart, columns: int) -> float:
-    bars = [
-        len(panel.items) * (0.06 + 0.075 * len(panel.series))
-        for panel in chart.panels
-        if isinstance(panel, Bars)
-    ]
-    if len(bars) == len(chart.panels):
-        return 0.85 + max(0.5, *bars, 0.24 * min(6, len(getattr(chart.panels[0], "items", ()))))
-    return style.ROW_HEIGHT - 0.3 * (columns == 3)
+    heights = [style.ROW_HEIGHT - 0.3 * (columns == 3)] * len(chart.panels)
+    for n, panel in enumerate(chart.panels):
+        if isinstance(panel, Bars):
+            count, each = len(panel.items), 0.06 + 0.075 * len(panel.series)
+            heights[n] = 0.75 + max(count * each, 0.22 * min(count, 8))
+    return max(heights)
 
 
 def _share_axes(chart: Chart, all_axes: list[Axes], columns: int) -> None:
     """Give plots of one quantity one range, and name it once in each row."""
+    bars = [panel for panel in chart.panels if isinstance(panel, Bars)]
+    if (
+        chart.same_scale
+        and len(bars) == len(all_axes)
+        and len({panel.value for panel in bars}) == 1
+    ):
+        lefts, rights = zip(*(axes.get_xlim() for axes in all_axes), strict=True)
+        for axes in all_axes:
+            axes.set_xlim(min(lefts), max(rights))
     plots = [panel for panel in chart.panels if isinstance(panel, Plot)]
     if len(plots) < max(2, len(all_axes)) or len({plot.y for plot in plots}) > 1:
         return
@@ -100,16 +107,14 @@ def _legend(figure: Figure, key: Key, width: float) -> float:
     """Add the legend, if there is anything to tell apart, and return its height."""
     if len(key.handles) < 2:
         return 0.0
-    labels = [literal(label, _LONGEST_LABEL) for label in key.handles]
+    entries = key.in_order()
+    labels = [literal(label, _LONGEST_LABEL) for label in entries]
     widths = [_HANDLE_WIDTH + _LETTER_WIDTH * len(label) for label in labels]
-    columns = len(labels) if sum(widths) < width else max(1, int(width / max(widths)))
-    rows = math.ceil(len(labels) / columns)
-    legend = figure.legend(
-        list(key.handles.values()),
-        ["-"] * len(labels),
-        loc="outside upper center",
-        ncols=math.ceil(len(labels) / rows),
-    )
+    for rows in range(min(key.rows, len(labels)), len(labels) + 1):
+        if sum(max(widths[n : n + rows]) for n in range(0, len(labels), rows)) < width:
+            break
+    handles, columns = list(entries.values()), math.ceil(len(labels) / rows)
+    legend = figure.legend(handles, ["-"] * len(labels), loc="outside upper center", ncols=columns)
     # Set afterwards, since older matplotlibs drop a label that starts with an underscore.
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_text(label)

@@ -11,6 +11,8 @@ from hpcolg.report.charts import Axis
 
 SINCE_SHOCK = Axis("Years since the shock", whole=True)
 MOST_REGIONS = 6
+# Later ages hold few people, with so little left to consume that any gain is a huge share of it.
+OLDEST_VALUED = 90
 _PRESENT, _LONG_LIFE = 2020, 90
 _YEARS_BEFORE, _YEARS_AFTER, _YEARS_TO_HORIZON = 50, 80, 40
 _YEARS_AFTER_SHOCK, _SHOCK_HORIZON = 150, 100
@@ -52,7 +54,7 @@ class Focus:
             return []
         return [
             f"Figures name {len(self.regions)} of the {len(self.regions) + len(self.others)} "
-            "regions, the most populous. Choose others with --region."
+            "regions, the most populous, and draw the rest in grey. Choose others with --region."
         ]
 
 
@@ -107,7 +109,7 @@ def _usual_years(config: Mapping[str, Any], years: np.ndarray) -> tuple[int, int
         base = int(years[0])
     early, late = min(base, announced or base), max(base, announced or base)
     span = (early - _YEARS_BEFORE) // 10 * 10, -(-(late + _YEARS_AFTER) // 50) * 50
-    return base, late + _YEARS_TO_HORIZON, span
+    return base, -(-(late + _YEARS_TO_HORIZON) // 10) * 10, span
 
 
 def nearest(labels: np.ndarray, wanted: float) -> int:

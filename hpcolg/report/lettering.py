@@ -1,7 +1,9 @@
 """Text and numbers as figures and pages show them."""
 
+import contextlib
 import math
-import textwrap
+import re
+import tomllib
 from typing import Any
 
 MISSING = "–"
@@ -17,10 +19,14 @@ def shortened(text: Any, width: int) -> str:
 
 
 def literal(text: Any, width: int, lines: int = 1) -> str:
-    """For matplotlib, which would read what stands between two dollar signs as mathematics."""
+    """Wrapped, also within dotted keys, and safe from matplotlib's reading of $...$ as maths."""
     line = shortened(text, width * lines)
-    wrapped = "\n".join(textwrap.wrap(line, width)) if len(line) > width else line
-    return wrapped.replace("$", r"\$")
+    rows = [""]
+    for word in re.findall(f"[^ ._]{{1,{width}}}[ ._]?|.", line):
+        if len(rows[-1] + word.rstrip()) > width:
+            rows.append("")
+        rows[-1] += word
+    return "\n".join(row.rstrip() for row in rows if row).replace("$", r"\$")
 
 
 def number(value: float, style: str) -> str:
@@ -32,10 +38,23 @@ def number(value: float, style: str) -> str:
 
 
 def setting(value: Any) -> str:
-    """A config value, briefly."""
+    """A config value, briefly. A schedule reads "65, 67 from 1985", and a list "a + b"."""
+    if isinstance(value, str) and value.startswith(("{", "[")):
+        with contextlib.suppress(ValueError):
+            value = tomllib.loads(f"value = {value}")["value"]
+    if isinstance(value, dict) and value and all(key.isdigit() for key in value):
+        (_, first), *later = sorted(value.items(), key=lambda item: int(item[0]))
+        return ", ".join([setting(first), *(f"{setting(own)} from {year}" for year, own in later)])
+    if isinstance(value, dict):
+        return ", ".join(f"{key}: {setting(own)}" for key, own in value.items())
+    if isinstance(value, list):
+        are_words = all(isinstance(item, str) for item in value)
+        return (" + " if are_words else ", ").join(map(setting, value)) or "none"
     if isinstance(value, bool):
         return str(value).lower()
-    return format(value, ".6g") if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return "unset" if math.isnan(value) else format(value, ".10g")
+    return str(value)
 
 
 def counted(count: int, noun: str) -> str:

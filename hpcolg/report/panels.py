@@ -19,8 +19,7 @@ from hpcolg.report.lettering import literal, number, setting
 
 # A line that moves by less than this share of its level is constant but for rounding.
 _FLAT = 1e-6
-_MOST_PRINTED_CELLS = (7, 12)  # across and down
-_MOST_TICKS = 7
+_MOST_TICKS = (7, 12)  # across and down; with more cells, none is printed
 
 
 @dataclass
@@ -28,6 +27,7 @@ class Key:
     """The legend that a figure's panels share. A label has one look in all of them."""
 
     handles: dict[str, Artist] = field(default_factory=dict)
+    rows: int = 1  # of the legend, at least
     _looks: dict[str, tuple[int, int]] = field(default_factory=dict)
 
     @classmethod
@@ -41,7 +41,8 @@ class Key:
             is_crossed = len(firsts) > 1 and len(firsts) * len(seconds) == len(labels)
             if is_crossed and 1 < len(seconds) <= len(style.DASHES):
                 looks = [(firsts.index(one), seconds.index(other)) for one, _, other in parts]
-                return cls(_looks=dict(zip(labels, looks, strict=True)))
+                by_label = dict(zip(labels, looks, strict=True))
+                return cls(rows=len(seconds) if len(labels) > 4 else 1, _looks=by_label)
         return cls()
 
     def _look(self, label: str) -> tuple[int, int]:
@@ -54,6 +55,11 @@ class Key:
     def pattern(self, label: str, patterns: Sequence[Any]) -> Any:
         """The label's dashes or marker."""
         return patterns[self._look(label)[1] % len(patterns)]
+
+    def in_order(self) -> dict[str, Artist]:
+        """The legend's entries: lines by colour and dashes, then areas."""
+        last = (len(self._looks), 0)
+        return dict(sorted(self.handles.items(), key=lambda item: self._looks.get(item[0], last)))
 
     def add(self, label: str, handle: Artist) -> None:
         """List a label, unless it is empty or listed."""
@@ -78,7 +84,7 @@ def _name(ruler: Ruler, axis: Axis, title: str = "") -> None:
     """Label an axis. What the panel's title says is not said again."""
     width = 36
     if axis.name == title:
-        ruler.set_label_text(literal(axis.unit, 28, 2))
+        ruler.set_label_text(literal("per cent" if axis.unit == "%" else axis.unit, 32, 2))
     elif len(axis.label) > width and axis.unit:
         ruler.set_label_text(f"{literal(axis.name, width, 2)}\n({literal(axis.unit, width, 2)})")
     else:
@@ -102,8 +108,16 @@ def _plot(axes: Axes, plot: Plot, key: Key) -> None:
         axes.set_yscale("log", nonpositive="mask")
     for line in plot.lines:
         _line(axes, line, key)
-    for band, colour in zip(plot.bands, style.BAND_COLOURS, strict=False):
-        area = axes.fill_between(band.x, band.low, band.high, color=colour, linewidth=0, zorder=1)
+    if len(plot.lines) > 3:
+        # Where many lines share a history, the first one covers their jumble of dashes.
+        axes.lines[0].set_zorder(2.1)
+    for n, band in reversed(list(enumerate(plot.bands))):
+        look: dict[str, Any] = {
+            "color": style.BAND_COLOURS[n],
+            "linewidth": 0,
+            "zorder": 1 + n / 100,
+        }
+        area = axes.fill_between(band.x, band.low, band.high, **look)
         key.add(band.label, area)
     if plot.y.zero:
         axes.axhline(0, color=style.MUTED, linewidth=0.6, zorder=1.5)
@@ -136,7 +150,8 @@ def _line(axes: Axes, line: Line, key: Key) -> None:
         alpha=0.45 if line.look == "cloud" else None,
         markersize=2.6 if line.look == "cloud" else None,
     )
-    key.add(line.label, handle)
+    if np.isfinite(line.y).any():
+        key.add(line.label, handle)
 
 
 def _events(axes: Axes, plot: Plot) -> None:
@@ -164,16 +179,22 @@ def _events(axes: Axes, plot: Plot) -> None:
 def _bars(axes: Axes, bars: Bars, key: Key) -> None:
     places, thickness = np.arange(len(bars.items)), 0.72 / len(bars.series)
     for n, (label, values) in enumerate(bars.series.items()):
-        shift = (n - (len(bars.series) - 1) / 2) * thickness
-        drawn = axes.barh(places + shift, np.nan_to_num(values), thickness, color=key.colour(label))
-        key.add(label, drawn[0])
-    lines = 2 if len(places) <= 6 else 1
-    axes.set_yticks(places, [literal(item, 34 - 6 * (lines - 1), lines) for item in bars.items])
+        at = places + (n - (len(bars.series) - 1) / 2) * thickness
+        if bars.as_dots:
+            marker = key.pattern(label, style.MARKERS)
+            key.add(label, axes.plot(values, places, marker, ms=4.5, color=key.colour(label))[0])
+        else:
+            key.add(
+                label, axes.barh(at, np.nan_to_num(values), thickness, color=key.colour(label))[0]
+            )
+    lines = 2 if len(places) <= 8 else 1
+    axes.set_yticks(places, [literal(item, 27, lines) for item in bars.items])
     axes.set_ylim(len(places) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0, labelsize=style.SMALL)
     axes.spines["left"].set_visible(False)
-    axes.axvline(0, color=style.MUTED, linewidth=0.6)
-    axes.grid(axis="x")
+    if bars.value.zero or not bars.as_dots:
+        axes.axvline(0, color=style.MUTED, linewidth=0.6)
+    axes.grid(axis="y" if bars.as_dots else "x")
     _scale(axes.xaxis, bars.value, bars.title)
 
 
@@ -226,7 +247,7 @@ def _heat_map(axes: Axes, heat: HeatMap) -> None:
     _categories(axes.xaxis, heat.x, heat.x_labels)
     _categories(axes.yaxis, heat.y, heat.y_labels)
     axes.spines[:].set_visible(False)
-    if len(heat.x_labels) > _MOST_PRINTED_CELLS[0] or len(heat.y_labels) > _MOST_PRINTED_CELLS[1]:
+    if len(heat.x_labels) > _MOST_TICKS[0] or len(heat.y_labels) > _MOST_TICKS[1]:
         return
     digits = int(np.clip(1 - math.floor(math.log10(high - low or 1)), 0, 4))
     for (row, column), value in np.ndenumerate(heat.values):
@@ -238,8 +259,9 @@ def _heat_map(axes: Axes, heat: HeatMap) -> None:
 
 
 def _categories(ruler: Ruler, axis: Axis, labels: Sequence[Any]) -> None:
-    places = range(0, len(labels), math.ceil(len(labels) / _MOST_TICKS))
-    texts = [literal(setting(labels[place]), 18) for place in places]
+    places = range(0, len(labels), math.ceil(len(labels) / _MOST_TICKS[ruler is ruler.axes.yaxis]))
+    width, lines = (16, 1) if ruler is ruler.axes.xaxis else (18, 2)
+    texts = [literal(setting(labels[place]), width, lines) for place in places]
     is_crowded = ruler is ruler.axes.xaxis and max(map(len, texts)) * len(texts) > 36
     slant: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
     ruler.set_ticks(places, texts, **(slant if is_crowded else {}))

@@ -1,6 +1,7 @@
 """Decide which curves share a panel, and what each is called."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -37,6 +38,10 @@ def spread(
     if len({(curve.region, curve.type) for curve in named}) == len(named) and "run" in keys:
         together = keys  # The runs have no region in common.
     apart = [key for key in keys if key not in together]
+    if "region" in keys and _alike_everywhere(curves):
+        first = [replace(c, region="") for c in named if c.region == named[0].region]
+        plots = spread(first, focus, x, y, events)
+        return [replace(p, title=", ".join(filter(None, ["all regions", p.title]))) for p in plots]
     panels: dict[str, list[Line]] = {}
     for curve in named:
         line = Line(label(curve, together), curve.x, curve.y)
@@ -47,6 +52,16 @@ def spread(
         ]
     plots = [Plot(title, x, y, lines, events=events or {}) for title, lines in panels.items()]
     return plots[:_MOST_PANELS]
+
+
+def _alike_everywhere(curves: Sequence[Curve]) -> bool:
+    """Whether all regions have the same curves, as prices do in an open world."""
+    first = {(c.run, c.type): c.y for c in curves if c.region == curves[0].region}
+    return len(curves) == len(first) * len({curve.region for curve in curves}) and all(
+        np.shape(other := first.get((c.run, c.type), ())) == c.y.shape
+        and np.allclose(c.y, other, rtol=1e-9, atol=0)
+        for c in curves
+    )
 
 
 def gather(quantities: Sequence[tuple[Axis, Sequence[Curve]]], x: Axis) -> tuple[list[Plot], str]:
@@ -104,10 +119,9 @@ def finding(
     """A row for each curve; or, of many, for the two lowest and the two highest by `measure`."""
     keys = varying(curves)
     curves = [curve for curve in curves if np.isfinite(measure(curve))]
+    if len(curves) > 1 and len(set(map(text, curves))) == 1:
+        return Finding(title, note, [("all", text(curves[0]))])
     if len(curves) > _MOST_ROWS:
         ranked = sorted(curves, key=measure)
         curves, note = [*ranked[:2], *ranked[-2:]], f"{note}; lowest and highest of {len(curves)}"
-    rows = [(label(curve, keys), text(curve)) for curve in curves]
-    if len(rows) > 1 and len({value for _, value in rows}) == 1:
-        rows = [("all", rows[0][1])]
-    return Finding(title, note, rows)
+    return Finding(title, note, [(label(curve, keys), text(curve)) for curve in curves])

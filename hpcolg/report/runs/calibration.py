@@ -65,9 +65,14 @@ def _items(run: Run) -> Iterator[Item]:
         for label, name in [("at the start", "start"), ("fitted", "fitted")]
     }
     bars = Bars(
-        "", "target", targets["target"].tolist(), Axis("Distance from the target", "%"), gaps
+        "",
+        "target",
+        targets["target"].tolist(),
+        Axis("Distance from the target", "%", zero=True),
+        gaps,
+        as_dots=True,
     )
-    caption = "Each moment less its target, over the target. A target that is met has no bar."
+    caption = "Each moment less its target, over the target."
     yield Chart("calibration_fit", "Fit", [bars], caption)
     yield _search(run.tables["search"])
     if "wage_profiles" in run.tables:

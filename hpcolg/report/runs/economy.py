@@ -46,7 +46,8 @@ def path_charts(comparison: Comparison, *names: str) -> Iterator[Chart]:
             curves = sides.curves("aggregates", name, focus.span)
             curves = curves if any(curve.y.any() for curve in curves) else []
             is_demographic = name in ("dependency_ratio", "adults", "retirement_age")
-            plots = spread(curves, focus, YEAR, shown.axis, {} if is_demographic else events(sides))
+            x = replace(YEAR, name="Year of entry") if name == "retirement_age" else YEAR
+            plots = spread(curves, focus, x, shown.axis, {} if is_demographic else events(sides))
             yield Chart(name, shown.title, plots, shown.caption, same_scale=name != "adults")
 
 

@@ -119,6 +119,7 @@ def by_type(comparison: Comparison) -> Iterator[Chart]:
         is_known = bool(comparison.curves("types", "output_per_head"))
         names = _OUTPUT if is_known else ["output_per_adult", *_OUTPUT[1:3]]
         caption = caption if is_known else caption.replace("three", "two")
+        caption += " A type that is in debt as a whole has no capital factor."
         yield _gathered(comparison, "output_by_type", title, caption, "types", names, YEAR, span)
         return
     born, named = comparison.focus.base - comparison.runs[0].entry_age, comparison.named_only

@@ -1,6 +1,5 @@
 """Why the numbers can be trusted, and what went in: the audit, convergence and settings."""
 
-import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -96,9 +95,5 @@ def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
         is_schedule = isinstance(value, dict) and any(inner.isdigit() for inner in value)
         if isinstance(value, dict) and (not is_schedule or key in ("regions", "types")):
             yield from _flattened(value, f"{prefix}{key}.")
-        elif isinstance(value, dict):
-            yield prefix + key, ", ".join(f"{year}: {setting(own)}" for year, own in value.items())
-        elif isinstance(value, list):
-            yield prefix + key, json.dumps(value, ensure_ascii=False)
         else:
-            yield prefix + key, str(value).lower() if isinstance(value, bool) else str(value)
+            yield prefix + key, setting(value)

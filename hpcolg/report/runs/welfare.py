@@ -7,13 +7,12 @@ import numpy as np
 
 from hpcolg.report.charts import BORN, Axis, Chart
 from hpcolg.report.content import Finding, Item, Listing
-from hpcolg.report.focus import base_year
+from hpcolg.report.focus import OLDEST_VALUED, base_year
 from hpcolg.report.lettering import number
 from hpcolg.report.quantities import Quantity
 from hpcolg.report.runs.arrangement import MOST_LINES, bars, finding, label, spread, varying
 from hpcolg.report.runs.comparison import Comparison, Curve
 
-_OLDEST_LISTED = 90
 _MEASURE = "The change in consumption, at all remaining ages, that is worth as much as"
 
 
@@ -23,7 +22,7 @@ def _base_years(comparison: Comparison) -> dict[str, int]:
 
 def _living(comparison: Comparison, name: str = "cev") -> list[Curve]:
     entry = min(run.entry_age for run in comparison.runs)
-    return comparison.curves("welfare", name, (entry, np.inf))
+    return comparison.curves("welfare", name, (entry, OLDEST_VALUED))
 
 
 def _reformed(comparison: Comparison) -> list[Curve]:
@@ -46,12 +45,17 @@ def items(comparison: Comparison) -> Iterator[Item]:
         return
     age, living = Axis(f"Age in {when}", "years", whole=True), _living(comparison)
     caption = f"{_MEASURE} the changes in wages, interest and pensions after {when}."
+    if any(curve.x[-1] > OLDEST_VALUED for curve in comparison.curves("welfare", "cev")):
+        caption += f" Ages above {OLDEST_VALUED} are left out, here and in the findings."
     yield Chart("welfare_by_age", "Welfare by age", spread(living, focus, age, gain.axis), caption)
 
     if len(living) <= MOST_LINES:
         yield _listing(living, age, gain)
 
-    years, every = _base_years(comparison), comparison.curves("welfare", "cev")
+    years, every = (
+        _base_years(comparison),
+        comparison.curves("welfare", "cev", (-np.inf, OLDEST_VALUED)),
+    )
     if sum(curve.x.size for curve in every) > sum(curve.x.size for curve in living):
         cohorts = [replace(c, x=years[c.run] - c.x[::-1], y=c.y[::-1]) for c in every]
         plots = spread(cohorts, focus, BORN, gain.axis)
@@ -67,11 +71,11 @@ def items(comparison: Comparison) -> Iterator[Item]:
             *bars(living, _entrants, gain.axis, item, f"Entrants of {when}"),
             *bars(living, _lowest, gain.axis, item, "The age that fares worst"),
         ]
-        yield Chart(f"welfare_by_{item}", f"Welfare by {item}", panels)
+        yield Chart(f"welfare_by_{item}", f"Welfare by {item}", panels, same_scale=False)
 
 
 def _listing(living: list[Curve], age: Axis, gain: Quantity) -> Listing:
-    youngest, oldest = int(living[0].x[0]), int(min(living[0].x[-1], _OLDEST_LISTED))
+    youngest, oldest = int(living[0].x[0]), int(living[0].x[-1])
     ages = [youngest, *range(youngest // 10 * 10 + 10, oldest + 1, 10)]
     header = [age.name, *(label(curve, varying(living) or ["region"]) for curve in living)]
     rows = [[str(own), *(gain.text(curve.at(own)) for curve in living)] for own in ages]
@@ -110,4 +114,6 @@ def findings(comparison: Comparison) -> Iterator[Finding]:
         f"% of consumption, against the prices of {_when(comparison)}",
     )
     yield finding("Welfare of entrants", note, living, _entrants, lambda c: number(c.y[0], "+.2f"))
-    yield finding("Worst-off age", note, living, _lowest, lambda c: extreme(c, _lowest(c), "at"))
+    yield finding(
+        "Welfare, worst-off age", note, living, _lowest, lambda c: extreme(c, _lowest(c), "at")
+    )

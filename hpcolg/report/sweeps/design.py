@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,8 +16,9 @@ from hpcolg.results.tables import Table, Variable
 _TEXT_PIECE = 2**14
 # Ten bins keep 99% of the variance of a linear effect.
 _MOST_BINS = 10
+_SYMBOL = 6  # letters, as in "delta", which needs its table's name
 _NAMES = {
-    "scenarios": "Named scenario",
+    "scenarios": "Scenario",
     "variants": "Population variant",
     "files": "Population file",
     "draws": "Population draw",
@@ -45,7 +46,7 @@ class Factor:
         label = setting(self.labels[level])
         if self.kind == "draws":
             return f"draw {label}"
-        return label if self.kind in _NAMES else f"{self.name.rpartition('.')[2]} = {label}"
+        return label if self.kind in _NAMES else f"{self.name} = {label}"
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,23 @@ class Design:
             stride //= axis["size"]
             if axis["size"] > 1:
                 factors += _factors(table, axis, stride)
-        return cls(factors, solved)
+        keys = [factor.name for factor in factors]
+        return cls([replace(f, name=_short_name(f.name, keys)) for f in factors], solved)
+
+
+def _short_name(key: str, keys: Sequence[str]) -> str:
+    """The end of a dotted key: enough of it to mean something, and to differ from the others."""
+    parts = key.split(".")
+    ends = (".".join(parts[n:]) for n in reversed(range(1, len(parts))))
+    others = [f".{other}" for other in keys if other != key]
+    return next(
+        (
+            end
+            for end in ends
+            if len(end) > _SYMBOL and not any(o.endswith(f".{end}") for o in others)
+        ),
+        key,
+    )
 
 
 def pieces(column: Variable) -> Iterator[tuple[int, np.ndarray]]:

@@ -2,18 +2,19 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from hpcolg.arrays import Floats, Ints
-from hpcolg.report.charts import Axis, Bars, Chart, HeatMap, Line, Panel, Plot
+from hpcolg.report.charts import Axis, Band, Bars, Chart, HeatMap, Line, Panel, Plot
 from hpcolg.report.lettering import setting
 from hpcolg.report.sweeps.design import Factor, crossed
 from hpcolg.report.sweeps.outcomes import Outcome
 from hpcolg.report.sweeps.stack import Sweep
 
 _MOST_OUTCOMES, _MOST_MAPPED = 6, 4
-_MOST_RANKED, _MOST_RESPONSES, _MOST_PAIRS = 8, 5, 3
+_MOST_RANKED, _MOST_RESPONSES, _MOST_CROSSED = 8, 5, 3
 _MOST_BARS, _MOST_MARKED, _MOST_DOTS = 24, 15, 400
 _MOST_LEVELS = 200
 
@@ -43,19 +44,23 @@ def charts(sweep: Sweep, leading: Sequence[Outcome]) -> Iterator[Chart]:
     if len(factors) > 1:
         yield _ranking(shown, factors, shares)
     ranked = [factors[n] for n in np.argsort(-shares.sum(axis=0), kind="stable")]
-    chosen = [f for f in ranked if f.kind != "draws" and len(f.labels) <= _MOST_LEVELS]
-    pairs = [sorted(pair, key=factors.index) for pair in itertools.combinations(chosen[:3], 2)]
-    for n, (down, across) in enumerate(pairs[:_MOST_PAIRS]):
+    # Cells of a sample hold few scenarios each, and would show mostly noise.
+    gridded = [
+        f for f in ranked if f.kind not in ("draws", "sample") and len(f.labels) <= _MOST_LEVELS
+    ]
+    for n, pair in enumerate(itertools.combinations(gridded[:_MOST_CROSSED], 2)):
+        across, down = sorted(
+            pair, key=lambda f: (not f.is_numeric, len(f.labels), -factors.index(f))
+        )
         yield _heat_maps(f"heat_map_{n + 1}", shown[:_MOST_MAPPED], across, down, len(factors) > 2)
     chosen = [
         f for f in ranked if f.kind != "draws" and (f.is_numeric or len(f.labels) <= _MOST_BARS)
     ]
     for n, factor in enumerate(chosen[:_MOST_RESPONSES]):
         caption = "Means over the other factors." * (len(factors) > 1)
+        caption += " Sampled values are grouped in bins of equal count." * (factor.kind == "sample")
         panels = [_response(outcome, factor) for outcome in shown]
-        yield Chart(
-            f"response_{n + 1}", f"Outcomes by {_lower(factor)}", panels, caption + _binning(factor)
-        )
+        yield Chart(f"response_{n + 1}", f"Outcomes by {_lower(factor)}", panels, caption)
     if any(factor.kind == "draws" for factor in factors):
         yield from _against_ageing(sweep, leading)
 
@@ -64,16 +69,11 @@ def _lower(factor: Factor) -> str:
     return factor.name if factor.kind in ("grid", "sample") else factor.name.lower()
 
 
-def _binning(*factors: Factor) -> str:
-    is_sampled = any(factor.kind == "sample" for factor in factors)
-    return " Sampled values are grouped in bins of equal count, shown at their means." * is_sampled
-
-
 def _ranking(shown: Sequence[Outcome], factors: Sequence[Factor], shares: Floats) -> Chart:
     panels = []
     for outcome, own in zip(shown, shares, strict=True):
         order = np.argsort(-own, kind="stable")[:_MOST_RANKED]
-        names = [*(factors[n].name for n in order), "the rest, and interactions"]
+        names = [*(factors[n].name for n in order), "interactions, others"]
         values = 100 * np.append(own[order], max(0.0, 1 - own[order].sum()))
         axis = Axis("Share of the variance", "%")
         panels.append(Bars(outcome.shown.title, "factor", names, axis, {"": values}))
@@ -101,19 +101,27 @@ def _heat_maps(
         )
         for outcome in shown
     ]
-    caption = "Means over the other factors." * has_others + _binning(across, down)
+    caption = "Means over the other factors." * has_others
     caption += " Hatched cells have no result." * any(np.isnan(p.values).any() for p in panels)
     return Chart(name, f"Outcomes by {_lower(down)} and {_lower(across)}", panels, caption.strip())
 
 
 def _response(outcome: Outcome, factor: Factor) -> Panel:
-    means, _ = _means(outcome.values, factor.levels, len(factor.labels))
-    title, axis = outcome.shown.title, outcome.shown.axis
+    means, counts = _means(outcome.values, factor.levels, len(factor.labels))
+    title, axis = outcome.shown.title, replace(outcome.shown.axis, zero=False)
     if not factor.is_numeric:
-        return Bars(title, factor.name, list(map(setting, factor.labels)), axis, {"": means})
-    x, order = np.array(factor.labels), np.argsort(factor.labels)
-    line = Line("", x[order], means[order], "joined dots" if len(x) <= _MOST_MARKED else "line")
-    return Plot(title, Axis(factor.name, whole=x.dtype.kind == "i"), axis, [line])
+        labels = list(map(setting, factor.labels))
+        return Bars(title, factor.name, labels, axis, {"": means}, as_dots=True)
+    order = np.argsort(factor.labels)
+    x = np.array(factor.labels)[order]
+    line = Line("mean", x, means[order], "joined dots" if len(x) <= _MOST_MARKED else "line")
+    low, high = np.full((2, len(x)), np.nan)
+    np.fmin.at(low, factor.levels, outcome.values)
+    np.fmax.at(high, factor.levels, outcome.values)
+    bands = [Band("range over the other factors", x, low[order], high[order])] * int(
+        counts.max() > 1
+    )
+    return Plot(title, Axis(factor.name, whole=x.dtype.kind == "i"), axis, [line], bands)
 
 
 def _against_ageing(sweep: Sweep, leading: Sequence[Outcome]) -> Iterator[Chart]:

@@ -54,14 +54,9 @@ def _reasons(sweep: Sweep, column: str, title: str) -> Listing:
             [shortened(message, 600), _settings(sweep, scenarios[0]), numbers, f"{count:,}"]
         )
     header = ["Message of the first", "Its settings", "Scenarios", "Count"]
-    caption = "`hpcolg export FILE --table scenarios` lists them all."
+    caption = "To list them all: hpcolg export FILE --table scenarios"
     return Listing(title, header, rows, labels=3, caption=caption)
 
 
 def _settings(sweep: Sweep, scenario: int) -> str:
-    variables = sweep.tables["scenarios"].variables
-    return "; ".join(
-        f"{factor.name} = {shortened(setting(value), 60)}"
-        for factor in sweep.design.factors
-        for value in variables[factor.column].values[scenario : scenario + 1].tolist()
-    )
+    return "; ".join(f"{f.name} = {sweep.setting(f, scenario)}" for f in sweep.design.factors)

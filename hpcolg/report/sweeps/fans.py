@@ -6,14 +6,14 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.report.charts import BORN, YEAR, Axis, Band, Chart, Line, Plot
-from hpcolg.report.focus import SINCE_SHOCK, base_year
+from hpcolg.report.focus import OLDEST_VALUED, SINCE_SHOCK, base_year
 from hpcolg.report.lettering import counted
 from hpcolg.report.quantities import Quantity, quantity
 from hpcolg.report.sweeps.stack import Group, Stack, Sweep
 
 # The edges of three bands from the outside in, with the median between them.
 _QUANTILES = [0.0, 0.05, 0.25, 0.5, 0.75, 0.95, 1.0]
-_BANDS = ["all", "middle 90%", "middle 50%"]
+_BANDS = ["all", "90%", "50%"]
 _MOST_PANELS, _MOST_FIGURES = 9, 10
 _MAIN = {
     "human-capital": [
@@ -52,7 +52,7 @@ def welfare(sweep: Sweep) -> Iterator[Chart]:
         else f"in {base_year(sweep.config) or 'the base year'}"
     )
     age = Axis(f"Age {when}", "years", whole=True)
-    yield from _chart(sweep, "welfare_by_age", "welfare", "cev", age, (-100, np.inf))
+    yield from _chart(sweep, "welfare_by_age", "welfare", "cev", age, (-100, OLDEST_VALUED))
 
 
 def distribution(sweep: Sweep) -> Iterator[Chart]:
@@ -106,7 +106,8 @@ def _about_fans(sweep: Sweep) -> str:
     sizes = {len(group.members) for group in sweep.groups}
     count = counted(min(sizes), "solved scenario") if len(sizes) == 1 else "the solved scenarios"
     is_random = all(factor.kind == "draws" for factor in sweep.within)
-    return f" Quantiles over {count}, point by point{'' if is_random else '; not probabilities'}."
+    caveat = "" if is_random else "; they are not probabilities"
+    return f" Bands hold the middle shares of {count}, point by point{caveat}."
 
 
 def _lines(sweep: Sweep, stack: Stack, shown: Quantity) -> Iterator[tuple[list[Line], list[Band]]]:

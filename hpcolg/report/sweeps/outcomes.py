@@ -8,10 +8,10 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.report.charts import Axis
 from hpcolg.report.content import Finding, Listing
+from hpcolg.report.focus import OLDEST_VALUED
 from hpcolg.report.quantities import Quantity, quantity
-from hpcolg.report.sweeps.design import describe
 from hpcolg.report.sweeps.fans import main_variables, quantiles
-from hpcolg.report.sweeps.stack import Stack, Sweep
+from hpcolg.report.sweeps.stack import Group, Stack, Sweep
 
 # An outcome that moves by less than this share of its size moves by the solver's tolerance.
 _CONSTANT = 1e-6
@@ -71,7 +71,7 @@ def _welfare(sweep: Sweep) -> Iterator[Outcome]:
         ("reform_highest", "Reform: best-off cohort", "reform", sweep.focus.cohorts, np.fmax),
         ("reform_lowest", "Reform: worst-off cohort", "reform", sweep.focus.cohorts, np.fmin),
         ("entrants", "Welfare of entrants", "welfare", (entry, entry), np.fmin),
-        ("lowest", "Worst-off age", "welfare", (entry, np.inf), np.fmin),
+        ("lowest", "Welfare, worst-off age", "welfare", (entry, OLDEST_VALUED), np.fmin),
     ]:
         by_region: dict[str, list[Stack]] = {}
         for stack in sweep.stacks(table, "cev", span):
@@ -103,24 +103,27 @@ def _fitted(sweep: Sweep) -> Iterator[Outcome]:
 
 def findings(sweep: Sweep, leading: Sequence[Outcome]) -> Iterator[Finding]:
     """Each outcome's value in a few scenarios, or its median and spread in many."""
-    solved = np.flatnonzero(sweep.design.solved).tolist()
+    solved, groups = np.flatnonzero(sweep.design.solved), sweep.groups
+    if all(factor.kind == "grid" for factor in sweep.design.factors):
+        groups = [Group("", solved)]
+    tail, spread = (0.0, "range") if sweep.has_few else (0.05, "middle 90%")
     for outcome in leading[:_MOST_FINDINGS]:
-        text, rows = outcome.shown.text, []
-        if len(solved) <= _MOST_ROWS and sweep.has_few:
-            about = ""
-            rows = [(_name(sweep, n), text(outcome.values[n])) for n in solved]
-        elif sweep.has_few:
-            about = "lowest to highest"
-            for group in sweep.groups:
-                low, high = quantiles(outcome.values, group, [0, 1])
-                rows.append((group.label, f"{text(low)} to {text(high)}"))
+        text, notes = outcome.shown.text, [outcome.shown.axis.unit]
+        edges = [
+            list(map(text, quantiles(outcome.values, g, [0.5, tail, 1 - tail]))) for g in groups
+        ]
+        if len(solved) <= _MOST_ROWS:
+            rows = [(_name(sweep, n), text(outcome.values[n])) for n in solved.tolist()]
+        elif len(groups) == 1:
+            notes.append("median")
+            rows = [("", edges[0][0]), (spread, "{1} to {2}".format(*edges[0]))]
         else:
-            about = "median (middle 90%)"
-            for group in sweep.groups:
-                low, middle, high = quantiles(outcome.values, group, [0.05, 0.5, 0.95])
-                rows.append((group.label, f"{text(middle)} ({text(low)} to {text(high)})"))
-        note = "; ".join(filter(None, [outcome.shown.axis.unit, about]))
-        yield Finding(outcome.shown.title, note, rows)
+            notes.append(f"median ({spread})")
+            rows = [
+                (g.label, "{} ({} to {})".format(*own))
+                for g, own in zip(groups, edges, strict=True)
+            ]
+        yield Finding(outcome.shown.title, "; ".join(filter(None, notes)), rows)
 
 
 def _name(sweep: Sweep, scenario: int) -> str:
@@ -130,19 +133,16 @@ def _name(sweep: Sweep, scenario: int) -> str:
 
 def listing(sweep: Sweep, every: Sequence[Outcome], leading: Sequence[Outcome]) -> Listing:
     """Each scenario of a small sweep; or else the quantiles of every outcome."""
-    solved = np.flatnonzero(sweep.design.solved).tolist()
+    solved, factors = np.flatnonzero(sweep.design.solved), sweep.design.factors
     if len(solved) <= _MOST_LISTED:
         columns = leading[:_MOST_FINDINGS]
-        header = ["Scenario", "", *(outcome.shown.axis.label for outcome in columns)]
+        header = ["No.", *(f.name for f in factors), *(o.shown.axis.label for o in columns)]
         rows = [
-            [
-                str(n),
-                describe(sweep.design.factors, n),
-                *(o.shown.text(o.values[n]) for o in columns),
-            ]
-            for n in solved
+            [str(n), *(sweep.setting(f, n) for f in factors)]
+            + [outcome.shown.text(outcome.values[n]) for outcome in columns]
+            for n in solved.tolist()
         ]
-        return Listing("Outcomes by scenario", header, rows if columns else [], labels=2)
+        return Listing("Outcomes by scenario", header, rows, labels=1 + len(factors))
     several = len({outcome.region for outcome in every}) > 1
     rows = [
         [

@@ -20,17 +20,23 @@ def report(result: Result, choice: Choice, title: str) -> Report:
     every = outcomes.outcomes(sweep)
     leading = [outcome for outcome in every if outcome.region == focus.regions[0]]
     leading = [outcome for outcome in leading if outcome.varies] or leading
-    rows = [[factor.name, _values(sweep, factor)] for factor in design.factors]
+    rows = [
+        [
+            factor.column if factor.kind in ("grid", "sample") else factor.name,
+            _values(sweep, factor),
+        ]
+        for factor in design.factors
+    ]
     parts = sections(
         {
             "Scenarios": [
                 Listing("What varies", ["Factor", "Values"], rows, labels=2),
-                outcomes.listing(sweep, every, leading),
             ],
             "Paths": fans.paths(sweep, fans.main_variables(sweep, "aggregates")),
             "Welfare": fans.welfare(sweep),
             "Types and cohorts": fans.distribution(sweep),
             "Drivers": drivers.charts(sweep, leading),
+            "In numbers": [outcomes.listing(sweep, every, leading)],
             "Failures and warnings": failures.items(sweep),
         }
     )

@@ -11,6 +11,7 @@ import numpy as np
 
 from hpcolg.arrays import Floats, Ints
 from hpcolg.report.focus import Choice, Focus, choose_focus
+from hpcolg.report.lettering import setting, shortened
 from hpcolg.report.sweeps.design import PROJECTIONS, Design, Factor, crossed, describe
 from hpcolg.results.result import Result
 from hpcolg.results.tables import Table, Variable
@@ -95,6 +96,11 @@ class Sweep:
         if any(factor.kind == "sample" for factor in self.within):
             return f"scenario {scenario}"
         return describe(self.within, scenario)
+
+    def setting(self, factor: Factor, scenario: int) -> str:
+        """A scenario's own value of a factor, and not that of its bin."""
+        column = self.tables["scenarios"].variables[factor.column]
+        return shortened(setting(column.values[scenario : scenario + 1].tolist()[0]), 60)
 
     def stacks(self, table: str, name: str, span: tuple[float, float]) -> list[Stack]:
         """A variable over `span` of its last dimension, for each region shown and each type."""
