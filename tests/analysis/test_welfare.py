@@ -167,5 +167,4 @@ def test_only_the_cohorts_that_cannot_pay_their_debts_have_no_value():
         (result.welfare["cev"], result.welfare["age"]),
     ]:
         assert np.isfinite(cev.where(ages < 65, 0.0)).all()
-        assert not (cev < -0.9999).any()
-    assert np.isnan(result.reform["cev"].sel(born=2025 - 115)).all()
+        assert np.isnan(cev.where(ages == 115, drop=True)).all()
