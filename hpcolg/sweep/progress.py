@@ -21,8 +21,9 @@ def duration(seconds: float) -> str:
 
 def file_size(size: float) -> str:
     """Bytes, in decimal units."""
+    size = float(f"{size:.3g}")
     power = min(max((len(f"{size:.0f}") - 1) // 3, 1), 5)
-    return f"{float(f'{size / 1000**power:.3g}'):g} {'kMGTP'[power - 1]}B"
+    return f"{size / 1000**power:g} {'kMGTP'[power - 1]}B"
 
 
 def counted(number: int, noun: str) -> str:

@@ -23,6 +23,8 @@ from hpcolg.sweep.validation import along_axes, is_calibrated
 
 # How many levels of an axis are tried in search of a table that the base lacks.
 _TRIED_LEVELS = 4
+# With fewer scenarios in the job, the base's Jacobian would cost more than it saves.
+WARM_FROM = 50
 
 
 class ScenarioSolver:
@@ -34,11 +36,12 @@ class ScenarioSolver:
         # The ranks of a team get signals at different moments, so only a lone one can break off.
         self._progress = alarm.check if team.size == 1 else None
         self._flatten = Flattener()
-        self.base_failure: str | None = None
+        self._near, self.base_failure = None, ""
         try:
-            self._near = engine.prepare(base, team)
+            if plan.count >= WARM_FROM:
+                self._near = engine.prepare(base, team)
         except NoEquilibriumError as error:
-            self._near, self.base_failure = None, str(error)
+            self.base_failure = str(error)
 
     def record(self, scenario: int) -> Record | None:
         """Solve a scenario. The team's root gets its record, even if it failed."""

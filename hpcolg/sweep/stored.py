@@ -4,8 +4,6 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from hpcolg import engine
 from hpcolg.config.document import Document, parse_document
 from hpcolg.errors import InputError
@@ -47,8 +45,7 @@ def scenario_document(sweep: Result, scenario: int) -> Document:
     if columns["status"].values[scenario] != "solved":
         return without_calibration(document)
     free = plan_calibration(document).parameters
-    fitted = np.array([stored(FITTED + key) for key in free.keys])
-    return free.document_at((fitted - free.low) / (free.high - free.low))
+    return free.document_with({key: stored(FITTED + key) for key in free.keys})
 
 
 def scenario_result(sweep: Result, scenario: int) -> Result:
