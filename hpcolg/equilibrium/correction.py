@@ -41,7 +41,7 @@ class Correction(NamedTuple):
 def measure_correction(
     system: System, inverse: Inverse, unknowns: Floats, is_open: bool
 ) -> Correction | None:
-    """The correction at a solution, for one pass a wave; None if it is too large or a pass fails."""
+    """The correction at a solution, for a pass a wave; None if it is too large or a pass fails."""
     regions, _, years = unknowns.shape
     places: list[tuple[int | slice, int]] = [(n, row) for n in range(regions) for row in Unknown]
     if is_open:
