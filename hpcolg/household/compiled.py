@@ -1,15 +1,14 @@
 """Compile the kernels' entry points once, or load them from the cache."""
 
-import contextlib
 import functools
-import shutil
-import tempfile
+import pickle
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numba
 from numba import boolean, float64, int64, types
+from numba.core import serialize
+from numba.core.compiler import CompileResult
 
 from hpcolg.household import batch, cache, scan
 from hpcolg.household.jit import OPTIONS
@@ -46,54 +45,25 @@ _ENTRY_POINTS = {
 }
 
 
-def _build(place: Path | None) -> Kernels:
-    """Compile, reading and writing numba's cache files in `place` if one is given."""
-    built = []
-    for function, signature in _ENTRY_POINTS.items():
-        dispatcher = numba.njit(**OPTIONS)(function)
-        if place is not None:
-            users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(place)
-            try:
-                # numba refuses a folder that it cannot write to, even to read from it.
-                with contextlib.suppress(RuntimeError):
-                    dispatcher.enable_caching()
-            finally:
-                numba.config.CACHE_DIR = users_choice
-        try:
-            dispatcher.compile(signature)
-        except OSError:
-            # A full disk stops the saving, which comes after the compiling.
-            if not dispatcher.signatures:
-                raise
-        dispatcher.disable_compile()
-        built.append(dispatcher)
-    return Kernels(*built)
-
-
 def is_ready() -> bool:
     """Whether `kernels` will return without compiling."""
-    return bool(kernels.cache_info().currsize) or cache.is_sound(cache.folder())
+    return bool(kernels.cache_info().currsize) or cache.read() is not None
 
 
 @functools.cache
 def kernels() -> Kernels:
-    """The entry points. A cache that is damaged is replaced, and one that is read-only skipped."""
-    place = cache.folder()
-    if cache.is_sound(place):
-        return _build(place)
-    try:
-        place.parent.mkdir(parents=True, exist_ok=True)
-        draft = Path(tempfile.mkdtemp(dir=place.parent, prefix="draft-"))
-    except OSError:
-        return _build(None)
-    try:
-        built = _build(draft)
-        with contextlib.suppress(OSError):
-            if len(list(draft.rglob("*.nbc"))) == len(built) and not cache.is_sound(place):
-                cache.seal(draft)
-                draft.chmod(0o755)
-                shutil.rmtree(place, ignore_errors=True)
-                draft.rename(place)
-        return built
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
+    """The entry points, from the cache if it holds them, and otherwise compiled and put there."""
+    dispatchers = [numba.njit(**OPTIONS)(function) for function in _ENTRY_POINTS]
+    # These are the two calls behind numba's own cache. Made directly, they spare every run the
+    # third of a second that numba takes to get ready to compile.
+    if stored := cache.read():
+        for dispatcher, parts in zip(dispatchers, pickle.loads(stored), strict=True):
+            dispatcher.add_overload(CompileResult._rebuild(dispatcher.targetctx, *parts))
+    else:
+        for dispatcher, signature in zip(dispatchers, _ENTRY_POINTS.values(), strict=True):
+            dispatcher.compile(signature)
+        built = [next(iter(dispatcher.overloads.values())) for dispatcher in dispatchers]
+        cache.write(serialize.dumps([result._reduce() for result in built]))
+    for dispatcher in dispatchers:
+        dispatcher.disable_compile()
+    return Kernels(*dispatchers)
