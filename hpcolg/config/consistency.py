@@ -41,7 +41,7 @@ def faults(config: EconomyConfig) -> Iterator[str]:
         )
     rest = [n for n, r in config.regions.items() if r.demography.countries == REST_OF_THE_WORLD]
     if len(rest) > 1:
-        yield f"regions {rest[0]} and {rest[1]} are both the rest of the world. List one's countries."
+        yield f"regions {rest[0]} and {rest[1]} are both the rest of the world. Change one."
     for key, schedule in _schedules("", config):
         if len(schedule.years) > 1 and schedule.years[-1 - schedule.linear] > last:
             yield (

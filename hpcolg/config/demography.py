@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from hpcolg.config.section import FilePath, Number, Section, Year
+from hpcolg.config.section import Flag, Number, Section, Year
+from hpcolg.config.source import Source, Sources
 
 REST_OF_THE_WORLD = "rest of the world"
 
@@ -51,9 +52,22 @@ class DemographyConfig(Section):
         description="Countries or UN regions of the bundled data, by ISO code or name; or "
         '"rest of the world", for all that no other region lists.',
     )
-    population: FilePath | None = Field(None, description="A table of persons by year and age.")
-    survival: FilePath | None = Field(
-        None, description="A table of the chance to live one more year."
+    population: Sources | None = Field(
+        None,
+        description="Persons by year and age: a path, a table with file and what to select, or a "
+        "list of them. With countries, it is spliced onto their UN data.",
+    )
+    survival: Sources | None = Field(
+        None, description="The chance to live one more year, given as population is."
+    )
+    mortality: Sources | None = Field(
+        None, description="Death rates or probabilities of dying, in place of survival."
+    )
+    fertility: Sources | None = Field(None, description="Births per woman, by age of the mother.")
+    extend: Flag = Field(
+        False,
+        description="Without countries, infers the years and old ages that the tables lack from "
+        "the tables themselves.",
     )
     migration: Literal["all-ages", "at-entry", "none"] = Field(
         "all-ages",
@@ -62,8 +76,18 @@ class DemographyConfig(Section):
     )
     backcast: Backcast = Field(default_factory=Backcast)
 
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        """All the files."""
+        tables = (self.population, self.survival, self.mortality, self.fertility)
+        return tuple(source for sources in tables for source in sources or ())
+
     @model_validator(mode="after")
     def _has_a_source(self) -> Self:
-        if not self.countries and not (self.population and self.survival):
-            raise ValueError("give countries, or both population and survival")
+        if self.survival and self.mortality:
+            raise ValueError("survival and mortality say the same thing. Keep one")
+        if not self.countries and not (self.population and (self.survival or self.mortality)):
+            raise ValueError("give countries, or both population and survival (or mortality)")
+        if self.countries and self.extend:
+            raise ValueError("extend has no effect, since the countries fill any gap. Remove it")
         return self

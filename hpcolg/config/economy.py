@@ -75,8 +75,8 @@ class Welfare(Section):
     )
     pensions: Literal["changing", "constant"] = Field(
         "changing",
-        description='"constant" keeps the base year\'s contribution and replacement rates on both '
-        "sides, which leaves the effect of wages and interest.",
+        description='"constant" keeps the base year\'s contribution rate and detrended pensions '
+        "on both sides, which leaves the effect of wages, interest and bequests.",
     )
     value_of_training: Flag = Field(
         False, description="Also report the part of the gain that comes from adjusting training."

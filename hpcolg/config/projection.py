@@ -124,6 +124,8 @@ class Projection(Section):
             and "zero-migration" in variant
             and "under zero-migration",
         }
+        if not given & {"variant", "fertility_shift", "longevity_speed", "migration_scale", "draw"}:
+            idle |= dict.fromkeys(["start", "end", "regions"], "without a variant, number or draw")
         for key, reason in idle.items():
             if reason and key in given:
                 raise ValueError(f"{key} has no effect {reason}. Remove one, or add the other")

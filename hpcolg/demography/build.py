@@ -2,35 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import lru_cache
 
 import numpy as np
 
-from hpcolg.arrays import Floats, Ints
 from hpcolg.config.demography import REST_OF_THE_WORLD
-from hpcolg.config.economy import EconomyConfig
+from hpcolg.config.economy import Ages, EconomyConfig, Time
 from hpcolg.demography import migration
-from hpcolg.demography.bundle import un_demography
 from hpcolg.demography.convergence import converged
 from hpcolg.demography.countries import all_countries, find_countries
 from hpcolg.demography.extension import extended
+from hpcolg.demography.history import history
 from hpcolg.demography.projection import projected
 from hpcolg.demography.tables import Demography
 from hpcolg.errors import InputError
-
-# The life table goes at least this far, whatever the model's last age.
-_OLDEST_KEPT = 100
-
-
-def _read(path: str, years: Ints, ages: Ints) -> Floats:
-    rows = np.loadtxt(path, delimiter=",", skiprows=1)
-    year, age = rows[:, 0].astype(int) - years[0], rows[:, 1].astype(int) - ages[0]
-    wanted = (year >= 0) & (year < len(years)) & (age >= 0) & (age < len(ages))
-    table = np.full((len(years), len(ages)), np.nan)
-    table[year[wanted], age[wanted]] = rows[wanted, 2]
-    if np.isnan(table).any():
-        raise InputError(f"{path} has gaps. Give a value for every year and age.")
-    return table
 
 
 def build_demographies(config: EconomyConfig) -> dict[str, Demography]:
@@ -39,6 +23,7 @@ def build_demographies(config: EconomyConfig) -> dict[str, Demography]:
     for name in config.regions:
         with _naming(f"regions.{name}.demography"):
             built[name] = _region(name, config, countries[name])
+            _check(built[name], config.ages)
     for name, region in config.regions.items():
         if (path := region.convergence) and "survival" in path.of:
             built[name] = converged(built[name], built[path.to], path.start, path.end)
@@ -70,28 +55,40 @@ def _countries(config: EconomyConfig) -> dict[str, tuple[int, ...]]:
     return rows
 
 
-@lru_cache(maxsize=128)
-def _history(countries: tuple[int, ...], oldest: int) -> Demography:
-    return un_demography(countries).up_to_age(oldest)
-
-
 def _region(name: str, config: EconomyConfig, countries: tuple[int, ...]) -> Demography:
-    own, first, last = (
-        config.regions[name].demography,
-        config.time.first_year,
-        config.time.last_year,
-    )
-    if own.population and own.survival:
-        years, ages = np.arange(first, last + 1), np.arange(config.ages.entry, config.ages.last + 1)
-        return Demography(
-            years, ages, _read(own.population, years, ages), _read(own.survival, years, ages)
-        )
-    data = _history(countries, max(_OLDEST_KEPT, config.ages.last))
+    own, time = config.regions[name].demography, config.time
+    data = history(own, countries, config)
     if (projection := config.projection) and name in (projection.regions or config.regions):
-        data = projected(data, projection, name, last)
+        data = projected(data, projection, name, time.last_year)
     if own.migration == "none":
         data = migration.closed(data)
-    data = extended(data, first, last, own.backcast)
+    if own.backcast.model_fields_set and time.first_year >= data.years[0]:
+        raise InputError(
+            f"backcast has no effect, since the data reach back to time.first_year "
+            f"({time.first_year}). Remove it."
+        )
+    if own.sources:
+        data = data.noting(*_extension_notes(data, time))
+    data = extended(data, time.first_year, time.last_year, own.backcast)
     if own.migration == "at-entry":
         data = migration.at_entry(data, config.ages.entry)
-    return data.between(first, last)
+    return data.between(time.first_year, time.last_year)
+
+
+def _extension_notes(data: Demography, time: Time) -> Iterator[str]:
+    if time.first_year < data.years[0]:
+        yield f"before {data.years[0]}, cohorts are filled in from their survivors in that year."
+    if time.last_year > data.years[-1]:
+        yield f"after {data.years[-1]}, births and survival are constant, and nobody migrates."
+
+
+def _check(data: Demography, ages: Ages) -> None:
+    """The engine divides by these, and takes their logarithms."""
+    adults = slice(ages.entry - data.ages[0], ages.last - data.ages[0])
+    for name, table in [("population", data.population), ("survival", data.survival)]:
+        if not 0 < table[:, adults].min() <= table[:, adults].max() < np.inf:
+            year, age = np.argwhere(~((table[:, adults] > 0) & np.isfinite(table[:, adults])))[0]
+            raise InputError(
+                f"{name} comes to {table[:, adults][year, age]:g} in year {data.years[year]} at "
+                f"age {ages.entry + age}. Correct that cohort in the tables, or lower ages.last."
+            )

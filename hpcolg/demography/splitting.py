@@ -109,7 +109,7 @@ def _log_births(totals: Floats, starts: Ints, rows: Ints, alive: Floats, roundin
     change = np.diff(np.log(totals[:, :-1] / expected), axis=0)
     dying = np.log(alive[rows[1:]][:, offsets] / alive[rows[1:]][:, offsets + widths]) / widths
     variance = (_MIGRATION_NOISE**2 + (0.1 * dying) ** 2) * np.diff(rows)[:, None] ** 2
-    weights = 1 / (variance + 2 * (rounding / totals[1:, :-1]) ** 2)
+    weights = 1 / (variance + 2 * (rounding / np.minimum(totals[1:], totals[:-1])[:, :-1]) ** 2)
 
     size = years + ages
     youngest = rows[:, None] + ages - offsets

@@ -1,0 +1,77 @@
+"""Numbers with either decimal mark, and with separators between thousands."""
+
+import math
+import re
+from collections.abc import Iterable
+
+_MISSING = {
+    "",
+    ".",
+    "..",
+    "...",
+    "…",
+    ":",
+    "-",
+    "–",
+    "—",
+    "na",
+    "n/a",
+    "n.a.",
+    "#n/a",
+    "nan",
+    "null",
+}
+_SPACES = re.compile(r"[\s'’]")
+_EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_NUMBER = {
+    mark: re.compile(
+        rf"[-+]?(\d*|[1-9]\d{{0,2}}([ {other}]\d{{2,3}})*[ {other}]\d{{3}})([{mark}]\d*)?"
+        r"([eE][-+]?\d+)?"
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
+    """The mark that the first telling cell shows. Raises ValueError with a cell that is unclear."""
+    unclear = ""
+    for cell in cells:
+        cell = cell.strip()
+        marks = re.findall("[.,]", cell)
+        if not marks or not re.match(r"[-+]?[.,]?\d", cell):
+            continue
+        if _EITHER_WAY.fullmatch(cell):
+            unclear = unclear or cell
+        elif len(marks) > 1 and len(set(marks)) == 1:
+            return "." if marks[0] == "," else ","
+        else:
+            return str(marks[-1])
+    # Comma-separated files have decimal points, and so do all but semicolon-separated ones.
+    if not unclear or delimiter == "," or ("." in unclear and delimiter != ";"):
+        return "."
+    raise ValueError(unclear)
+
+
+def parse_number(cell: str, mark: str, flagged: bool = False) -> float | None:
+    """The number, or None where it is marked as missing. Raises ValueError for anything else.
+
+    `flagged` allows Eurostat's letters after the number.
+    """
+    if mark == "." and "_" not in cell:
+        try:
+            if math.isfinite(number := float(cell)):
+                return number
+        except ValueError:
+            pass
+    text = _SPACES.sub(" ", cell.replace("−", "-").replace("\u200b", "")).strip(' ="')
+    if flagged:
+        text = re.sub(r" +@?[A-Za-z]{1,4}$", "", text)
+    if text.lower() in _MISSING:
+        return None
+    digits = text.removesuffix("%").rstrip()
+    if not _NUMBER[mark].fullmatch(digits):
+        raise ValueError(cell)
+    bare = re.sub("[ ,]" if mark == "." else "[ .]", "", digits).replace(",", ".")
+    if not math.isfinite(number := float(bare)):
+        raise ValueError(cell)
+    return number if digits == text else round(number / 100, 15)
