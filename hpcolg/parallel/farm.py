@@ -1,7 +1,7 @@
 """Teams take numbered tasks from one queue, in batches, as they become free.
 
 The queue lives on the job's root, which works like any other rank: a thread there answers the
-other teams. A team asks for its next batch as it starts the last task of the present one, so the
+other teams. A team asks for its next batch with a quarter of the present one to go, so the
 answer is there when it is needed.
 """
 
@@ -45,7 +45,7 @@ class Queue:
             if request.stop:
                 self._next = self._count
             first, left = self._next, self._count - self._next
-            self._next += min(request.tasks, max(left // (4 * self._teams), 1), left)
+            self._next += min(request.tasks, max(left // (2 * self._teams), 1), left)
             return range(first, self._next)
 
 
@@ -124,16 +124,16 @@ def _take_batches(
     ask()
     while batch := team.share(line.answer() if line else range(0)):
         # A batch of one is a long task, or among the last: no other task should queue behind it.
-        early = batch[-1] if len(batch) > 1 else None
+        early, asked = batch[len(batch) * 3 // 4] if len(batch) > 1 else None, False
         for task in batch:
             if stop := stop or any(team.all_gather(should_stop())):
-                early = None
                 break
             if task == early:
                 ask()
+                asked = True
             went_well = work(task)
             total, done, failed = total + 1, done + 1, failed + (not went_well)
             if line:
                 line.attend()
-        if early is None:
+        if not asked:
             ask()
