@@ -105,6 +105,8 @@ def _minimise(
             start,
             slopes,
             bounds=(0.0, 1.0),
+            # The default method creeps where there are more parameters than moments.
+            method="dogbox",
             ftol=tolerance,
             xtol=min(tolerance, 1e-7),
             gtol=1e-15,

@@ -55,11 +55,11 @@ def check(file: Path, scenarios: tuple[int, ...], restarts: int) -> None:
 
 
 def _meaning(failed: list[str]) -> str:
-    if set(failed) - {"a better plan", "another equilibrium"}:
-        return "Its numbers are not a solution of its own config. Run it again."
     if "a better plan" in failed:
         return (
             "Some households would rather follow another plan, so this is no equilibrium. Lower "
             "human_capital.psi, or fix training."
         )
-    return "This equilibrium is not the only one, so treat comparisons with it with care."
+    if failed == ["another equilibrium"]:
+        return "This equilibrium is not the only one, so treat comparisons with it with care."
+    return "Its numbers are not a solution of its own config. Run it again."
