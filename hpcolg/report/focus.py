@@ -10,6 +10,7 @@ from hpcolg.errors import InputError, suggestion
 from hpcolg.report.charts import Axis
 
 SINCE_SHOCK = Axis("Years since the shock", whole=True)
+BORN_SINCE_SHOCK = Axis("Birth", "years since the shock", whole=True)
 MOST_REGIONS = 6
 # Later ages hold few people, with so little left to consume that any gain is a huge share of it.
 OLDEST_VALUED = 90
@@ -54,7 +55,7 @@ class Focus:
             return []
         return [
             f"Figures name {len(self.regions)} of the {len(self.regions) + len(self.others)} "
-            "regions, the most populous, and draw the rest in grey. Choose others with --region."
+            "regions, the most populous. Choose others with --region."
         ]
 
 

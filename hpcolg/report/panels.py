@@ -34,11 +34,13 @@ class Key:
     def of(cls, chart: Chart) -> "Key":
         """Where labels cross two traits, as "low-frail" does, each gets colours or dashes."""
         plots = [panel for panel in chart.panels if isinstance(panel, Plot)]
-        labels = dict.fromkeys(line.label for plot in plots for line in plot.lines)
+        labels = dict.fromkeys(
+            line.label for plot in plots for line in plot.lines if line.look != "faint"
+        )
         for separator in (", ", "-"):
             parts = [label.partition(separator) for label in labels]
             firsts, seconds = (list(dict.fromkeys(part[n] for part in parts)) for n in (0, 2))
-            is_crossed = len(firsts) > 1 and len(firsts) * len(seconds) == len(labels)
+            is_crossed = len(firsts) > 1 and len(labels) >= 0.8 * len(firsts) * len(seconds)
             if is_crossed and 1 < len(seconds) <= len(style.DASHES):
                 looks = [(firsts.index(one), seconds.index(other)) for one, _, other in parts]
                 by_label = dict(zip(labels, looks, strict=True))
@@ -135,7 +137,7 @@ def _plot(axes: Axes, plot: Plot, key: Key) -> None:
 
 def _line(axes: Axes, line: Line, key: Key) -> None:
     if line.look == "faint":
-        axes.plot(line.x, line.y, color=style.FAINT, linewidth=0.5, zorder=1.2)
+        key.add("others", axes.plot(line.x, line.y, color=style.FAINT, lw=0.5, zorder=1.2)[0])
         return
     dotted = line.look != "line" or np.isfinite(line.y).sum() == 1
     (handle,) = axes.plot(
@@ -233,9 +235,12 @@ def _pyramid(axes: Axes, pyramid: Pyramid, key: Key) -> None:
 def _heat_map(axes: Axes, heat: HeatMap) -> None:
     known = heat.values[np.isfinite(heat.values)]
     low, high = (known.min(), known.max()) if known.size else (0.0, 1.0)
-    signed = heat.value.zero and low < 0 < high
-    scale = Normalize(-max(-low, high), max(-low, high)) if signed else Normalize(low, high)
-    colours = matplotlib.colormaps[style.DIVERGING if signed else style.SEQUENTIAL]
+    scale, name = Normalize(low, high), style.SEQUENTIAL
+    if heat.value.zero and low < 0 < high:
+        scale, name = Normalize(-max(-low, high), max(-low, high)), style.DIVERGING
+    elif heat.value.zero:
+        name = style.LOSSES if low < 0 else style.GAINS
+    colours = matplotlib.colormaps[name]
     image = axes.imshow(
         heat.values, colours, scale, aspect="auto", origin="lower", interpolation="none"
     )

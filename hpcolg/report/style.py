@@ -27,7 +27,7 @@ MARKERS = "osD^v"
 BAND_COLOURS = ["#DCEAF4", "#B0D1E7", "#7FB6D8"]
 STAGE_COLOURS = {"children": "#A9CFE8", "working age": COLOURS[0], "retired": COLOURS[4]}
 INK, MUTED, FAINT = "#1A1A1A", "#666666", "#C8C8C8"
-SEQUENTIAL, DIVERGING = "YlGnBu", "RdBu"
+SEQUENTIAL, DIVERGING, LOSSES, GAINS = "YlGnBu", "RdBu", "Reds_r", "Blues"
 
 COLUMN_WIDTH, PAGE_WIDTH, ROW_HEIGHT = 3.7, 7.5, 2.55  # inches
 SMALL = 7.5  # points

@@ -10,7 +10,7 @@ from hpcolg.report.content import Finding
 from hpcolg.report.focus import Focus
 from hpcolg.report.runs.comparison import Curve
 
-MOST_LINES, _MOST_PANELS, _MOST_ROWS = 9, 12, 6
+MOST_LINES, MOST_PANELS, _MOST_ROWS = 9, 12, 6
 _KEYS = ("run", "region", "type")
 
 
@@ -51,7 +51,7 @@ def spread(
             Line(c.region, c.x, c.y, "faint") for c in curves if c.region in focus.others
         ]
     plots = [Plot(title, x, y, lines, events=events or {}) for title, lines in panels.items()]
-    return plots[:_MOST_PANELS]
+    return plots[:MOST_PANELS]
 
 
 def _alike_everywhere(curves: Sequence[Curve]) -> bool:
@@ -119,6 +119,8 @@ def finding(
     """A row for each curve; or, of many, for the two lowest and the two highest by `measure`."""
     keys = varying(curves)
     curves = [curve for curve in curves if np.isfinite(measure(curve))]
+    places = [(curve.region, curve.type) for curve in curves]
+    curves = sorted(curves, key=lambda curve: places.index((curve.region, curve.type)))
     if len(curves) > 1 and len(set(map(text, curves))) == 1:
         return Finding(title, note, [("all", text(curves[0]))])
     if len(curves) > _MOST_ROWS:

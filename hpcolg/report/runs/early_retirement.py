@@ -7,13 +7,12 @@ import numpy as np
 
 from hpcolg.report.charts import AGE, Axis, Chart, Line, Plot
 from hpcolg.report.content import Finding, Item, Listing, Report, sections
-from hpcolg.report.focus import SINCE_SHOCK
+from hpcolg.report.focus import BORN_SINCE_SHOCK, SINCE_SHOCK
 from hpcolg.report.lettering import number
 from hpcolg.report.quantities import quantity
 from hpcolg.report.runs import population, record
 from hpcolg.report.runs.comparison import Comparison, Run
 
-_BORN = Axis("Birth", "years since the shock", whole=True)
 _RETIREMENT_AGE = Axis("Retirement age", "years", whole=True)
 _AGES_OF_CHOICE = (50, 75)
 # Paths start this many years early, in the old steady state, so that their jump shows.
@@ -103,7 +102,7 @@ def _by_cohort(comparison: Comparison, name: str, title: str, variable: str) -> 
         born, values = run.tables["cohorts"]["born"], run.tables["cohorts"][variable]
         inside = born <= comparison.focus.horizon
         lines.append(Line(_who(comparison, run), born[inside], shown.scale * values[inside]))
-    plot = Plot("", _BORN, shown.axis, lines, events=_reform_year(comparison))
+    plot = Plot("", BORN_SINCE_SHOCK, shown.axis, lines, events=_reform_year(comparison))
     return Chart(name, title, [plot], shown.caption)
 
 

@@ -134,7 +134,7 @@ def listing(comparison: Comparison) -> Listing:
         for curves in [sides.curves("aggregates", name, focus.span)]
     ]
     leading = columns[0][1]
-    middle = nearest(leading[0].x, (focus.base + focus.horizon) / 2)
+    middle = nearest(leading[0].x, round((focus.base + focus.horizon) / 2, -1))
     years = sorted({focus.base, middle, focus.horizon, focus.last})
     if len(leading) * len(years) > _MOST_ROWS:
         years = [focus.horizon] if focus.others else sorted({focus.base, focus.horizon})

@@ -1,8 +1,12 @@
 """The report on runs of the overlapping-generations economy."""
 
+from dataclasses import replace
+
+from hpcolg.report.charts import YEAR, Chart
 from hpcolg.report.content import Report, has_content, sections
 from hpcolg.report.lettering import counted
 from hpcolg.report.runs import calibration, economy, households, population, record, welfare
+from hpcolg.report.runs.arrangement import MOST_PANELS, gather
 from hpcolg.report.runs.comparison import Comparison
 
 
@@ -21,6 +25,7 @@ def report(comparison: Comparison, title: str) -> Report:
     retires_later |= len({(c.region, c.y[0]) for c in retirement}) > len(comparison.regions)
     parts = sections(
         {
+            "At a glance": [_overview(comparison.named_only)],
             "Settings": [record.differences(comparison)],
             "Calibration": calibration.items(comparison),
             "Population": [
@@ -63,6 +68,11 @@ def report(comparison: Comparison, title: str) -> Report:
         notes.append(
             "A run with a reform is shown as reformed. Report it alone to see its baseline."
         )
+    groups = {
+        (curve.region, curve.type) for curve in comparison.named_only.curves("cohorts", "entrants")
+    }
+    if len(comparison.runs) > 1 and len(groups) > MOST_PANELS:
+        notes.append(f"A figure shows at most {MOST_PANELS} panels. Choose fewer with --region.")
     return Report(
         title,
         f"{counted(len(comparison.regions), 'region')}, {focus.first} to {focus.last}",
@@ -71,3 +81,19 @@ def report(comparison: Comparison, title: str) -> Report:
         notes,
         spare=list(filter(has_content, paths.values())),
     )
+
+
+def _overview(comparison: Comparison) -> Chart:
+    """Ageing, what it does to the interest rate, and who pays."""
+    sides, span = comparison.with_baseline, comparison.focus.span
+    panels = [
+        (YEAR, shown.axis, sides.curves("aggregates", name, span))
+        for name in ("dependency_ratio", "interest_rate", "output_per_adult")
+        if (shown := sides.quantity("aggregates", name))
+    ]
+    gains = welfare.headline(comparison)
+    if gains and gains[2] and not households.has_types(comparison):
+        panels[-1] = gains
+    plots, left_out = gather([(y, curves) for _, y, curves in panels], YEAR)
+    plots = [replace(plot, x=x) for plot, (x, _, _) in zip(plots, panels, strict=False)]
+    return Chart("overview", "Ageing and its effects", plots, left_out)

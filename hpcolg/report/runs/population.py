@@ -33,6 +33,7 @@ def pyramids(comparison: Comparison) -> Iterator[Chart]:
         caption += (
             " Runs with the same population share a panel, with the first one's retirement age."
         )
+    caption += f" The first {_MOST_PANELS} of {len(panels)}." * (len(panels) > _MOST_PANELS)
     yield Chart("pyramids", "Population pyramids", panels[:_MOST_PANELS], caption)
 
 

@@ -13,6 +13,7 @@ from hpcolg.report.quantities import Quantity
 from hpcolg.report.runs.arrangement import MOST_LINES, bars, finding, label, spread, varying
 from hpcolg.report.runs.comparison import Comparison, Curve
 
+_OLDER = 60
 _MEASURE = "The change in consumption, at all remaining ages, that is worth as much as"
 
 
@@ -34,6 +35,18 @@ def _when(comparison: Comparison) -> str:
     return str(years.pop()) if len(years) == 1 else "each run's base year"
 
 
+def headline(comparison: Comparison) -> tuple[Axis, Axis, list[Curve]] | None:
+    """The axes and curves of a reform's gains, or else of those by age, if there are any."""
+    if len(comparison.runs) == 1 and (gain := comparison.quantity("reform", "cev")):
+        return BORN, gain.axis, _reformed(comparison.with_baseline)
+    gain = comparison.quantity("welfare", "cev")
+    return (_age_axis(comparison), gain.axis, _living(comparison)) if gain else None
+
+
+def _age_axis(comparison: Comparison) -> Axis:
+    return Axis(f"Age in {_when(comparison)}", "years", whole=True)
+
+
 def items(comparison: Comparison) -> Iterator[Item]:
     """By age, by cohort, by type and, among many, by region."""
     focus, when = comparison.focus, _when(comparison)
@@ -43,8 +56,8 @@ def items(comparison: Comparison) -> Iterator[Item]:
     gain = comparison.quantity("welfare", "cev")
     if not gain:
         return
-    age, living = Axis(f"Age in {when}", "years", whole=True), _living(comparison)
-    caption = f"{_MEASURE} the changes in wages, interest and pensions after {when}."
+    age, living = _age_axis(comparison), _living(comparison)
+    caption = f"{_MEASURE} the changes in prices, pensions and bequests after {when}."
     if any(curve.x[-1] > OLDEST_VALUED for curve in comparison.curves("welfare", "cev")):
         caption += f" Ages above {OLDEST_VALUED} are left out, here and in the findings."
     yield Chart("welfare_by_age", "Welfare by age", spread(living, focus, age, gain.axis), caption)
@@ -69,7 +82,7 @@ def items(comparison: Comparison) -> Iterator[Item]:
     if focus.others or any(curve.type for curve in living):
         panels = [
             *bars(living, _entrants, gain.axis, item, f"Entrants of {when}"),
-            *bars(living, _lowest, gain.axis, item, "The age that fares worst"),
+            *bars(living, lambda c: c.at(_OLDER), gain.axis, item, f"Aged {_OLDER} in {when}"),
         ]
         yield Chart(f"welfare_by_{item}", f"Welfare by {item}", panels, same_scale=False)
 

@@ -138,7 +138,8 @@ def _against_ageing(sweep: Sweep, leading: Sequence[Outcome]) -> Iterator[Chart]
             for group in sweep.groups
             for first in [group.members[:most]]
         ]
-        plots.append(Plot(outcome.shown.title, ageing.shown.axis, outcome.shown.axis, lines))
+        axis = replace(outcome.shown.axis, zero=False)
+        plots.append(Plot(outcome.shown.title, ageing.shown.axis, axis, lines))
     is_cut = any(len(group.members) > most for group in sweep.groups)
     caption = f"A dot for each scenario{f', up to the first {most}' * is_cut}."
     yield Chart("against_ageing", "Outcomes against ageing", plots, caption)

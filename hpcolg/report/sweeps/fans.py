@@ -1,12 +1,13 @@
 """Paths and profiles over all scenarios: a line for each of a few, and a fan for many."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.report.charts import BORN, YEAR, Axis, Band, Chart, Line, Plot
-from hpcolg.report.focus import OLDEST_VALUED, SINCE_SHOCK, base_year
+from hpcolg.report.focus import BORN_SINCE_SHOCK, OLDEST_VALUED, SINCE_SHOCK, base_year
 from hpcolg.report.lettering import counted
 from hpcolg.report.quantities import Quantity, quantity
 from hpcolg.report.sweeps.stack import Group, Stack, Sweep
@@ -36,68 +37,75 @@ def main_variables(sweep: Sweep, table: str) -> list[str]:
     return main if table == "aggregates" and main else kept[: _MOST_FIGURES // 2]
 
 
-def paths(sweep: Sweep, names: Sequence[str]) -> Iterator[Chart]:
+def _counts_from_shock(sweep: Sweep) -> bool:
+    return bool(sweep.config["model"] == "early-retirement")
+
+
+def paths(sweep: Sweep) -> Iterator[Chart]:
     """Aggregates by year."""
-    x = SINCE_SHOCK if sweep.config["model"] == "early-retirement" else YEAR
-    for name in names:
-        yield from _chart(sweep, name, "aggregates", name, x, sweep.focus.span)
+    x = SINCE_SHOCK if _counts_from_shock(sweep) else YEAR
+    for name in main_variables(sweep, "aggregates"):
+        yield from _charts(sweep, name, "aggregates", name, x, sweep.focus.span)
+
+
+def reform_effects(sweep: Sweep) -> Iterator[Chart]:
+    """Each scenario's reform less its own baseline, where the job kept both."""
+    baseline = sweep.tables["baseline"].variables if "baseline" in sweep.tables else {}
+    for name in main_variables(sweep, "aggregates"):
+        if name in baseline:
+            shown = quantity(sweep.tables["aggregates"], name)
+            unit = "percentage points" if shown.axis.unit.startswith("%") else shown.axis.unit
+            axis = Axis(f"Change in {shown.title.lower()}", unit, zero=True)
+            shown = Quantity(axis, shown.scale, "The reform less the same scenario's baseline.")
+            stacks = sweep.stacks("aggregates", name, sweep.focus.span)
+            changes = [stack.less(baseline[name]) for stack in stacks]
+            yield _chart(sweep, f"change_in_{name}", changes, YEAR, shown)
 
 
 def welfare(sweep: Sweep) -> Iterator[Chart]:
-    """Welfare by age, and a reform's by cohort."""
-    yield from _chart(sweep, "reform_welfare", "reform", "cev", BORN, sweep.focus.cohorts)
-    when = (
-        "at the shock"
-        if sweep.config["model"] == "early-retirement"
-        else f"in {base_year(sweep.config) or 'the base year'}"
-    )
-    age = Axis(f"Age {when}", "years", whole=True)
-    yield from _chart(sweep, "welfare_by_age", "welfare", "cev", age, (-100, OLDEST_VALUED))
+    """A reform's gains by cohort, and welfare by age."""
+    for chart in _charts(sweep, "reform_welfare", "reform", "cev", BORN, sweep.focus.cohorts):
+        yield replace(chart, title="Welfare under the reform")
+    year = base_year(sweep.config) or "the base year"
+    age = Axis("Age at the shock" if _counts_from_shock(sweep) else f"Age in {year}", "years", True)
+    for chart in _charts(sweep, "welfare_by_age", "welfare", "cev", age, (-100, OLDEST_VALUED)):
+        yield replace(chart, title="Welfare by age")
 
 
 def distribution(sweep: Sweep) -> Iterator[Chart]:
     """The tables by type and by cohort, where the job kept them."""
-    born = (
-        Axis("Birth", SINCE_SHOCK.name.lower())
-        if sweep.config["model"] == "early-retirement"
-        else BORN
-    )
+    born = BORN_SINCE_SHOCK if _counts_from_shock(sweep) else BORN
     for table, x, span in [
         ("types", YEAR, sweep.focus.span),
         ("cohorts", born, sweep.focus.cohorts),
     ]:
         for name in main_variables(sweep, table):
-            yield from _chart(sweep, f"{table}_{name}", table, name, x, span)
+            yield from _charts(sweep, f"{table}_{name}", table, name, x, span)
 
 
-def _chart(
+def _charts(
     sweep: Sweep, name: str, table: str, variable: str, x: Axis, span: tuple[float, float]
 ) -> Iterator[Chart]:
-    stacks = sweep.stacks(table, variable, span)
-    if not stacks or not sweep.groups:
-        return
-    shown, room = quantity(sweep.tables[table], variable), max(1, _MOST_PANELS // len(sweep.groups))
+    """A variable's figure, if the job kept it."""
+    if stacks := sweep.stacks(table, variable, span):
+        yield _chart(sweep, name, stacks, x, quantity(sweep.tables[table], variable))
+
+
+def _chart(sweep: Sweep, name: str, stacks: Sequence[Stack], x: Axis, shown: Quantity) -> Chart:
+    """A panel for each region, type and group with any value but zero."""
     plots: list[Plot] = []
-    left_out = False
-    for stack in stacks:
-        if left_out := len(plots) >= room * len(sweep.groups):
+    caption, draw = shown.caption + _about_fans(sweep), _lines if sweep.has_few else _fans
+    several = len({stack.region for stack in stacks}) > 1
+    for stack in stacks if sweep.groups else ():
+        if plots and len(plots) + len(sweep.groups) > _MOST_PANELS:
+            caption += " Further regions or types have no room here."
             break
-        title = [stack.region * (len({each.region for each in stacks}) > 1), stack.type]
-        draw = _lines if sweep.has_few else _fans
         for group, (lines, bands) in zip(sweep.groups, draw(sweep, stack, shown), strict=True):
-            if any(np.isfinite(line.y).any() for line in lines):
-                label = ", ".join(filter(None, [*title, group.label]))
-                plots.append(Plot(label, x, shown.axis, lines, bands))
-    values = (
-        y
-        for plot in plots
-        for y in [*(line.y for line in plot.lines), *(band.high for band in plot.bands)]
-    )
-    if any(np.nan_to_num(y).any() for y in values):
-        caption = shown.caption + _about_fans(sweep)
-        caption += " Some regions or types have no room here." * left_out
-        title_of = {"reform": "Welfare under the reform", "welfare": "Welfare by age"}
-        yield Chart(name, title_of.get(table, shown.title), plots, caption)
+            edges = [edge for band in bands for edge in (band.low, band.high)]
+            if np.nan_to_num([*edges, *(line.y for line in lines)]).any():
+                title = ", ".join(filter(None, [stack.region * several, stack.type, group.label]))
+                plots.append(Plot(title, x, shown.axis, lines, bands))
+    return Chart(name, shown.title, plots, caption)
 
 
 def _about_fans(sweep: Sweep) -> str:

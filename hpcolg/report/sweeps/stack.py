@@ -4,7 +4,7 @@ import itertools
 import math
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -31,12 +31,18 @@ class Stack:
     _variable: Variable
     _middle: tuple[int, ...]  # the places of the region and the type
     _start: int
+    _less: Variable | None = None  # subtracted from it
 
     def read(self, scenarios: slice, columns: slice = slice(None)) -> Floats:
         """A block."""
         first, stop, _ = columns.indices(len(self.x))
         index = (scenarios, *self._middle, slice(self._start + first, self._start + stop))
-        return np.asarray(self._variable.values[index])
+        values = np.asarray(self._variable.values[index])
+        return values - self._less.values[index] if self._less else values
+
+    def less(self, other: Variable) -> "Stack":
+        """The difference from a variable over the same coordinates."""
+        return replace(self, _less=other)
 
     def by_columns(self) -> Iterator[Floats]:
         """Blocks of all scenarios, from left to right."""
