@@ -69,6 +69,7 @@ def test_types_add_up_to_the_region(formula, rule):
     output = whole["output_per_adult"] * whole["adults"]
     assert_allclose(types["adults"].sum("type"), whole["adults"])
     assert_allclose(total("earnings"), 0.67 * output)
+    assert_allclose(total("income"), output)
     assert_allclose(total("pensions") / output, whole["pension_output_ratio"])
     assert_allclose(total("contributions"), total("pensions"), rtol=1e-7)
     assert_allclose(types["net_benefits"].sum("type"), 0, atol=1e-7)
