@@ -3,6 +3,7 @@
 Only the names listed here are public. Submodules are internal, and may change.
 """
 
+import importlib
 from typing import Any
 
 from hpcolg.api import load, open, solve
@@ -17,13 +18,16 @@ __all__ = [
     "open",
     "solve",
     "solve_household",
+    "solve_two_periods",
 ]
+# Imported on demand, since they bring numpy and numba with them.
+_MODULE_OF = {
+    "solve_household": "hpcolg.household.single",
+    "solve_two_periods": "hpcolg.analysis.two_periods",
+}
 
 
 def __getattr__(name: str) -> Any:
-    # Imported on demand, since it brings numba with it.
-    if name == "solve_household":
-        from hpcolg.household.single import solve_household
-
-        return solve_household
-    raise AttributeError(f"module 'hpcolg' has no attribute {name!r}")
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'hpcolg' has no attribute {name!r}")
+    return getattr(importlib.import_module(_MODULE_OF[name]), name)

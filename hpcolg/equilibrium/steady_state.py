@@ -1,7 +1,7 @@
 """Balanced growth paths, by Broyden's method from a guess that the parameters give."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from hpcolg.equilibrium.block_arrow import solve_each_year
 from hpcolg.equilibrium.failure import no_equilibrium
 from hpcolg.equilibrium.updates import Point, System, evaluate, step_from, with_continuation
 from hpcolg.equilibrium.world import World
+from hpcolg.errors import NoEquilibriumError
 from hpcolg.parallel.team import Team
 
 _MOST_GENERATIONS = 300
@@ -24,6 +25,7 @@ _DIFFERENCE = 1e-4
 _EXACT_ENOUGH = 1e-8
 # Tried in turn, above the interest rate at which households would keep consumption level.
 _PREMIUMS = (0.04, 0.08, 0.02, 0.2, 0.5)
+_PHASING_IN = (0.1, 0.3, 0.5, 0.7, 0.85)
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,34 @@ def steady_state(
     near: SteadyState | None = None,
 ) -> SteadyState:
     """Solve stationary regions, dealt out among the team. `year` is for messages."""
+    try:
+        return _solve(regions, is_open, year, settings, team, near)
+    except NoEquilibriumError as failure:
+        # A generous pension can leave households without a plan at every first guess.
+        try:
+            near = None
+            for share in _PHASING_IN:
+                smaller = [_with_smaller_pension(region, share) for region in regions]
+                near = _solve(smaller, is_open, year, settings, team, near)
+            return _solve(regions, is_open, year, settings, team, near)
+        except NoEquilibriumError:
+            raise failure from None
+
+
+def _with_smaller_pension(region: Region, share: float) -> Region:
+    return replace(
+        region, pension=replace(region.pension, held_rate=share * region.pension.held_rate)
+    )
+
+
+def _solve(
+    regions: Sequence[Region],
+    is_open: bool,
+    year: int,
+    settings: Solver,
+    team: Team,
+    near: SteadyState | None,
+) -> SteadyState:
     brent = settings.household == "brent"
     mine = {
         n: _OneCohort(regions[n], brent, near.lives[n] if near else None)
@@ -129,7 +159,9 @@ def _starts(world: World, near: SteadyState | None) -> Iterator[Point]:
 def _guess(region: Region, premium: float) -> list[float]:
     level = (1 + region.growth[0]) * np.exp(-region.log_patience[0]) - 1
     rate = max(level + premium, premium - region.depreciation[0])
-    burden = 0.3 if region.pension.is_linked else 1.0 / region.preferences.phi
+    burden = 1.0 if region.pension.is_linked else 1.0 / region.preferences.phi
+    if region.pension.is_linked and region.pension.benefits_held[0]:
+        burden = 0.3
     return [log_capital_at(region, rate), 0.0, burden, 0.5]
 
 
@@ -146,7 +178,9 @@ class _Broyden:
             if own is None or (fresh and not self._measure(point.unknowns, own)):
                 break
             assert self.blocks is not None
-            step = solve_each_year(self.blocks, world.shares if world.is_open else None, point.residual)
+            step = solve_each_year(
+                self.blocks, world.shares if world.is_open else None, point.residual
+            )
             trial = step_from(system, point, -step, 1.0, slack=1e-5, tries=5 if fresh else 1)
             steps += 1
             if trial is None:

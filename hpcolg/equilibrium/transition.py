@@ -53,7 +53,7 @@ class Path:
     prices: Floats  # [region, row of Prices, year]
     totals: Floats  # [region, Sum, year], on the root
     lives: Floats  # [region, type, Life, age, year], on the root
-    guesses: list[Floats]  # for each region [type, GUESS, cohort], where this rank solved it
+    guesses: list[Floats]  # for each region [type, GUESS, cohort]
     history: list[tuple[str, float]] = field(default_factory=list)  # each pass's stage and size
     corrections: dict[object, Correction | None] = field(default_factory=dict)  # on the root
 
@@ -142,8 +142,9 @@ def solve_stage(
     for n, region in enumerate(stage.regions):
         prices = np.array(prices_at(region, path.unknowns[n]))
         path.prices[n, :, stage.start :] = prices[:, stage.start :]
-    for n, share in mine.items():
-        path.guesses[n] = share.cohorts.traits[:, GUESS]
+    _pool_guesses(
+        path, {n: share.cohorts.traits[:, GUESS] for n, share in mine.items()}, hands, team
+    )
     _collect_lives(path.lives, hands, stage.start, team)
 
 
@@ -160,6 +161,21 @@ def _jacobian(
         return sweep(whole if by_frequency else whole[..., :1].real, stage.is_open)
 
     return np.array(team.map(blocks, range(len(stage.regions)))), period if by_frequency else None
+
+
+def _pool_guesses(
+    path: Path, mine: dict[int, Floats], hands: list[dict[int, Ints]], team: Team
+) -> None:
+    """Give every rank each cohort's root: where there are several, a later solve must find it."""
+    pooled: dict[int, Floats] = {}
+    for hand, guesses in zip(hands, team.all_gather(mine), strict=True):
+        for n, guess in guesses.items():
+            if pooled.setdefault(n, guess) is not guess:
+                for kind, first, count, _ in hand[n].tolist():
+                    pooled[n][kind, :, first : first + count] = guess[
+                        kind, :, first : first + count
+                    ]
+    path.guesses = [pooled[n] for n in range(len(pooled))]
 
 
 def _collect_lives(lives: Floats, hands: list[dict[int, Ints]], start: int, team: Team) -> None:

@@ -19,6 +19,7 @@ _MEMORY = 24
 _MOST_PASSES = 120
 _PATIENCE = 12
 _NEWTON_STEPS, _PROBES, _DIFFERENCE = 15, 100, 1e-6
+_MOST_WEAK_STEPS = 3
 _SMALLEST_STRIDE = 0.02
 _MOST_STRIDES = 24
 
@@ -160,7 +161,7 @@ def newton_krylov(inverse: Inverse, system: System, point: Point, tolerance: flo
     """Newton's method on the true Jacobian, which GMRES probes by differences. Slow, and sturdy."""
     from scipy.sparse.linalg import LinearOperator, gmres
 
-    shape, size = point.unknowns.shape, point.unknowns.size
+    shape, size, weak_steps = point.unknowns.shape, point.unknowns.size, 0
     for _ in range(_NEWTON_STEPS):
         base = evaluate(system, point.unknowns, 0.0)
         if base is None or base.size <= tolerance:
@@ -177,5 +178,7 @@ def newton_krylov(inverse: Inverse, system: System, point: Point, tolerance: flo
         trial = step_from(system, base, inverse(wanted.reshape(shape)), allowed=0.98, slack=1e-4)
         if trial is None:
             break
-        point = trial
+        point, weak_steps = trial, weak_steps + (trial.size > 0.8 * base.size)
+        if weak_steps == _MOST_WEAK_STEPS:
+            break
     return point
