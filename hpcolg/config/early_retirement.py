@@ -1,15 +1,20 @@
 """The config of the continuous-time economy in which people choose when to retire."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from hpcolg.config.schedule import Schedule, bounded
-from hpcolg.config.section import FilePath, Name, Number, Section, Whole, Year
+from hpcolg.config.section import Name, Number, Section, Whole, Year
+from hpcolg.config.source import Source
 
 # Age profiles have their corners at or below this age, and nobody works beyond it.
 OLDEST_WORKER = 120
 Profile = Annotated[Schedule, bounded(0, 1e12, "(]")]
+
+
+def _path_or_table(given: Any) -> Any:
+    return {"file": given} if isinstance(given, str) else given
 
 
 class Horizon(Section):
@@ -24,10 +29,10 @@ class MortalityConfig(Section):
     mu0: Number | None = Field(None, ge=0, le=0.2, description="The death rate at any age.")
     mu1: Number | None = Field(None, ge=0, le=0.1, description="The part that grows with age.")
     mu2: Number | None = Field(None, gt=0, le=0.5, description="Its growth per year of age.")
-    country: Name | None = Field(
-        None, description="A country of the bundled data, or a location in life_table, to fit to."
+    country: Name | None = Field(None, description="A country or UN region to fit to.")
+    life_table: Annotated[Source | None, BeforeValidator(_path_or_table)] = Field(
+        None, description="A file of mortality by age to fit to: its path, or a table."
     )
-    life_table: FilePath | None = Field(None, description="A file of death rates to fit to.")
     cohort: Year | None = Field(None, description="The year of birth of the people to fit to.")
     year: Year | None = Field(None, description="In place of cohort, the rates of this one year.")
 
@@ -47,6 +52,11 @@ class MortalityConfig(Section):
             )
         if not all(given) and not self.is_fitted:
             raise ValueError("give all of mu0, mu1 and mu2, or a country, or a life_table")
+        if self.country and self.life_table:
+            raise ValueError(
+                "give a country or a life_table, not both. A place in a file is chosen by "
+                "life_table.location"
+            )
         if dates > 1 or (self.life_table is None and self.is_fitted and not dates):
             raise ValueError("give either the cohort or the year to fit to")
         return self
