@@ -20,10 +20,12 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from hpcolg.demography import bundle
-from hpcolg.demography.splitting import single_age_hazards
+from hpcolg.demography.splitting import interpolation, single_age_hazards
 
 # Counts are published in whole thousands, which is coarse below this many thousands.
 COARSE = 50
+# In thousands, for the few whose every group rounds to zero.
+SMALLEST_COUNTRY = 2
 # Years of life expectancy: a dip below the neighbouring decades, and a rise from 1950 to 1960.
 CRISIS_DIP, CRISIS_RECOVERY = 4.0, 15.0
 # The source dropped the commas of these names.
@@ -61,7 +63,7 @@ def read_deaths(wheel):
         kept = np.isin(spec["years"], bundle.MORTALITY_YEARS)
         for iso3, name in names.items():
             if name in file["deaths"]:
-                people = file["population"][name][...][kept].astype(float) + 1e-3
+                people = file["population"][name][...][kept].astype(float) + 1.0
                 people = people[..., bundle.GROUP_OF_MORTALITY_AGE]
                 rates = (file["deaths"][name][...][kept] * people).sum(axis=1) / people.sum(axis=1)
                 deaths[iso3] = rates, people.sum(axis=1)
@@ -84,10 +86,20 @@ def without_crises(rates, name):
     return np.exp(logs)
 
 
-def unrounded(thousands, neighbours):
-    """Small counts move, within their rounding, toward the shape of the subregion's."""
-    smooth = neighbours * gaussian_filter(thousands + 1e-3, (2, 0.7), mode="nearest")
-    smooth /= gaussian_filter(neighbours, (2, 0.7), mode="nearest")
+def unrounded(thousands, people):
+    """Small counts move, within their rounding, toward the smooth shape of `people`.
+
+    These are the 2024 revision's persons, [decade, abridged age], of the country or its subregion.
+    """
+    decades = np.log(np.delete(people, 1, axis=1))
+    shape = np.exp(interpolation(bundle.YEARS, bundle.MORTALITY_YEARS).T @ decades)
+    total = gaussian_filter(thousands.sum(axis=1), 3, mode="nearest").clip(min=SMALLEST_COUNTRY)
+    shape *= (total / shape.sum(axis=1))[:, None]
+    # Counts near zero say little, so there the ratio shrinks toward one.
+    seen, expected = (
+        gaussian_filter(each, (2, 0.7), mode="nearest") for each in (thousands, shape)
+    )
+    smooth = shape * (seen + 0.5) / (expected + 0.5)
     return np.where(thousands < COARSE, smooth.clip(thousands - 0.5, thousands + 0.5), thousands)
 
 
@@ -99,18 +111,16 @@ def main(folder):
         deaths, short_names = read_deaths(wheel)
     codes = [code for code in population if places[code].iso3]
     codes.sort(key=lambda code: places[code].iso3)
-    world = population["900"]
     rows, people, mortality = [], [], []
     for code in codes:
         place, parent = places[code], places[places[code].parent]
         iso3, name = place.iso3, NAMES.get(place.iso3, place.name)
         near = [places[c].iso3 for c in codes if places[c].parent == place.parent]
         sources = [deaths[each] for each in ([iso3] if iso3 in deaths else near) if each in deaths]
-        rates = sum(m * n for m, n in sources) / sum(n for _, n in sources)
+        # The median, so that one neighbour's disaster is not lent to the others.
+        rates = np.median([rates for rates, _ in sources], axis=0)
         mortality.append(without_crises(rates.clip(min=1e-6), name))
-        neighbours = population[place.parent]
-        shape = neighbours + 0.05 * world * neighbours.sum() / world.sum()
-        people.append(1000 * unrounded(population[code], shape))
+        people.append(1000 * unrounded(population[code], sum(n for _, n in sources)))
         region = parent if parent.kind == "Region" else places[parent.parent]
         areas = [area.name.title().replace(" And The ", " and the ") for area in (parent, region)]
         own = "own" if iso3 in deaths else "subregion"

@@ -12,7 +12,6 @@ from hpcolg.demography.convergence import converged
 from hpcolg.demography.countries import all_countries, find_countries
 from hpcolg.demography.extension import extended
 from hpcolg.demography.history import history
-from hpcolg.demography.projection import projected
 from hpcolg.demography.tables import Demography
 from hpcolg.errors import InputError
 
@@ -59,6 +58,8 @@ def _region(name: str, config: EconomyConfig, countries: tuple[int, ...]) -> Dem
     own, time = config.regions[name].demography, config.time
     data = history(own, countries, config)
     if (projection := config.projection) and name in (projection.regions or config.regions):
+        from hpcolg.demography.projection import projected
+
         data = projected(data, projection, name, time.last_year)
     if own.migration == "none":
         data = migration.closed(data)

@@ -20,7 +20,8 @@ _MIGRATION_NOISE, _BIRTHS_NOISE = 0.003, 0.03
 
 def interpolation(points: Floats | Ints, knots: Floats | Ints) -> Floats:
     """`[knot, point]`: the weights of linear interpolation, which is level beyond the knots."""
-    return np.array([np.interp(points, knots, unit) for unit in np.eye(len(knots))])
+    position = np.interp(points, knots, np.arange(len(knots)))
+    return np.maximum(1 - abs(position - np.arange(len(knots))[:, None]), 0.0)
 
 
 def _widths(starts: Ints, ages: int) -> Ints:

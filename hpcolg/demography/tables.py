@@ -6,6 +6,9 @@ import numpy as np
 
 from hpcolg.arrays import Floats, Ints
 
+# A life table goes at least this far, whatever the model's last age.
+OLDEST_KEPT = 100
+
 
 @dataclass(frozen=True, eq=False)
 class Demography:

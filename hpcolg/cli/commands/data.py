@@ -1,5 +1,6 @@
 """hpcolg data"""
 
+import io
 import itertools
 import sys
 from pathlib import Path
@@ -57,6 +58,8 @@ def data(**options: Any) -> None:
         (r.place.name, r.sex, str(r.years), str(r.age), r.measure, _shortest(r.value))
         for r in itertools.chain(held, records)
     )
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # names of places need it, whatever the locale
     write_rows(sys.stdout, ["location", "sex", "year", "age", "measure", "value"], rows)
     sys.stdout.flush()
     click.echo(f"Format: {reading.publisher}.", err=True)

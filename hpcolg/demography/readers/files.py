@@ -91,11 +91,11 @@ def _is_workbook(path: str) -> bool:
     with zipfile.ZipFile(path) as archive:
         members = archive.infolist()
     _check_size(path, sum(member.file_size for member in members))
-    if any(m.file_size > _LARGEST_STRINGS and "sheets/" not in m.filename for m in members) and any(
-        member.filename == "xl/workbook.xml" for member in members
-    ):
+    if all(member.filename != "xl/workbook.xml" for member in members):
+        return False
+    if any(m.file_size > _LARGEST_STRINGS and "sheets/" not in m.filename for m in members):
         raise InputError(f"{path} holds over 64 MB beside its sheets. Save the sheet as CSV.")
-    return any(member.filename == "xl/workbook.xml" for member in members)
+    return True
 
 
 @contextmanager
@@ -130,24 +130,24 @@ def _lines(path: str) -> Generator[str, None, None]:
         errors = "surrogateescape" if encoding in (None, "utf-8-sig") else "strict"
         text = io.TextIOWrapper(binary, encoding or "utf-8", errors)
         for line in iter(partial(text.readline, _LONGEST_LINE), ""):
-            if len(line) == _LONGEST_LINE or "\0" in line:
+            if len(line) == _LONGEST_LINE:
                 raise InputError(f"{path} is not a table of text. Save it as CSV or .xlsx.")
-            yield line if line.isascii() else _decoded(line)
+            yield (line if line.isascii() else _decoded(line)).replace("\0", "")
 
 
 def _decoded(line: str) -> str:
-    """A line that was not UTF-8 is cp1252."""
-    try:
-        line.encode()
-    except UnicodeEncodeError:
-        return line.encode(errors="surrogateescape").decode("cp1252", errors="replace")
-    return line.replace("\ufeff", "")
+    """Bytes that were not UTF-8 are cp1252."""
+
+    def as_cp1252(stray: re.Match[str]) -> str:
+        return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
+
+    return re.sub("[\udc80-\udcff]+", as_cp1252, line).replace("\ufeff", "")
 
 
 def _text_rows(path: str, delimiter: str) -> Rows:
     lines = _lines(path)
     if delimiter == " ":
-        lines = (line.replace("\t", " ").strip() for line in lines)
+        lines = (" ".join(line.split()) for line in lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:

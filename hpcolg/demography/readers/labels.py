@@ -42,6 +42,8 @@ def is_total(text: str) -> bool:
 def _tidy(text: str) -> str:
     text = re.sub("[¹²³⁰-⁹†‡*\u200b]", "", text)
     text = unicodedata.normalize("NFKC", text).lower().strip(" \t'=\"")
+    if re.fullmatch(r"\d([.,]\d*)?e[-+]?\d\d?", text):
+        return f"{float(text.replace(',', '.')):g}"
     return re.sub("[‐-―−]", "-", text).replace("≥", ">=").replace("≤", "<=")
 
 

@@ -108,7 +108,8 @@ class Layout:
 
     def is_total(self, cells: list[str]) -> bool:
         """Whether an unpacked row adds up other rows."""
-        return any(is_total(cells[self.keys[key]]) for key in ("year", "age") if key in self.keys)
+        labels = [cells[self.keys[key]] for key in ("year", "age") if key in self.keys]
+        return any(map(is_total, labels if all(map(str.strip, labels)) else [cells[0], *labels]))
 
 
 def find_layout(sheet: Sheet) -> Layout | None:

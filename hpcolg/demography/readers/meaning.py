@@ -66,7 +66,10 @@ class Interpreter:
                 UNKNOWN_SEX if self.layout.publisher == layouts.R_WPP else "both"
             )
         units = [stated.unit, self.title.unit, self.name.unit]
-        return Meaning(measure, sex, *self._factor(measure, units, sample))
+        factor, unit_is_known = self._factor(measure, units, sample)
+        if sample and not self.source.measure:
+            _check_direction(measure, factor * statistics.median(sample))
+        return Meaning(measure, sex, factor, unit_is_known)
 
     def _measure(self, stated: str | None, unit: str | None, sample: list[float]) -> str:
         if stated and stated != wording.MORTALITY:
@@ -136,6 +139,15 @@ class Interpreter:
                 '"percent", "per-1000" or "per-100000".'
             )
         return 1.0, True
+
+
+def _check_direction(measure: str, typical: float) -> None:
+    """At most ages, most people survive."""
+    if (measure == wording.SURVIVAL and typical < 0.3) or (measure in _DEATH and typical > 0.7):
+        raise InputError(
+            f"it is labelled {measure.replace('_', ' ')}, but a typical value is {typical:.3g}. "
+            'Set measure to "survival", "death_rate" or "death_probability".'
+        )
 
 
 def place_in_title(layout: Layout) -> str:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 _MISSING = {
@@ -36,7 +37,7 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
     """The mark that the first telling cell shows. Raises ValueError with a cell that is unclear."""
     unclear = ""
     for cell in cells:
-        cell = cell.strip()
+        cell = unicodedata.normalize("NFKC", cell).strip()
         marks = re.findall("[.,]", cell)
         if not marks or not re.match(r"[-+]?[.,]?\d", cell):
             continue
@@ -63,7 +64,8 @@ def parse_number(cell: str, mark: str, flagged: bool = False) -> float | None:
                 return number
         except ValueError:
             pass
-    text = _SPACES.sub(" ", cell.replace("−", "-").replace("\u200b", "")).strip(' ="')
+    text = re.sub("[¹²³⁰-⁹\u200b]", "", cell).replace("−", "-")
+    text = _SPACES.sub(" ", unicodedata.normalize("NFKC", text)).strip(' ="')
     if flagged:
         text = re.sub(r" +@?[A-Za-z]{1,4}$", "", text)
     if text.lower() in _MISSING:

@@ -267,9 +267,9 @@ class _Table:
             return False
         if list(map(plain, cells)) == list(map(plain, layout.header)):
             return False
-        if not layout.places and re.match(
-            r"\s*([#*]|[^\W\d]{3,}.*[: ])", cells[0] + layout.delimiter
-        ):
+        if re.match(r"\s*([#*]+( |$)|[^\W\d]+:)", cells[0]):
+            return False
+        if layout.delimiter == " " and not layout.places and cells[0].isalpha():
             return False
         return any(cells[column.at].strip()[:1].isdigit() for column in self.columns)
 
