@@ -164,15 +164,17 @@ def _cache(_job: Team) -> Finding:
     from hpcolg.household import cache
 
     topic, folder = "Kernel cache", cache.folder()
-    if cache.is_sound(folder):
-        return Finding(topic, "ok", f"ready in {folder}")
-    state = "damaged" if os.path.exists(folder) else "empty"
-    nearest = next(parent for parent in folder.parents if os.path.exists(parent))
-    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+    nearest = next(place for place in (folder, *folder.absolute().parents) if os.path.exists(place))
+    is_there = os.path.exists(folder / cache.file_name())
+    is_writable = os.path.isdir(nearest) and os.access(nearest, os.W_OK)
+    if (is_there or is_writable) and cache.read() is not None:
+        return Finding(topic, "ok", f"ready for this processor; its folder is {folder}")
+    state = "damaged" if is_there else "empty"
+    if not is_writable:
         return Finding(
             topic,
             "note",
-            f"{folder} is {state} and cannot be written, so every job compiles anew",
+            f"{folder} is {state} and cannot be written, so each node compiles for itself",
             "Set NUMBA_CACHE_DIR to a folder that all nodes can write.",
         )
     return Finding(

@@ -116,12 +116,17 @@ def _listed(given: Any) -> Any:
     return [given] if isinstance(given, str) else given
 
 
+def _is_source(table: dict[str, Any]) -> bool:
+    return "file" in table
+
+
 def _population_alone(given: Any) -> Any:
-    return {"population": given} if isinstance(given, str) else given
+    is_alone = isinstance(given, str) or (isinstance(given, dict) and _is_source(given))
+    return {"population": given} if is_alone else given
 
 
 ProjectionFiles = Annotated[
-    dict[str, Name], Field(min_length=1), _dotted(_is_schedule), BeforeValidator(_population_alone)
+    dict[str, Any], Field(min_length=1), _dotted(_is_source), BeforeValidator(_population_alone)
 ]
 
 
@@ -133,8 +138,8 @@ class Projections(Section):
     )
     files: Annotated[tuple[ProjectionFiles, ...], BeforeValidator(_listed)] = Field(
         (),
-        description="Each a population file, a pattern with * for many, or { population, survival "
-        "}. Where the base has several regions, write REGION.population and REGION.survival.",
+        description="Each a population file, a pattern with * for many, or a table of population, "
+        "survival, mortality or fertility. With several regions, write REGION.population.",
     )
     draws: Whole | None = Field(
         None, ge=1, le=10**9, description="How many random projections to draw."
@@ -177,7 +182,9 @@ class Keep(Section):
         (), description="A kept table that has any of these is cut down to them."
     )
     years: Annotated[tuple[Year, ...], BeforeValidator(_listed_years)] = Field(
-        (), description="A list of years, or { from, to, step }. By default all."
+        (),
+        description="A list of calendar years, or { from, to, step }. By default all. "
+        "Tables by cohort stay whole.",
     )
     regions: tuple[Name, ...] = Field((), description="By default all.")
 

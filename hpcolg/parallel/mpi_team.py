@@ -1,5 +1,6 @@
 """A team on an MPI communicator. Importing this module loads the MPI library."""
 
+import os
 import time
 import warnings
 
@@ -81,3 +82,5 @@ class WholeJob(MpiTeam):
     def abort(self, status: int) -> None:
         """End every rank."""
         self.comm.Abort(status)
+        # MPICH's abort can return before the launcher has acted on it.
+        os._exit(status)

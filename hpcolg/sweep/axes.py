@@ -14,6 +14,7 @@ from hpcolg.config.sweep import Projections, Range, Sample, Steps, SweepConfig, 
 from hpcolg.errors import InputError
 
 _SOBOL_BLOCK = 2**12
+_MEASURES = ("population", "survival", "mortality", "fertility")
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def _tabled(kind: str, changes: Sequence[Mapping[str, Any]], names: tuple[str, .
 def _data_key(given: str, regions: Sequence[str]) -> str:
     *named, measure = split_key(given)
     region = named or regions
-    if len(region) != 1 or region[0] not in regions or measure not in ("population", "survival"):
+    if len(region) != 1 or region[0] not in regions or measure not in _MEASURES:
         start = f"{regions[0]}." if len(regions) > 1 else ""
         raise InputError(
             f"projections.files cannot set {given}. The base's regions are "

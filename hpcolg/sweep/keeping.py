@@ -59,7 +59,7 @@ class Offer:
 
     def add(self, tables: Mapping[str, Table]) -> None:
         """Take in the tables of one more scenario."""
-        self._seen["tables"] |= dict.fromkeys(tables)
+        self._seen["tables"] |= dict.fromkeys([*tables, "scenarios"])
         for table in kept_tables(tables, Keep(tables=self._keep.tables)).values():
             self._seen["variables"] |= dict.fromkeys(_numeric(table))
             for key, dim in [("years", "year"), ("regions", "region")]:

@@ -16,7 +16,7 @@ from hpcolg.config.sweep import SweepConfig, join_key
 from hpcolg.errors import InputError
 from hpcolg.sweep.axes import job_axes
 
-_FILE_NAME = re.compile(r"/|\.[A-Za-z]\w{1,6}$")
+_DATA_FILE = re.compile(r"\.(csv|tsv|txt|dat|gz|zip|xlsx?)$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -63,17 +63,19 @@ def read_sources(
     anchors = {}
     for text in texts_in({key: own for key, own in job.table.items() if key != "base"}):
         own, bases = (folder / os.path.expanduser(text) for folder in (job.folder, base.folder))
-        if _FILE_NAME.search(text) and (os.path.isfile(own) or not os.path.isfile(bases)):
+        # A word such as "medium" or "Australia/New Zealand" must stay a word.
+        is_found = os.path.isfile(own) and ("." in text or "/" in text)
+        if is_found or (_DATA_FILE.search(text) and not os.path.isfile(bases)):
             anchors[text] = os.path.abspath(own)
     return Sources(job, base, anchors)
 
 
-def _matching(files: dict[str, str], job: Document) -> list[dict[str, str]]:
+def _matching(files: dict[str, Any], job: Document) -> list[dict[str, Any]]:
     """One projection for each match of a pattern. Several patterns pair off in sorted order."""
     matches = {
         key: sorted(glob.glob(os.path.expanduser(name), root_dir=job.folder), key=_naturally)
         for key, name in files.items()
-        if "*" in name
+        if isinstance(name, str) and "*" in name
     }
     for key, found in matches.items():
         if not found:

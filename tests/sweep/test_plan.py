@@ -124,6 +124,16 @@ def test_files_are_relative_to_the_job_and_patterns_sort_by_number(tmp_path):
     ]
 
 
+def test_words_are_not_taken_for_files(tmp_path):
+    (tmp_path / "medium").touch()
+    text = 'projections.variants = ["medium"]\n'
+    plan = plan_of(
+        tmp_path, text + 'set.regions.us.demography.countries = ["Australia/New Zealand"]'
+    )
+    assert value_at(plan.document(0), "projection.variant") == "medium"
+    assert value_at(plan.base, "regions.us.demography.countries") == ["Australia/New Zealand"]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

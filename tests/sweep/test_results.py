@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import re
+import shutil
 
 import numpy as np
 import pytest
@@ -59,6 +60,26 @@ def test_a_scenario_matches_the_reference_solution(tmp_path):
         for row in csv.DictReader(file):
             for name in ("interest_rate", "wage", "average_human_capital"):
                 assert float(found[row["year"]][name]) == pytest.approx(float(row[name]), rel=1e-6)
+
+
+def test_projections_from_files_match_their_own_runs(tmp_path):
+    config = reference_config("closed")
+    for name, side in [("1", "north"), ("2", "south")]:
+        for measure in ("population", "survival"):
+            given = reference_config("open-reform").with_name(f"{side}-{measure}.csv.gz")
+            shutil.copy(given, tmp_path / f"{measure}{name}.csv.gz")
+    (tmp_path / "job.toml").write_text(
+        f'base = "{config}"\n'
+        'projections.files = [{ population = "population*", survival = "survival*" }]'
+    )
+    assert hpcolg("sweep", tmp_path / "job.toml", "-o", tmp_path / "o.h5").status == 0
+    files = {
+        f"regions.north.demography.{measure}": tmp_path / f"{measure}2.csv.gz"
+        for measure in ("population", "survival")
+    }
+    sweep, alone = api.open(tmp_path / "o.h5"), engine.solve(api.load(config, files))
+    np.testing.assert_array_equal(sweep.aggregates["wage"][1], alone.aggregates["wage"])
+    assert sweep.scenarios["regions.north.demography.survival"][0] == "survival1.csv.gz"
 
 
 def test_the_layout_is_a_runs_with_a_leading_scenario(whole):

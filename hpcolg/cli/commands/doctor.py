@@ -2,7 +2,6 @@
 
 import click
 
-from hpcolg.cli.diagnosis import findings
 from hpcolg.errors import InputError
 from hpcolg.parallel.launcher import launch
 
@@ -14,6 +13,8 @@ def doctor() -> None:
     Run it as you would a job: alone, under mpirun, or under srun. A note costs speed at most. A
     problem would stop that job, and gives exit status 2.
     """
+    from hpcolg.cli.diagnosis import findings
+
     problems = []
     for finding in findings():
         if launch().rank == 0:

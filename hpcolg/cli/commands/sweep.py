@@ -83,5 +83,5 @@ def sweep(
     if outcome.failed:
         raise NoEquilibriumError(
             f"{outcome.failed:,} of the scenarios failed. For the reasons, see "
-            f"`hpcolg export {output} --table scenarios`."
+            f"`hpcolg export {output} --table scenarios`{' after the merge' * bool(part)}."
         )
