@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 
-.PHONY: demo test test-slow test-cluster lint bench
+.PHONY: demo test test-slow test-cluster lint docs bench
 
 # The mpich extra brings its own mpirun. On a cluster, install without it: see docs/cluster.md.
 $(VENV)/.installed: pyproject.toml
@@ -19,7 +19,7 @@ test: $(VENV)/.installed
 	$(VENV)/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 test-slow: $(VENV)/.installed
-	$(VENV)/bin/pytest -q -m slow
+	$(VENV)/bin/pytest -q -m "slow and not cluster"
 
 test-cluster: $(VENV)/.installed
 	bash .ci/cluster
@@ -28,6 +28,9 @@ lint: $(VENV)/.installed
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
+
+docs: $(VENV)/.installed
+	$(VENV)/bin/python docs/generate.py
 
 bench: $(VENV)/.installed
 	$(VENV)/bin/python -m benchmarks

@@ -14,8 +14,8 @@ def invoke(*arguments):
 
 
 def modules_after(*arguments):
-    program = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); import hpcolg.cli as c; c.main()"
-    run = run_python("-c", program, *arguments)
+    watch = "import atexit, sys; atexit.register(lambda: print(*sys.modules))"
+    run = run_python("-c", f"{watch}; import hpcolg.__main__", *arguments)
     assert run.returncode == 0, run.stderr
     return set(run.stdout.split())
 

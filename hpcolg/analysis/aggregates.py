@@ -12,7 +12,10 @@ AGGREGATES = {
     "interest_rate": ("per year", "Return on capital, after depreciation"),
     "wage": (DETRENDED, "Gross wage per unit of effective labour"),
     "contribution_rate": ("fraction", "Pension contributions over earnings"),
-    "replacement_rate": ("fraction", "The formula's own, or else mean pension over mean earnings"),
+    "replacement_rate": (
+        "fraction",
+        "The pension formula's rate, or mean pension over mean earnings",
+    ),
     "average_human_capital": ("entrants = 1", "Human capital per hour worked"),
     "average_hours": ("share of time", "Hours per person below retirement age"),
     "capital_output_ratio": ("ratio", "Capital in use over output"),

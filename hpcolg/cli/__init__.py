@@ -3,6 +3,7 @@
 import importlib
 import pkgutil
 import sys
+from typing import Any
 
 import click
 
@@ -24,6 +25,13 @@ class _Commands(click.Group):
         module = importlib.import_module(f"{commands.__name__}.{cmd_name}")
         command: click.Command = getattr(module, cmd_name)
         return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError as error:
+            # Left to click, a reader that stops early would count as a failure.
+            return end_after(error)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

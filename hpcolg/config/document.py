@@ -2,6 +2,7 @@
 
 import copy
 import os
+import re
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -116,9 +117,12 @@ def parse_document(text: str, origin: str, folder: Path) -> Document:
     try:
         return Document(tomllib.loads(text), origin, folder)
     except (ValueError, RecursionError) as error:
+        place = re.search(r"at line (\d+)", str(error))
+        # In ASCII, the line shows characters that an editor hides, such as a no-break space.
+        line = ascii(text.split("\n")[int(place[1]) - 1][:100]) if place else "the last line"
         raise InputError(
-            f"{origin} is not valid TOML: {error}. Mend that line: text needs straight quotes, "
-            "and numbers a decimal point."
+            f"{origin} is not valid TOML: {error}. Mend {line}: TOML needs plain spaces, straight "
+            "quotes around text, and a decimal point in numbers."
         ) from None
 
 

@@ -1,0 +1,79 @@
+"""The manual says what the product does."""
+
+import re
+import runpy
+import subprocess
+
+import pytest
+from support import MPIRUN, ROOT, environment, made_up_economy, run_python
+
+import hpcolg
+from hpcolg.economy.pensions import FORMULAS
+
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+
+
+def blocks(text):
+    """Each fenced block's language and content, and the line that introduces it."""
+    return re.findall(r"([^\n]*)\n\n```(\w+)\n(.*?)```(?=\n)", text, re.DOTALL)
+
+
+def follow(text, folder, compare=lambda language: True):
+    """Do what a page says. A `text` block is part of what the block before it prints."""
+    printed, source = "", ""
+    for lead, language, content in blocks(text):
+        if language == "toml":
+            with (folder / re.search(r"`(\S+\.toml)`", lead)[1]).open("a") as file:
+                file.write(content)
+        elif language == "text":
+            assert not compare(source) or content in printed, printed
+        elif not re.search(r"^(make|pip|python3) ", content, re.MULTILINE):
+            if language == "python":
+                run = run_python("-c", content, cwd=folder)
+            else:
+                shell = ["bash", "-ec", content]
+                run = subprocess.run(
+                    shell, cwd=folder, env=environment(), capture_output=True, text=True
+                )
+            assert run.returncode == 0, content + run.stderr
+            printed, source = run.stdout, language
+
+
+@pytest.mark.skipif(not MPIRUN, reason="needs mpirun")
+def test_the_readme(tmp_path):
+    """Its installing and testing commands are run by CI itself."""
+    follow(PAGES[0].read_text(), tmp_path)
+    assert list(tmp_path.glob("*.html"))
+
+
+@pytest.mark.skipif(not MPIRUN, reason="needs mpirun")
+@pytest.mark.parametrize("draws", [4, pytest.param(1000, marks=pytest.mark.slow)])
+def test_the_tutorial(draws, tmp_path):
+    text = (DOCS / "tutorial.md").read_text().replace("draws = 1000", f"draws = {draws}")
+    follow(text, tmp_path, compare=lambda language: language == "sh" or draws == 1000)
+    assert (tmp_path / "futures.html").exists()
+
+
+def test_the_example_of_a_new_formula_balances(monkeypatch):
+    ((_, _, code),) = blocks((DOCS / "pension-formula.md").read_text())
+    defined = {}
+    exec(code, defined)
+    monkeypatch.setitem(FORMULAS, "earnings-points", defined["PointsAndBasic"])
+    result = hpcolg.solve(made_up_economy({"regions.home.pension.formula": "earnings-points"}))
+    assert float(abs(result.audit["pension_budget"]).max()) < 1e-8
+
+
+def test_the_generated_references_are_current():
+    for name, page in runpy.run_path(str(DOCS / "generate.py"))["PAGES"].items():
+        assert (DOCS / name).read_text() == page(), "run `make docs`"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles]
