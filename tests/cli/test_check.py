@@ -72,6 +72,9 @@ def test_a_sweep_says_what_it_cannot_recompute_and_solves_the_rest_again(data):
     with pytest.raises(NoEquilibriumError, match="in scenario 1: table aggregates"):
         check(out)
     assert check(out, "--scenario", 0).exit_code == 0
+    scale(out, "scenarios/preferences.beta", 0)
+    with pytest.raises(NoEquilibriumError, match="in scenario 0: table scenarios"):
+        check(out, "--scenario", 0)
     shutil.rmtree(data)
     with pytest.raises(InputError, match=r"Scenario 0 cannot be checked.*data files are needed"):
         check(out)

@@ -14,7 +14,7 @@ from hpcolg.config.parsing import parse_economy
 from hpcolg.config.section import Name, Section, validate
 from hpcolg.config.shipped import shipped_files
 from hpcolg.config.sweep import Overrides, SweepConfig
-from hpcolg.errors import InputError
+from hpcolg.errors import InputError, suggestion
 
 
 class _Job(Section):
@@ -35,7 +35,7 @@ def read_calibration(source: str, overrides: Mapping[str, Any]) -> tuple[Documen
     if not os.path.isfile(source) and f"calibrate-{source}" in shipped_files("jobs"):
         name = f"calibrate-{source}"
     job = read_document(name, "configs" if name in shipped_files("configs") else "jobs")
-    if "base" not in job.table:
+    if "base" not in job.table and job.table.keys() - {"set", KEY}:
         return job.with_overrides(overrides), [source]
     if varied := sorted(job.table.keys() & set(SweepConfig.model_fields) - set(_Job.model_fields)):
         raise InputError(
@@ -43,9 +43,12 @@ def read_calibration(source: str, overrides: Mapping[str, Any]) -> tuple[Documen
             "calibrates each scenario."
         )
     given = validate(_Job, job)
-    beside = job.folder / os.path.expanduser(given.base)
-    is_preset = given.base in shipped_files("configs") and not os.path.isfile(beside)
-    path = shipped_files("configs")[given.base] if is_preset else beside
+    path, presets = job.folder / os.path.expanduser(given.base), shipped_files("configs")
+    if is_preset := not os.path.exists(path):
+        if given.base not in presets:
+            hint = suggestion(given.base, presets) or " Its path is relative to the job."
+            raise InputError(f"{source}: base {given.base} is neither a file nor a preset.{hint}")
+        path = presets[given.base]
     base = read_document(path)
     folder = job.folder if is_preset else base.folder
     economy = Document(base.table, f"{source} (base {given.base})", folder)

@@ -1,8 +1,9 @@
 """Check a result file: a run with all ranks together, a sweep with a scenario to a rank."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from hpcolg.analysis.checks.findings import Finding, Findings, some_of
 from hpcolg.analysis.checks.runs import check_run
@@ -38,7 +39,7 @@ def _check_one(result: Result | None, restarts: int, team: Team, say: Say) -> Fi
         return check_run(result, restarts, team, say)
     from hpcolg.early_retirement.checking import check
 
-    findings = Findings()
+    findings = Findings(notes=["The world sets this model's prices, so there are no restarts."])
     findings.add(Finding(*row) for row in team.on_root(lambda: check(result) if result else []))
     return findings
 
@@ -46,8 +47,10 @@ def _check_one(result: Result | None, restarts: int, team: Team, say: Say) -> Fi
 def _check_sweep(
     sweep: Result, wanted: Sequence[int], restarts: int, team: Team, say: Say
 ) -> Findings:
-    from hpcolg.sweep.stored import scenario_result
+    from hpcolg.sweep.stored import scenario_result, stored_plan
 
+    plan = stored_plan(sweep)
+    drawn = {key for axis in plan.axes if axis.kind == "sample" for key in axis.keys}
     status = sweep.tables["scenarios"]["status"]
     for n in wanted:
         if not 0 <= n < len(status):
@@ -60,7 +63,9 @@ def _check_sweep(
     for position in range(team.rank, len(solved), team.size):
         n = solved[position]
         try:
-            mine.absorb(_check_one(scenario_result(sweep, n), restarts, SOLO, lambda _: None), n)
+            found = _check_one(scenario_result(sweep, n), restarts, SOLO, lambda _: None)
+            found.add([_listed_values(sweep, plan.overrides(n), drawn, n)])
+            mine.absorb(found, n)
         except InputError as error:
             mine.obstacle = mine.obstacle or f"Scenario {n} cannot be checked. {error}"
         if time.monotonic() - said_at > _SECONDS_BETWEEN_LINES:
@@ -76,3 +81,21 @@ def _check_sweep(
     if not solved:
         findings.add([Finding("scenarios without results", len(unsolved), 0)])
     return findings
+
+
+def _listed_values(sweep: Result, given: Mapping[str, Any], drawn: set[str], n: int) -> Finding:
+    """Whether the `scenarios` table shows the numbers that the job gives a scenario.
+
+    Those that were drawn or fitted are taken from that table, so solving again tests them.
+    """
+    from hpcolg.sweep.listing import column_name
+
+    columns = sweep.tables["scenarios"].variables
+    numbers = {key: value for key, value in given.items() if type(value) in (int, float)}
+    listed = {
+        key: column.values[n].item()
+        for key in numbers.keys() - drawn
+        if (column := columns.get(column_name(key))) and column.values.dtype.kind in "if"
+    }
+    wrong = sorted(key for key, value in listed.items() if value != numbers[key])
+    return Finding("table scenarios", len(wrong), 0, ", ".join(wrong))

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import made_up_document
+from support import ROOT, made_up_document
 
 from hpcolg.analysis.calibration.job import read_calibration
 from hpcolg.analysis.calibration.plan import plan_calibration
@@ -98,6 +98,8 @@ def test_a_job_names_its_files_from_its_own_folder(tmp_path):
         ('base = "us"', r"has no \[calibration\] table"),
         ('base = "early-retirement"\n[calibration]', "cannot be calibrated"),
         ('base = "nowhere.toml"', "nowhere.toml is neither a file"),
+        ('base = "US"', "Did you mean us"),
+        ("[calibration]", "base is missing"),
     ],
 )
 def test_a_job_that_is_no_calibration(tmp_path, text, message):
@@ -137,3 +139,11 @@ def test_wages_that_cannot_be_read(tmp_path, text, message):
     (tmp_path / "wages.csv").write_text(text)
     with pytest.raises(InputError, match=message):
         read_wages(str(tmp_path / "wages.csv"))
+
+
+def test_a_job_of_the_first_release_is_still_valid():
+    job = ROOT / "tests" / "formats" / "calibration-1.toml"
+    assert plan_calibration(read_calibration(str(job), {})[0]).labels == [
+        *("us.average_hours", "us.capital_output_ratio", "us.wage_polynomial.1"),
+        "us.types.able.relative_wage",
+    ]

@@ -1,0 +1,34 @@
+"""Searches for other roots: the cheap scan against a solve, and lanes against the scalar scan."""
+
+from collections.abc import Iterator
+
+import hpcolg
+from benchmarks.harness import Measure, best_times
+from hpcolg.analysis.uniqueness.planners import Planners, last_outlooks
+from hpcolg.analysis.uniqueness.quick import quick_scan
+from hpcolg.analysis.uniqueness.roots import may_have_rivals
+from hpcolg.analysis.uniqueness.survey import POINTS
+from hpcolg.equilibrium.solve import solve_equilibrium
+from hpcolg.household.layout import WIDTH
+from hpcolg.parallel.team import SOLO
+
+
+def measure() -> Iterator[Measure]:
+    economy = hpcolg.load("us")
+    solution = solve_equilibrium(economy)
+    scan, solve = best_times(
+        lambda: quick_scan(solution, SOLO), lambda: solve_equilibrium(economy), repeats=20
+    )
+    detail = f"{1e3 * scan:.1f} ms against {1e3 * solve:.1f} ms"
+    yield Measure("cheap scan over a solve, US", scan / solve, at_most=0.3, detail=detail)
+
+    planners = Planners(last_outlooks(solution, SOLO)[0])
+    next(planners.visit([15]))
+    solver, tastes = planners.solver, economy.config.preferences
+    in_lanes, scalar = best_times(
+        lambda: may_have_rivals(solver.tile, solver.head, tastes, POINTS),
+        lambda: [solver.roots(lane, POINTS) for lane in range(WIDTH)],
+        repeats=3,
+    )
+    detail = f"{1e3 * scalar:.0f} ms against {1e3 * in_lanes:.1f} ms for {WIDTH} cohorts"
+    yield Measure("whole-range scan, scalar over lanes", scalar / in_lanes, 10, detail=detail)
