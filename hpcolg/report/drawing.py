@@ -31,6 +31,14 @@ class StyledFigure(Figure):
         with style.house_style():
             super().savefig(*arguments, **options)
 
+    def frozen(self) -> "StyledFigure":
+        """Lay it out once and for all, which spares every save a second drawing."""
+        with style.house_style():
+            if engine := self.get_layout_engine():
+                engine.execute(self)
+            self.set_layout_engine(None)
+        return self
+
     def encoded(self, suffix: str, **options: Any) -> bytes:
         """The content of a PDF, SVG or PNG file."""
         content = io.BytesIO()

@@ -55,7 +55,7 @@ def write_charts(charts: Iterable[Chart], folder: Path, formats: Sequence[str]) 
     for chart in charts:
         stem = _file_stem(chart.name, stems)
         stems.add(stem)
-        figure = draw(chart)
+        figure = draw(chart).frozen()
         for suffix in dict.fromkeys(formats):
             written.append(folder / f"{stem}.{suffix}")
             with replacing(written[-1]) as draft:

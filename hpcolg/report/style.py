@@ -9,23 +9,23 @@ from typing import Any
 import matplotlib.style
 from matplotlib import font_manager
 
-# Okabe and Ito's palette without its yellow, which is too pale for a line, and two of Paul Tol's.
+# From Okabe and Ito's palette and Paul Tol's: nine that stay apart without red or green cones.
 COLOURS = [
     "#0072B2",
     "#D55E00",
     "#009E73",
-    "#CC79A7",
-    "#E69F00",
+    "#882255",
     "#56B4E9",
     "#000000",
-    "#882255",
-    "#999933",
+    "#E69F00",
+    "#332288",
+    "#DDCC77",
 ]
 # Lines differ in their dashes too. The two lengths have no common factor, so 36 lines all differ.
 DASHES = ["-", (0, (4.5, 1.5)), (0, (1.2, 1.2)), (0, (5.5, 1.3, 1.2, 1.3))]
 MARKERS = "osD^v"
 BAND_COLOURS = ["#DCEAF4", "#B0D1E7", "#7FB6D8"]
-STAGE_COLOURS = {"children": "#A9CFE8", "working age": COLOURS[0], "retired": COLOURS[4]}
+STAGE_COLOURS = {"children": "#A9CFE8", "working age": COLOURS[0], "retired": "#E69F00"}
 INK, MUTED, FAINT = "#1A1A1A", "#666666", "#C8C8C8"
 SEQUENTIAL, DIVERGING, LOSSES, GAINS = "YlGnBu", "RdBu", "Reds_r", "Blues"
 

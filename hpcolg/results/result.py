@@ -46,6 +46,7 @@ class Result:
                 group=name,
                 engine="h5netcdf",
                 driver_kwds={"locking": False},
+                decode_times=False,
                 decode_timedelta=False,
             )
         self.__dict__[name] = dataset

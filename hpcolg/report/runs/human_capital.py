@@ -96,4 +96,5 @@ def _overview(comparison: Comparison) -> Chart:
         panels[-1] = gains
     plots, left_out = gather([(y, curves) for _, y, curves in panels], YEAR)
     plots = [replace(plot, x=x) for plot, (x, _, _) in zip(plots, panels, strict=False)]
+    plots[1] = replace(plots[1], events=economy.events(comparison))
     return Chart("overview", "Ageing and its effects", plots, left_out)

@@ -62,7 +62,7 @@ def items(comparison: Comparison) -> Iterator[Item]:
         caption += f" Ages above {OLDEST_VALUED} are left out, here and in the findings."
     yield Chart("welfare_by_age", "Welfare by age", spread(living, focus, age, gain.axis), caption)
 
-    if len(living) <= MOST_LINES:
+    if 0 < len(living) <= MOST_LINES:
         yield _listing(living, age, gain)
 
     years, every = (

@@ -14,8 +14,8 @@ from hpcolg.results.result import Result
 from hpcolg.results.tables import Table, Variable
 
 _TEXT_PIECE = 2**14
-# Ten bins keep 99% of the variance of a linear effect.
-_MOST_BINS = 10
+# Few bins smooth an effect away, and bins with few scenarios invent one.
+_MOST_BINS = 32
 _SYMBOL = 6  # letters, as in "delta", which needs its table's name
 _NAMES = {
     "scenarios": "Scenario",
