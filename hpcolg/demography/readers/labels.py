@@ -39,6 +39,12 @@ def is_total(text: str) -> bool:
     return plain(text) in _TOTALS or text.strip().lower().startswith(("total ", "sum of"))
 
 
+@lru_cache(maxsize=256)
+def code(text: str) -> str:
+    """A label without case or punctuation, where 1.0 is 1."""
+    return plain(re.sub(r"[.,]0+$", "", _tidy(text)))
+
+
 def _tidy(text: str) -> str:
     text = re.sub("[¹²³⁰-⁹†‡*\u200b]", "", text)
     text = unicodedata.normalize("NFKC", text).lower().strip(" \t'=\"")

@@ -131,7 +131,7 @@ def _search(rows: Iterable[Row], delimiter: str) -> Layout | None:
         if header := _read_header(cells):
             title = "\n".join(filter(None, above))
             layout = replace(header, delimiter=delimiter, header_row=number, title=title)
-        joint = " " if delimiter == " " else ", "
+        joint = delimiter if delimiter in (" ", ",") else ", "
         above.append(joint.join(cell.strip() for cell in cells if cell.strip()))
     return layout if layout and layout.publisher != PLAIN else None
 

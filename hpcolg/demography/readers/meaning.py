@@ -143,7 +143,7 @@ class Interpreter:
 
 def _check_direction(measure: str, typical: float) -> None:
     """At most ages, most people survive."""
-    if (measure == wording.SURVIVAL and typical < 0.3) or (measure in _DEATH and typical > 0.7):
+    if (measure == wording.SURVIVAL and typical < 0.3) or (measure in _DEATH and 0.9 < typical < 1):
         raise InputError(
             f"it is labelled {measure.replace('_', ' ')}, but a typical value is {typical:.3g}. "
             'Set measure to "survival", "death_rate" or "death_probability".'
