@@ -24,7 +24,7 @@ from hpcolg.sweep.listing import front_matter
 from hpcolg.sweep.progress import Progress, counted, duration, file_size
 from hpcolg.sweep.session import Session
 
-# Every rank keeps about 100 bytes for each scenario while it merges.
+# Every rank keeps about 150 bytes for each scenario while it merges.
 MOST_SCENARIOS = 10**8
 
 
