@@ -98,6 +98,7 @@ def test_a_file_that_is_no_result(tmp_path):
 
 
 @needs_mpi
+@pytest.mark.slow
 def test_ranks_report_a_better_plan_once_and_exit_with_3(tmp_path):
     engine.solve(with_two_optima()).save(tmp_path / "out.h5")
     done = run_hpcolg("check", tmp_path / "out.h5", ranks=2)
@@ -111,3 +112,13 @@ def test_ranks_report_a_better_plan_once_and_exit_with_3(tmp_path):
 def test_ranks_share_the_scenarios_of_a_sweep(data):
     out = swept(data)
     assert run_hpcolg("check", out, "--restarts", 0, ranks=3).stdout == check(out).stdout
+
+
+@pytest.mark.slow
+def test_an_early_retirement_sweep_that_keeps_some_years(tmp_path):
+    (tmp_path / "job.toml").write_text(
+        'base = "early-retirement"\ngrid."preferences.disutility" = [0.14, 0.15]\n'
+        "keep.years = [0, 10]"
+    )
+    invoke("sweep", tmp_path / "job.toml", "-o", tmp_path / "sweep.h5")
+    assert check(tmp_path / "sweep.h5").exit_code == 0
