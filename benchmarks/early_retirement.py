@@ -12,7 +12,13 @@ from benchmarks.harness import Measure, best_times, command
 from hpcolg.early_retirement.published import EXPERIMENTS
 
 # Retirement is then interior, and every cohort's differs.
-_OFF_THE_KINK = {"preferences.disutility": 0.07, "reform.instrument": "poll-tax"}
+_OFF_THE_KINK = {
+    f"interior retirement, {instrument}": {
+        "preferences.disutility": 0.07,
+        "reform.instrument": instrument,
+    }
+    for instrument in ("poll-tax", "labour-tax", "eligibility-age")
+}
 
 
 def _solve(preset: str, changes: dict[str, Any]) -> None:
@@ -27,7 +33,7 @@ def _ratio(name: str, own: float, other: float) -> Measure:
 
 
 def measure() -> Iterator[Measure]:
-    reforms = EXPERIMENTS | {"longevity, poll tax, interior retirement": _OFF_THE_KINK}
+    reforms = EXPERIMENTS | _OFF_THE_KINK
     works = [partial(_solve, "early-retirement", changes) for changes in reforms.values()]
     two_regions, *times = best_times(partial(_solve, "two-regions", {}), *works, repeats=10)
     for name, time in zip(reforms, times, strict=True):

@@ -10,17 +10,16 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.early_retirement.generations import Generations
-from hpcolg.early_retirement.steady_state import typical_wage
 from hpcolg.errors import NoEquilibriumError
 
 _DATES, _MOMENT = 8, 1e-4
 # The gap allowed, its units and its meaning.
 CHECKS = {
-    "population": (1e-6, "fraction", "The sum of the age shares, less one"),
-    "solvency": (1e-5, "wages", "The present value of all surpluses, less the initial debt"),
+    "population": (1e-6, "fraction", "The sum of the age shares less one"),
+    "solvency": (1e-5, "wages", "The present value of all surpluses less the initial debt"),
     "initial_assets": (1e-5, "wages", "The jump in assets at the shock"),
-    "government_budget": (1e-4, "wages", "The change in debt, less interest and the deficit"),
-    "household_budget": (1e-4, "wages", "The change in assets, less saving"),
+    "government_budget": (1e-4, "wages", "The unexplained change in debt"),
+    "household_budget": (1e-4, "wages", "The unexplained change in assets"),
 }
 
 
@@ -35,7 +34,7 @@ def audit(generations: Generations, paths: Mapping[str, Floats]) -> dict[str, fl
     """The largest gap in each check. `paths` start in year 0 and end with the `audit_dates`."""
     economy, initial = generations.initial.economy, generations.initial.totals
     # A very long life or a low discount rate makes stocks large, and their errors too.
-    scale = max(typical_wage(economy), abs(initial["assets"]) / 10, abs(initial["debt"]) / 10)
+    scale = max(economy.typical_wage, abs(initial["assets"]) / 10, abs(initial["debt"]) / 10)
     tried = {name: values[-2 * _DATES :].reshape(2, -1) for name, values in paths.items()}
     net_rate = economy.interest_rate - tried["population_growth"]
     saving = economy.wage * tried["employment"] - tried["primary_surplus"] - tried["consumption"]
@@ -56,8 +55,8 @@ def audit(generations: Generations, paths: Mapping[str, Floats]) -> dict[str, fl
     for name, (allowed, _, meaning) in CHECKS.items():
         if not largest[name] <= allowed:
             raise NoEquilibriumError(
-                f"The solution fails its audit: {meaning[0].lower()}{meaning[1:]}, is "
-                f"{largest[name]:.1e}, where {allowed:.0e} is allowed. Move the values toward "
-                "ordinary ones; if they are, please report it."
+                f"The solution fails its audit: {meaning.lower()} is {largest[name]:.1e}, where "
+                f"{allowed:.0e} is allowed. Move the values toward ordinary ones; if they are, "
+                "please report it."
             )
     return largest

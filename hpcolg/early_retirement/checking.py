@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 
-from hpcolg.arrays import Floats
 from hpcolg.config.document import parse_document
 from hpcolg.config.early_retirement import Shock
 from hpcolg.early_retirement import model
@@ -48,16 +47,23 @@ def _economy_of(result: Result) -> OpenEconomy:
 
 
 def _difference(stored: Table, fresh: Table) -> float:
-    """The largest, as a share of the variable's size or of one."""
+    """The largest, as a share of the variable's size or of one. A sweep may keep other labels."""
 
-    def of(old: Floats, new: Floats) -> float:
-        if old.shape != new.shape or (np.isfinite(old) != np.isfinite(new)).any():
+    def of(name: str) -> float:
+        old, new = stored[name], fresh[name]
+        if stored.variables[name].dims != fresh.variables[name].dims:
+            return np.inf
+        for axis, dim in enumerate(stored.variables[name].dims):
+            # Position -1, for a label that a run lacks, holds NaN.
+            positions = {label: n for n, label in enumerate(fresh[dim].tolist())}
+            padded = np.insert(new, new.shape[axis], np.nan, axis)
+            new = padded.take([positions.get(label, -1) for label in stored[dim].tolist()], axis)
+        if (np.isfinite(old) != np.isfinite(new)).any():
             return np.inf
         old, new = old[np.isfinite(new)], new[np.isfinite(new)]
         return float(np.abs(old - new).max(initial=0.0) / np.abs(new).max(initial=1.0))
 
-    shared = [name for name in stored.variables if name in fresh.variables]
-    return max((of(stored[name], fresh[name]) for name in shared), default=0.0)
+    return max((of(name) for name in stored.variables if name in fresh.variables), default=0.0)
 
 
 @np.errstate(all="ignore")

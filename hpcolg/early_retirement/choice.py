@@ -15,7 +15,7 @@ from hpcolg.early_retirement.households import Cohorts
 _SPACING = 4.0
 _JUST_BEFORE = 1e-11
 _PRECISION = 1e-10
-_MOST_STEPS = 40
+_MOST_STEPS = 60
 
 
 class Choice(NamedTuple):
@@ -69,8 +69,10 @@ def choose(cohorts: Cohorts) -> Choice:
 
 
 def _gain(cohorts: Cohorts, retirement: Floats) -> Floats:
+    """Has the sign of utility's slope, and stays bounded where the cost of work explodes."""
     reward, cost = cohorts.margins(retirement)
-    return reward - cost
+    scale = 10.0 * cohorts.economy.typical_wage
+    return (reward + scale) / (cost + scale) - 1.0
 
 
 def _roots(cohorts: Cohorts, a: Floats, b: Floats, at_a: Floats, at_b: Floats) -> Floats:
@@ -83,6 +85,6 @@ def _roots(cohorts: Cohorts, a: Floats, b: Floats, at_a: Floats, at_b: Floats) -
         at_c = _gain(cohorts, c)
         crossed, weight = at_c * at_b < 0, 1.0 - at_c / at_b
         a = np.where(crossed, b, a)
-        at_a = np.where(crossed, at_b, at_a * np.where(weight > 0, weight, 0.5))
+        at_a = np.where(crossed, at_b, at_a * np.fmax(weight, 0.5))
         b, at_b = c, at_c
     return np.asarray(c)

@@ -62,6 +62,8 @@ class OpenEconomy:
         self.capital: float = firms.productivity * intensity
         self.output: float = firms.productivity * intensity**firms.alpha
         self.wage = (1 - firms.alpha) * self.output
+        # The highest gross wage: the scale of tolerances.
+        self.typical_wage = self.wage * max(firms.efficiency.values)
 
         births = config.demography.birth_rate
         after = Mortality(

@@ -27,7 +27,8 @@ _NARROWEST = 1e-7
 _BRACKET, _SAMPLES = 0.02, np.linspace(0, 1, 24)
 # A panel is halved while its polynomial may be out by more years than this.
 _ROUGH = 1e-6
-_MOST_REFINEMENTS = 12
+# Beyond either limit the panels stay as they are, and the audit judges them.
+_MOST_REFINEMENTS, _MOST_PANELS = 12, 1000
 # From the values at all other nodes to that at the first.
 _EXTRAPOLATION = np.linalg.inv(np.vander(LOBATTO_8[0][1:], increasing=True))[0]
 
@@ -90,7 +91,7 @@ def plan_generations(initial: SteadyState, reform: Reform) -> Generations:
         born[:, -1] -= _INSIDE
         cohorts, choice = _plans(initial, reform, born)
         _keep_to_own_side(choice, edges, located)
-        if refinement == _MOST_REFINEMENTS:
+        if refinement == _MOST_REFINEMENTS or len(born) > _MOST_PANELS:
             break
         dates, jumps = _locate(initial, reform, born, choice)
         pivotal += dates[jumps].tolist()

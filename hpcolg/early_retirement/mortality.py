@@ -55,8 +55,8 @@ class Mortality:
         if not gone.any():
             raise InputError(
                 f"mortality of mu0 = {self.mu0:g} and mu1 = {self.mu1:g} is so low that sums over "
-                f"all ages, growing at {-discount:.2%} a year, do not converge. Raise mu0, mu1 or "
-                "mu2, or slow the growth of consumption with a higher preferences.theta."
+                f"age, growing at {-discount:z.2%} a year, do not converge in {_LONGEST_LIFE:.0f} "
+                "years. Raise mu0, mu1 or mu2, or slow consumption with a higher preferences.theta."
             )
         return float(ages[gone.argmax()])
 

@@ -11,7 +11,7 @@ from hpcolg.early_retirement.generations import Generations, plan_generations
 from hpcolg.early_retirement.policy import INSTRUMENTS, Reform
 from hpcolg.early_retirement.population import Population
 from hpcolg.early_retirement.roots import Search, close_gap
-from hpcolg.early_retirement.steady_state import TOLERANCE, SteadyState, typical_wage
+from hpcolg.early_retirement.steady_state import TOLERANCE, SteadyState
 from hpcolg.errors import NoEquilibriumError
 
 
@@ -60,7 +60,7 @@ def restore_solvency(initial: SteadyState, population: Population) -> tuple[Gene
 
     # A first guess takes the tax base to be the present value of the years lived after the reform.
     old, new = economy.demographies
-    rate, wage = economy.interest_rate, typical_wage(economy)
+    rate, wage = economy.interest_rate, economy.typical_wage
     years = np.exp((new.growth - rate) * asked.year) / (rate - new.growth)
     retiring = old.birth_rate * old.mortality.survival(initial.policy.eligibility_age, old.growth)
     reach = (wage + initial.policy.pension.benefit + abs(initial.policy.poll_tax)) * 2

@@ -101,11 +101,6 @@ class SteadyState:
         return self.flows | {"assets": assets, "lifetime_income": income}
 
 
-def typical_wage(economy: OpenEconomy) -> float:
-    """The highest gross wage: the scale of tolerances."""
-    return economy.wage * max(economy.config.production.efficiency.values)
-
-
 def initial_state(economy: OpenEconomy) -> SteadyState:
     """Before the shock, with the poll tax that is given or that sustains the given debt."""
     government, pension = economy.config.government, economy.config.pension
@@ -130,7 +125,7 @@ def initial_state(economy: OpenEconomy) -> SteadyState:
         state = under(poll_tax)
         return state.flows["primary_surplus"] - service if state.level > 0 else np.nan
 
-    wage = typical_wage(economy)
+    wage = economy.typical_wage
     reach = wage + pension.benefit + abs(service)
     search = close_gap(surplus, 0.0, 1.0, (-2 * reach, 2 * reach), TOLERANCE * wage)
     if not search.found:

@@ -7,7 +7,7 @@ import io
 import numpy as np
 import pytest
 from click.testing import CliRunner
-from retirement_as_stated import BUST, solved
+from retirement_as_stated import BUST, solved, value
 from support import MPIRUN, ROOT, run_hpcolg, run_python
 
 import hpcolg
@@ -56,6 +56,19 @@ def test_check_notices_a_changed_number():
     result = solved()
     result.tables["aggregates"]["debt"][0, 7] += 0.01
     assert [name for name, gap, allowed in check(result) if gap > allowed] == ["stored aggregates"]
+
+
+def test_a_sweep_holds_what_single_runs_give_and_passes_its_check(tmp_path):
+    job, out = tmp_path / "job.toml", tmp_path / "out.h5"
+    job.write_text(
+        'base = "early-retirement"\n[grid]\n"reform.year" = [20, 40]\n[keep]\nyears = [0, 10]\n'
+    )
+    invoke("sweep", job, "-o", out)
+    ages = [float(row["eligibility_age"]) for row in exported(out, "outcome")]
+    assert ages == [
+        value(solved({"reform.year": n}), "outcome", "eligibility_age") for n in (20, 40)
+    ]
+    assert "stored aggregates" in invoke("check", out)
 
 
 def test_a_file_of_the_first_release_opens_and_still_holds(tmp_path):
