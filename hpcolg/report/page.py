@@ -44,7 +44,9 @@ def _inline(svg: str, place: int) -> str:
     """
 
     def tidy(match: re.Match[str]) -> str:
-        tag = re.sub(r' xmlns(:\w+)?="[^"]*"|(?<=<g) id="[^"]*"', "", match[0])
+        tag = re.sub(r' xmlns(:\w+)?="[^"]*"', "", match[0])
+        if tag.startswith(("<g ", "<image ")):
+            tag = re.sub(r' id="[^"]*"', "", tag)
         tag = re.sub(r'( id="|href="#|url\(#)', rf"\g<1>f{place}", tag)
         if tag.startswith("<path"):
             tag = re.sub(r"(\.\d\d)\d+", r"\1", re.sub(r"\s+", " ", tag))

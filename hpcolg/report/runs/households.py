@@ -14,7 +14,7 @@ _LIFE_CYCLE = ["hours", "training", "human_capital", "earnings", "consumption", 
 _IN_GOODS = {"earnings", "consumption", "assets"}
 _PENSIONS = ["replacement_rate", "internal_rate_of_return", "expected_social_security_wealth"]
 _LIVES = ["life_expectancy", "lifetime_earnings", "effective_contribution_rate"]
-_TIME_AND_WEALTH = ["hours", "training", "human_capital", "assets", "bequests", "net_benefits"]
+_TIME_AND_WEALTH = ["hours", "training", "income", "assets", "bequests", "net_benefits"]
 _OUTPUT = ["output_per_head", "capital_factor", "labour_per_adult", "adult_share"]
 # Beyond this the few survivors' plans would only stretch the axes.
 _OLDEST = 100
