@@ -1,15 +1,13 @@
 """What a projection costs beside its economy, and the memory that a UN bulk file takes to read."""
 
 import itertools
-import os
-import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.harness import Measure, best_times
+from benchmarks.harness import Measure, best_times, command
 from hpcolg import engine
 from hpcolg.config.document import read_document
 from hpcolg.demography.build import build_demographies
@@ -18,6 +16,13 @@ _BULK_HEADER = (
     "SortOrder,LocID,Notes,ISO3_code,ISO2_code,SDMX_code,LocTypeID,LocTypeName,ParentID,Location,"
     "VarID,Variant,Time,MidPeriod,AgeGrp,AgeGrpStart,AgeGrpSpan,PopMale,PopFemale,PopTotal\n"
 )
+# The system's own count for a child would start from its parent's peak.
+_WITH_PEAK_MEMORY = """
+import atexit, sys
+from hpcolg.cli import main
+atexit.register(lambda: print(open("/proc/self/status").read(), file=sys.stderr))
+main()
+"""
 
 
 def _draw_against_solve(preset: str) -> Measure:
@@ -44,17 +49,14 @@ def _read_bulk_file(folder: Path, places: int) -> tuple[float, float, float]:
     with path.open("w") as file:
         file.write(_BULK_HEADER)
         file.writelines(rows.replace("@", f"Place {place}") for place in range(places))
-    words = [sys.executable, "-m", "hpcolg", "data", str(path), "--location", "Place 0"]
     started = time.perf_counter()
-    with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"{' '.join(words)} failed")
-    return path.stat().st_size / 1e6, usage.ru_maxrss / 1e3, time.perf_counter() - started
+    done = command(sys.executable, "-c", _WITH_PEAK_MEMORY, "data", path, "--location", "Place 0")
+    seconds = time.perf_counter() - started
+    kilobytes = int(done.stderr.partition("VmHWM:")[2].split()[0])
+    return path.stat().st_size / 1e6, kilobytes / 1e3, seconds
 
 
 def measure(places: int = 200) -> Iterator[Measure]:
-    # First, since a child's peak memory starts from its parent's.
     with tempfile.TemporaryDirectory() as folder:
         small, large = (_read_bulk_file(Path(folder), n) for n in (places // 10, places))
     detail = "; ".join(

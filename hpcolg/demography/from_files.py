@@ -33,7 +33,9 @@ def from_files(
     fertility = reader.fertility(own.fertility) if own.fertility else None
     population = None
     if own.population:
-        population = reader.population(own.population, _shape_of_cohorts(survival, countries))
+        population = reader.population(
+            own.population, _shape_of_cohorts(survival, countries, ages[1])
+        )
     given = {"population": population, "survival": survival, "fertility": fertility}
     tables = {name: series for name, series in given.items() if series}
     lack = next(filter(None, (_lack(n, series, years, ages) for n, series in tables.items())), "")
@@ -52,16 +54,19 @@ def from_files(
     return replace(data, notes=(*reader.notes, *data.notes))
 
 
-def _shape_of_cohorts(survival: Series | None, countries: tuple[int, ...]) -> Series:
+def _shape_of_cohorts(survival: Series | None, countries: tuple[int, ...], last_age: int) -> Series:
+    """A life table that goes as far as the people of an open age group live."""
     if survival is None:
         un = bundle.un_demography(countries)
         return Series(un.years, 0, un.survival, ())
+    if not countries and survival.oldest == last_age and survival.values[:, -1].max() < 1e-9:
+        return survival
     return replace(survival, values=continued(_left_open(survival).values, survival.youngest))
 
 
 def _left_open(survival: Series) -> Series:
     """Without a last age of certain death, which only closes the table."""
-    if survival.values[:, -1].all():
+    if survival.values[:, -1].min() > 1e-9:
         return survival
     return replace(survival, values=survival.values[:, :-1])
 

@@ -113,7 +113,9 @@ class TableReader:
         def convert(grid: Grid) -> tuple[Ints, Floats]:
             self._check_mortality(cells, grid)
             survival = _single_age_survival(grid, cells.measure)
-            if grid.is_open or cut is not cells:
+            if grid.bounds[-2] == self.ages[1] and grid.is_open and _closes(grid, cells.measure):
+                survival = np.column_stack([survival, np.zeros(len(survival))])
+            elif grid.is_open or cut is not cells:
                 top = grid.bounds[-1 - grid.is_open]
                 survival = continued(survival, grid.bounds[0])
                 if top < self.ages[1]:
@@ -163,7 +165,7 @@ class TableReader:
             _refuse(cells, grid, (grid.values == 0) & needed, "the population is zero")
             if _is_yearly(grid.years) and not grid.is_grouped and not grid.is_open:
                 return grid.years[:, 0], grid.values
-            if grid.is_open and grid.bounds[-2] <= self.ages[1]:
+            if grid.is_open and grid.bounds[-2] <= min(self.ages[1], survival.oldest - 1):
                 self._note("population", f"ages {grid.bounds[-2]}+ are split by the life table.")
             return _split_population(grid.years[:, 0], grid.bounds, grid.values, survival)
 
@@ -178,6 +180,12 @@ def _refuse(cells: Cells, grid: Grid, at_fault: np.ndarray, fault: str) -> None:
             f"{Span(*grid.years[period])} at age {grid.bounds[group]}, below ages.last. Correct "
             "the value, or lower ages.last."
         )
+
+
+def _closes(grid: Grid, measure: str) -> bool:
+    """Whether a table ends with certain death."""
+    certain = {"survival": 0.0, "death_probability": 1.0}.get(measure)
+    return bool((grid.values[:, -1] == certain).all())
 
 
 def _without_sparse_ages(cells: Cells) -> Cells:
@@ -239,7 +247,8 @@ def _split_population(
     years: Ints, bounds: Ints, totals: Floats, survival: Series
 ) -> tuple[Ints, Floats]:
     every_year = np.arange(years[0], years[-1] + 1)
-    shape = survival.at(every_year, bounds[0], min(bounds[-1] - 1, OLDEST)).clip(min=0.3)
+    oldest = max(survival.oldest, bounds[-2]) if bounds[-1] > OLDEST else bounds[-1] - 1
+    shape = survival.at(every_year, bounds[0], oldest).clip(min=0.3)
     unit = 1000.0 if (totals % 1000 == 0).all() else min(1.0, totals.mean() / 1e4)
     people = splitting.single_age_population(
         totals.clip(min=unit / 1e4), bounds[:-1], years - years[0], shape, unit / 12**0.5

@@ -69,6 +69,16 @@ def test_rates_and_probabilities_become_survival(name, values, own):
     np.testing.assert_allclose(own(survival=long(values, name)).survival, TRUTH.survival, 1e-14)
 
 
+def test_an_open_group_at_the_last_age_stands_if_the_life_table_closes_there(own):
+    ages, survival = [*range(99), "99+"], TRUTH.survival * (TRUTH.ages < 99)
+    people = own(long(TRUTH.population, ages=ages), long(survival, ages=ages), ages__last=99)
+    np.testing.assert_allclose(people.population, TRUTH.population, rtol=1e-14)
+    np.testing.assert_array_equal(people.survival, survival)
+    older = own(long(TRUTH.population, ages=ages), long(survival, ages=ages), ages__last=130)
+    np.testing.assert_allclose(older.population[:, 99:].sum(axis=1), TRUTH.population[:, 99])
+    assert (np.diff(older.population[:, 99:]) < 0).all()
+
+
 def test_totals_are_not_added_to_their_parts(own):
     by_sex = [long(TRUTH.population * share, sex=sex) for sex, share in [("M", 0.25), ("F", 0.75)]]
     subtotals = long(np.ones((41, 4)), ages=["0-4", "15-64", "65+", "Total"], sex="M")

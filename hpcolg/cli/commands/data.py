@@ -2,11 +2,14 @@
 
 import io
 import itertools
+import re
 import sys
 from pathlib import Path
 from typing import Any
 
 import click
+
+from hpcolg.errors import InputError
 
 # A fault in a file of ordinary size is reported before anything is printed.
 _RECORDS_HELD_BACK = 200_000
@@ -53,7 +56,11 @@ def data(**options: Any) -> None:
     source = validate(Source, Document(table, "hpcolg data", Path.cwd()))
     reading = Reading(source)
     records = without_repeats(reading)
-    held = list(itertools.islice(records, _RECORDS_HELD_BACK))
+    try:
+        held = list(itertools.islice(records, _RECORDS_HELD_BACK))
+    except InputError as error:
+        as_option = rf"\b([Ss]et) ({'|'.join(options)})\b"
+        raise InputError(re.sub(as_option, r"\1 --\2", str(error))) from None
     rows = (
         (r.place.name, r.sex, str(r.years), str(r.age), r.measure, _shortest(r.value))
         for r in itertools.chain(held, records)

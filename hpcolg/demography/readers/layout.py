@@ -14,6 +14,7 @@ from hpcolg.demography.readers.labels import SEX_OF, Span, is_total, parse_age, 
 from hpcolg.demography.readers.wording import Facts, read_facts
 
 _ROWS_SEARCHED = 200
+_DATABASE_TITLE = r"(?is)(period|cohort|size).*last modified"
 # Column names without case or punctuation, the preferred one first.
 _KEYS = {
     "year": "year time timeperiod timelabel period referencedateasof1july referencedate years yr "
@@ -125,7 +126,7 @@ def _search(rows: Iterable[Row], delimiter: str) -> Layout | None:
     layout, above = None, list[str]()
     for number, cells in rows:
         if layout and _fits(layout, layout.unpacked(cells)):
-            if layout.publisher == PLAIN and "last modified" in layout.title.lower():
+            if layout.publisher == PLAIN and re.search(_DATABASE_TITLE, layout.title):
                 return replace(layout, publisher=DATABASES)
             return layout
         if header := _read_header(cells):

@@ -82,7 +82,7 @@ class Interpreter:
             # A plain table's title is free text, and weighs less than the key that names it.
             if self.role in (wording.POPULATION, wording.FERTILITY):
                 return self.role
-            if self.role == wording.SURVIVAL and typical > 0.5 and measure not in _DEATH:
+            if self.role == wording.SURVIVAL and typical > (0.9 if measure in _DEATH else 0.5):
                 return self.role
         if measure in (None, wording.MORTALITY) and self.name.measure != wording.OTHER:
             is_narrower = measure is None or self.name.measure in _DEATH
