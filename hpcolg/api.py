@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from hpcolg.errors import InputError
 
 if TYPE_CHECKING:
-    from hpcolg.economy.build import Economy
     from hpcolg.early_retirement.economy import OpenEconomy
+    from hpcolg.economy.build import Economy
     from hpcolg.results.result import Result
 
 

@@ -8,7 +8,18 @@ import math
 
 from hpcolg.arrays import Floats, Ints
 from hpcolg.household.jit import inlined, kernel
-from hpcolg.household.lanes import Lanes, Mask, any_lane, lanes, larger, load, prefetch, smaller, store, where
+from hpcolg.household.lanes import (
+    Lanes,
+    Mask,
+    any_lane,
+    lanes,
+    larger,
+    load,
+    prefetch,
+    smaller,
+    store,
+    where,
+)
 from hpcolg.household.layout import FULL_WORKER_HOURS, WIDTH, Cell, Life, Path, Sum, Trait
 from hpcolg.household.newton import benefit, choice, labour, solve_tile
 from hpcolg.household.vector_math import exp, log
