@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from hpcolg.errors import InputError
 
 if TYPE_CHECKING:
+    from hpcolg.drawn_result import Result
     from hpcolg.early_retirement.economy import OpenEconomy
     from hpcolg.economy.build import Economy
-    from hpcolg.results.result import Result
 
 
 def load(
@@ -35,6 +35,7 @@ def solve(economy: "Economy | OpenEconomy") -> "Result":
     is issued as a warning and kept in `Result.warnings`.
     """
     from hpcolg import engine
+    from hpcolg.drawn_result import Result
 
     if not hasattr(economy, "config"):
         raise InputError(f"solve takes an economy, not {economy!r}. Pass it hpcolg.load(...).")
@@ -42,11 +43,12 @@ def solve(economy: "Economy | OpenEconomy") -> "Result":
     assert result is not None
     for warning in result.warnings:
         warnings.warn(warning, stacklevel=2)
-    return result
+    return Result(**vars(result))
 
 
 def open(path: str | os.PathLike[str]) -> "Result":
     """Open the file of a run or a sweep. Raises InputError if it is neither."""
+    from hpcolg.drawn_result import Result
     from hpcolg.results.reading import read_result
 
-    return read_result(Path(path))
+    return Result(**vars(read_result(Path(path))))

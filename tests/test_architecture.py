@@ -10,7 +10,7 @@ MAY_IMPORT = {
     "config": set(),
     "household": set(),
     "parallel": set(),
-    "results": set(),
+    "results": {"parallel"},
     "demography": {"config"},
     "economy": {"config", "demography", "household"},
     "equilibrium": {"config", "economy", "household", "parallel"},
@@ -25,7 +25,7 @@ MAY_IMPORT = {
         "results",
     },
     "report": {"results"},
-    "sweep": {"config", "engine", "parallel", "results"},
+    "sweep": {"analysis", "config", "engine", "parallel", "results"},
 }
 ONLY_IMPORTER = {"mpi4py": "parallel", "h5py": "results", "numba": "household", "click": "cli"}
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from hpcolg.analysis.replication.cells import PaperFigure
+from hpcolg.results.replication import PaperFigure
 from hpcolg.results.tables import Table
 
 Tables = Mapping[str, Table]

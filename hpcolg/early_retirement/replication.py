@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from hpcolg.analysis.replication.cells import Cell, Replication
 from hpcolg.config.document import read_document
 from hpcolg.config.shipped import shipped_files
 from hpcolg.early_retirement import model
@@ -14,6 +13,7 @@ from hpcolg.early_retirement.published import COLUMNS, EXCEPTIONS, EXPERIMENTS, 
 from hpcolg.early_retirement.solution import solve_economy
 from hpcolg.early_retirement.tabulation import tabulate
 from hpcolg.parallel.team import Team
+from hpcolg.results.replication import Cell, Replication
 
 # Table 1 holds away from the kink, so it needs people who mind work less than the paper's do.
 _KEEN = {"preferences.disutility": 0.07, "shock": None, "reform": None}

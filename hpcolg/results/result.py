@@ -1,7 +1,7 @@
-"""What `solve` and `open` return."""
+"""The tables of a run or a sweep, with its config and warnings."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,16 +10,11 @@ from hpcolg.results.tables import Table
 
 if TYPE_CHECKING:
     import xarray
-    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
-    """A run or a sweep. Each of its tables, such as `aggregates`, is an xarray Dataset attribute.
-
-    `config` is the resolved config as TOML, and `warnings` are what the run reported. The other
-    fields are not a public interface.
-    """
+    """`config` is the resolved config as TOML. Only it and `warnings` are public fields."""
 
     model: str
     config: str
@@ -60,31 +55,6 @@ class Result:
 
         head = f"<hpcolg {self.kind}; tables: {', '.join(self.tables)}>"
         return "\n".join([head, summary(self), *(f"Warning: {text}" for text in self.warnings)])
-
-    def _repr_html_(self) -> str | None:
-        from hpcolg.report.notebook import as_html
-
-        # A sweep's findings take a pass over its file, so notebooks show its text.
-        return as_html(self) if self.kind == "run" else None
-
-    def figure(
-        self,
-        name: str,
-        *,
-        years: tuple[int, int] | None = None,
-        regions: str | Iterable[str] = (),
-        against: Mapping[str, "Result"] | None = None,
-        label: str = "this run",
-    ) -> "Figure":
-        """A figure of `hpcolg report`, such as "interest_rate", as a matplotlib Figure.
-
-        `years` are the first and the last to show. `against` holds other runs by name, which are
-        drawn beside this one, called `label`. An unknown name raises InputError, which lists the
-        figures that there are.
-        """
-        from hpcolg.report.notebook import figure
-
-        return figure(self, name, years, regions, against, label)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one HDF5 file. It appears whole or not at all."""

@@ -11,12 +11,12 @@ from PIL import Image
 from report.reporting import ODD_NAMES
 
 import hpcolg
-from hpcolg.analysis.replication.cells import PaperFigure
 from hpcolg.report import style
 from hpcolg.report.charts import YEAR, Axis, Chart, Line, Plot
 from hpcolg.report.drawing import draw
 from hpcolg.report.figure_files import check_folder, write_line_figures
 from hpcolg.report.lettering import literal, setting
+from hpcolg.results.replication import PaperFigure
 
 X = np.arange(2000, 2020)
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import TextIO
 
-from hpcolg.analysis.replication.cells import Cell
 from hpcolg.results.export import write_rows
+from hpcolg.results.replication import Cell
 from hpcolg.results.summary import aligned
 
 _COLUMNS = ("table", "cell", "published", "computed", "tolerance")

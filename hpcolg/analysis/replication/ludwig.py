@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hpcolg.analysis.elasticities import hours_responses
-from hpcolg.analysis.replication.cells import Cell, PaperFigure, Replication
 from hpcolg.analysis.replication.variants import Line, Run, calibration_targets, solve_variants
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.parallel.team import Team
+from hpcolg.results.replication import Cell, PaperFigure, Replication
 
 _CALIBRATION_YEARS = 1960, 2004
 _FRISCH_YEARS = 1960, 2000

@@ -8,7 +8,6 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from hpcolg.analysis.replication.cells import Cell, Replication
 from hpcolg.analysis.replication.sanchez_romero_figures import figures
 from hpcolg.analysis.replication.sanchez_romero_scenarios import (
     ABILITIES,
@@ -17,6 +16,7 @@ from hpcolg.analysis.replication.sanchez_romero_scenarios import (
 )
 from hpcolg.arrays import Floats
 from hpcolg.parallel.team import Team
+from hpcolg.results.replication import Cell, Replication
 
 _CLAIM = "A claim of the paper: 1 if it holds, 0 if not."
 _SHORTER_LIVES = "The paper's people live about four years longer than the UN projects."

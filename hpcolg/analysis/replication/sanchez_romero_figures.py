@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 
-from hpcolg.analysis.replication.cells import PaperFigure
 from hpcolg.analysis.replication.sanchez_romero_scenarios import (
     ABILITIES,
     BORN,
@@ -10,6 +9,7 @@ from hpcolg.analysis.replication.sanchez_romero_scenarios import (
     Scenario,
 )
 from hpcolg.arrays import Floats
+from hpcolg.results.replication import PaperFigure
 
 _DETRENDED, _TIME, _EARNINGS = "Detrended goods", "Share of time", "% of lifetime earnings"
 # The figure's number, the variable, its title and its unit. A unit in % scales the variable.

@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 import numpy as np
 
 from hpcolg.analysis.outcome import build_result
-from hpcolg.analysis.replication.cells import Cell
 from hpcolg.arrays import Floats
 from hpcolg.config.document import read_document
 from hpcolg.config.parsing import parse_economy
@@ -17,6 +16,7 @@ from hpcolg.economy.build import build_economy
 from hpcolg.equilibrium.solve import solve_equilibrium, solve_reform
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.parallel.team import Team
+from hpcolg.results.replication import Cell
 from hpcolg.results.tables import Table
 
 Key = TypeVar("Key", bound=Hashable)

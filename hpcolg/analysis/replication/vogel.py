@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from hpcolg.analysis.labour_response import ADJUSTING
-from hpcolg.analysis.replication.cells import Cell, Replication
 from hpcolg.analysis.replication.variants import Run, calibration_targets
 from hpcolg.analysis.replication.vogel_figures import TWO_PERIODS, figures
 from hpcolg.analysis.replication.vogel_scenarios import (
@@ -18,6 +17,7 @@ from hpcolg.analysis.replication.vogel_scenarios import (
 )
 from hpcolg.analysis.two_periods import solve_two_periods
 from hpcolg.parallel.team import Team
+from hpcolg.results.replication import Cell, Replication
 
 Runs = Mapping[Scenario, Run]
 

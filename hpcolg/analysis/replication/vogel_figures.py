@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from hpcolg.analysis.replication.cells import PaperFigure
 from hpcolg.analysis.replication.variants import Line, Run
 from hpcolg.analysis.replication.vogel_scenarios import (
     BENCHMARK,
@@ -18,6 +17,7 @@ from hpcolg.analysis.replication.vogel_scenarios import (
     Scenario,
 )
 from hpcolg.analysis.two_periods import solve_two_periods
+from hpcolg.results.replication import PaperFigure
 
 Runs = Mapping[Scenario, Run]
 

@@ -7,10 +7,17 @@ from pathlib import Path
 
 import click
 
-from hpcolg.analysis.replication import PAPERS
 from hpcolg.cli.common import join_team, ready_kernels, say
 from hpcolg.cli.figure_options import figure_formats, figures_option, format_option
 from hpcolg.errors import InputError, suggestion
+
+# Each module has `replicate(team) -> Replication`, which all ranks call.
+PAPERS = {
+    "vogel-2013": "hpcolg.analysis.replication.vogel",
+    "ludwig-2010": "hpcolg.analysis.replication.ludwig",
+    "sanchez-romero-2015": "hpcolg.analysis.replication.sanchez_romero",
+    "heijdra-romp-2006": "hpcolg.early_retirement.replication",
+}
 
 
 @click.command(epilog=f"\b\nPapers: {', '.join(PAPERS)}")

@@ -10,10 +10,10 @@ from support import MPIRUN, run_hpcolg
 
 import hpcolg
 from hpcolg.analysis.replication import listing, ludwig, vogel
-from hpcolg.analysis.replication.cells import Cell
 from hpcolg.analysis.replication.vogel_scenarios import MAIN, Scenario
 from hpcolg.cli.commands.replicate import replicate
 from hpcolg.parallel.team import SOLO
+from hpcolg.results.replication import Cell
 
 # Another program's results on the same UN data, in the order of the cells of Tables 5 and 6.
 INDEPENDENT = [
