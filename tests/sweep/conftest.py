@@ -2,7 +2,6 @@ from typing import NamedTuple
 
 import pytest
 from sweep.sweeping import betas, hpcolg, write_job
-from threadpoolctl import threadpool_limits
 
 
 class Finished(NamedTuple):
@@ -11,17 +10,8 @@ class Finished(NamedTuple):
     count: int
 
 
-@pytest.fixture(scope="session", autouse=True)
-def one_thread():
-    """As the command has it. The last bits of a product depend on the number of threads."""
-    import scipy.linalg  # noqa: F401  (it brings a BLAS of its own)
-
-    with threadpool_limits(1):
-        yield
-
-
 @pytest.fixture(scope="session")
-def whole(tmp_path_factory, one_thread):
+def whole(tmp_path_factory):
     """A small sweep that nothing interrupted."""
     folder = tmp_path_factory.mktemp("whole")
     job = write_job(folder, betas(6))
