@@ -44,7 +44,7 @@ def measure() -> Iterator[Measure]:
     yield Measure(
         "floors in a solve", ours / bare, at_most=300, detail=f"floor {bare * 1e3:.3f} ms"
     )
-    if shutil.which("octave") and shutil.which("dynare") and (DYNARE_PEER / "run.sh").exists():
+    if shutil.which("dynare-preprocessor") and (DYNARE_PEER / "run.sh").exists():
         log = command("sh", DYNARE_PEER / "run.sh", CLOSED.parent).stdout
         solver = float(re.findall(r"solver_cpu_seconds\s+(\S+)", log)[-1])
         yield Measure(
