@@ -29,6 +29,15 @@ def test_the_medium_projection_from_2022_stays_with_the_un(country):
     np.testing.assert_allclose(ours[:, 15:90].sum(1), bundle.grouped(rows)[0][:, 3:18].sum(1), 1e-9)
 
 
+@pytest.mark.parametrize("country", ["USA", "DEU", "JPN", "IND", "NGA"])
+def test_it_stays_within_a_percent_when_the_life_table_alone_decides_old_age(country):
+    un = bundle.un_demography(find_countries([country]))
+    components = Components(un)
+    components.mismatch[:] = 1.0
+    ours = components.project(un.survival, un.fertility, start=72, end=150).population
+    np.testing.assert_allclose(ours[:, 16:91].sum(1), un.population[:, 16:91].sum(1), rtol=0.01)
+
+
 def test_a_closed_population_is_projected_as_by_a_leslie_matrix():
     data = made_up_demography(2000, 2060, growth=(0.01, 0.01), longevity=0, boom=0)
     survival, fertility = data.survival**0.8, 1.3 * data.fertility
