@@ -35,6 +35,11 @@ def _model_of(document: Document) -> str:
 
 def parse(document: Document) -> Any:
     """Validate a document, and give its config. This reads no data files, so it is quick."""
+    if "base" in document.table:
+        raise InputError(
+            f"{document.origin} has the key base, so it is a job and not an economy. Give it to "
+            "`hpcolg sweep` or `hpcolg calibrate`."
+        )
     if "calibration" in document.table:
         raise InputError(
             f"{document.origin} has a [calibration] table, which only `hpcolg calibrate` and "

@@ -56,3 +56,21 @@ def test_an_output_that_cannot_or_must_not_be_written_is_refused_first(tmp_path)
     for output, message in outputs.items():
         with pytest.raises(hpcolg.InputError, match=message):
             invoke("run", config, "-o", output)
+
+
+def test_a_slip_in_the_output_replaces_no_other_kind_of_file(tmp_path):
+    notes, result = tmp_path / "mine.toml", tmp_path / "result"
+    notes.write_text("# an afternoon's work")
+    invoke("run", "early-retirement", "-o", result)
+    before = notes.read_bytes(), result.read_bytes()
+    for command in [("run", "us", "-o", notes), ("sweep", "reforms", "-o", notes)]:
+        with pytest.raises(hpcolg.InputError, match="another kind of file"):
+            invoke(*command)
+    with pytest.raises(hpcolg.InputError, match="another kind of file"):
+        invoke("calibrate", "us", "-o", result)
+    assert (notes.read_bytes(), result.read_bytes()) == before
+
+
+def test_a_job_given_to_run_is_sent_to_sweep():
+    with pytest.raises(hpcolg.InputError, match="is a job and not an economy"):
+        invoke("run", shipped_files("jobs")["reforms"])

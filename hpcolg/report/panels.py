@@ -265,9 +265,10 @@ def _heat_map(axes: Axes, heat: HeatMap) -> None:
 
 def _categories(ruler: Ruler, axis: Axis, labels: Sequence[Any]) -> None:
     places = range(0, len(labels), math.ceil(len(labels) / _MOST_TICKS[ruler is ruler.axes.yaxis]))
-    width, lines = (16, 1) if ruler is ruler.axes.xaxis else (18, 2)
+    width, lines = (16, 1 + (len(places) <= 2)) if ruler is ruler.axes.xaxis else (18, 2)
     texts = [literal(setting(labels[place]), width, lines) for place in places]
-    is_crowded = ruler is ruler.axes.xaxis and max(map(len, texts)) * len(texts) > 36
+    longest = max(len(line) for text in texts for line in text.split("\n"))
+    is_crowded = ruler is ruler.axes.xaxis and longest * len(texts) > 36
     slant: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
     ruler.set_ticks(places, texts, **(slant if is_crowded else {}))
     ruler.set_tick_params(length=0)

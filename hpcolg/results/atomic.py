@@ -8,6 +8,8 @@ from pathlib import Path
 
 from hpcolg.errors import InputError
 
+_HDF5_SIGNATURE, _HDF5_SUFFIXES = b"\x89HDF", ("", ".h5", ".hdf5", ".hdf", ".nc")
+
 
 def check_output(path: Path, inputs: Iterable[str | os.PathLike[str]] = ()) -> None:
     """Refuse, before any work is done, an output that cannot be written or is also an input."""
@@ -20,6 +22,19 @@ def check_output(path: Path, inputs: Iterable[str | os.PathLike[str]] = ()) -> N
         raise InputError(f"Cannot write {path}: {folder} is read-only. Choose another folder.")
     if any(os.path.realpath(given) == os.path.realpath(path) for given in inputs):
         raise InputError(f"Cannot write {path}: it is also an input. Choose another name.")
+
+
+def check_same_kind(path: Path, is_hdf5: bool) -> None:
+    """A slip in -o must not put a result in place of a config or a table, nor the reverse."""
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        start = file.read(len(_HDF5_SIGNATURE))
+        # Under a result's name, anything else is a damaged result.
+        holds_hdf5 = start == _HDF5_SIGNATURE or (is_hdf5 and path.suffix in _HDF5_SUFFIXES)
+        if start and holds_hdf5 != is_hdf5:
+            raise InputError(
+                f"{path} holds another kind of file, and is left as it is. Choose another name, "
+                "or delete it first."
+            )
 
 
 @contextlib.contextmanager

@@ -46,6 +46,8 @@ def summary(result: Result) -> str:
     if "reform" in tables:
         parts.append("Welfare under the reform against the baseline, as a share of consumption:")
         parts[-1] += "\n" + aligned(list(_reform(tables["reform"])), 2)
+    if (count := len(tables["aggregates"]["region"])) > _MOST_REGIONS:
+        parts.append(f"These are {_MOST_REGIONS} of {count} regions. The result holds them all.")
     audit = tables["audit"]
     gaps = (
         f"{name.replace('_', ' ')} {np.nanmax(abs(audit[name])):.0e}" for name in audit.variables
@@ -63,8 +65,7 @@ def _aggregates(table: Table, base_year: int | None) -> str:
         for year in shown:
             cells = [format(values[n, year - years[0]], style) for values, style in columns]
             rows.append([region, str(year), *cells])
-    more = len(regions) - _MOST_REGIONS
-    return aligned(rows) + (f"\n... and {more} more regions" if more > 0 else "")
+    return aligned(rows)
 
 
 def _groups(table: Table) -> Iterator[tuple[list[str], np.ndarray]]:
