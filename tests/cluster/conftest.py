@@ -6,6 +6,7 @@ import shutil
 import socket
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 
 import pytest
@@ -81,6 +82,8 @@ class Slurm:
             own = [line.split() for line in queued.splitlines() if line.split()[0] == number]
             for _, name, reason in own:
                 if reason == "BeginTime":
+                    # slurmd refuses a job that starts in the second in which it was revoked.
+                    time.sleep(3)
                     self("scontrol", "update", f"JobId={name}", "StartTime=now", check=False)
             return not own
 
