@@ -53,7 +53,7 @@ def test_twenty_kills_at_seeded_lines(tmp_path):
     functions, chance = (tmp_path / "lines").read_text().split(), random.Random(5)
     delicate = ["__init__", "_write", "_lay_out", "put", "_publish", "remove", "discard"]
     moments = [chance.choice([n for n, f in enumerate(functions) if f == one]) for one in delicate]
-    moments += chance.sample(range(len(functions)), 20 - len(moments))
+    moments += chance.sample(sorted({*range(len(functions))} - {*moments}), 20 - len(moments))
     for moment in moments:
         output, lines = tmp_path / f"{moment}.h5", iter(range(moment, -1, -1))
         kill = on_each_line(lambda _, left=lines: next(left) or os.kill(os.getpid(), 9))
