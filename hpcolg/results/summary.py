@@ -83,7 +83,7 @@ def _welfare(table: Table, entry_age: int) -> Iterator[list[str]]:
     yield ["region", "type" * ("type" in table.coords), "entrants", "lowest", "at age"]
     for labels, cev in _groups(table):
         worst = int(np.nanargmin(cev[alive]))
-        numbers = [f"{value:+.2%}" for value in cev[alive][[0, worst]]]
+        numbers = [f"{value:+z.2%}" for value in cev[alive][[0, worst]]]
         yield [*labels, *numbers, str(table["age"][alive][worst])]
 
 
@@ -91,4 +91,4 @@ def _reform(table: Table) -> Iterator[list[str]]:
     yield ["region", "type" * ("type" in table.coords), "lowest", "born", "highest", "born"]
     for labels, cev in _groups(table):
         ends = (np.nanargmin(cev), np.nanargmax(cev))
-        yield [*labels, *(cell for n in ends for cell in (f"{cev[n]:+.2%}", str(table["born"][n])))]
+        yield [*labels, *(cell for n in ends for cell in (f"{cev[n]:+z.2%}", str(table["born"][n])))]
