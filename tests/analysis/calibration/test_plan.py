@@ -51,7 +51,7 @@ def plan(changes, economy=None):
         ({"targets.home": WAGES | {"wage_ages": [23, 25]}}, "4 ages or more, not 3"),
         ({"targets.home": WAGES | {"wage_polynomial": [-1.6, 0.1]}}, "leaves out the constant"),
         ({"targets.home": WAGES, "years": [2200, 2290]}, "Raise time.last_year"),
-        ({"targets.home": {"wage_profile": "none.csv"}}, r"Cannot read .*none.csv"),
+        ({"targets.home": {"wage_profile": "none.csv"}}, "none.csv does not exist"),
         ({"targets.home": WAGES, "method": "scaling"}, "not 3 moments and 1 parameter"),
         ({"targets.home": WAGES, "accept_closest": True}, "accept_closest has no effect"),
         ({"method": "least-squares", "steady_state_year": 1980}, "year has no effect"),
@@ -121,6 +121,11 @@ def test_wages_as_people_save_them(tmp_path, content):
     (tmp_path / "wages.csv").write_bytes(content)
     ages, wages = read_wages(str(tmp_path / "wages.csv"))
     assert (ages.tolist(), wages.tolist()) == ([25, 30], [1.25, 1.5])
+
+
+def test_wages_with_separators_between_thousands(tmp_path):
+    (tmp_path / "wages.csv").write_text("age;wage\n25;950,5\n30;1.020\n35;1 100,25\n")
+    assert read_wages(str(tmp_path / "wages.csv"))[1].tolist() == [950.5, 1020, 1100.25]
 
 
 @pytest.mark.parametrize(
