@@ -1,7 +1,12 @@
-"""Seeded draws of economies that a user might well ask for."""
+"""Seeded draws of economies that a user might well ask for.
+
+`python tests/plausible.py` lists those of 400 draws from the wide box that do not solve.
+"""
 
 import numpy as np
 from support import made_up_economy
+
+import hpcolg
 
 # Each is forced on every eighth draw, and the others come up by chance.
 CASES = ["zero growth", "shrinking", "log utility", "no pension", "doubled contributions"]
@@ -79,3 +84,11 @@ def _pension(rng, cases, held):
     if rng.random() < 0.3:
         return pension | {"replacement_rate": rng.uniform(*held), "replacement_rate_from": 2000}
     return pension
+
+
+if __name__ == "__main__":
+    for seed in range(400):
+        try:
+            hpcolg.solve(plausible_economy(seed, WIDE))
+        except hpcolg.NoEquilibriumError as error:
+            print(seed, error)
