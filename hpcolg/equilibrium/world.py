@@ -1,5 +1,6 @@
 """One pass over all households, shared among a team: the root proposes, and all ranks answer."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Protocol, TypeVar
 
@@ -32,7 +33,8 @@ class World:
     """The map from `unknowns[region, row, year]` to the imbalances of the markets.
 
     In an open world all regions carry the same capital intensity, and the same imbalance of the
-    one capital market. The attributes describe the last pass, on the root.
+    one capital market. The attributes describe the last pass, on the root; `totals` is whole only
+    if that pass was recorded.
     """
 
     def __init__(
@@ -50,7 +52,13 @@ class World:
         self._proposal = self._message[2:].reshape(len(regions), len(Unknown), count)
         self._productivity = np.array([region.productivity[years] for region in regions])
         self.totals = np.zeros((len(regions), len(Sum), count))
-        self.own = np.zeros_like(self._proposal)  # each region's imbalances, as if it were closed
+        # Each region's imbalances, as if it were closed, and its effective labour.
+        self._answer = np.zeros((len(regions), len(Unknown) + 1, count))
+        self.own, self._labour = self._answer[:, :-1], self._answer[:, -1]
+        # A rank that holds a whole region also judges its markets, which shortens the root's turn.
+        holders = Counter(n for held in team.all_gather(list(mine)) for n in held)
+        self._split = [n for n in range(len(regions)) if holders[n] > 1]
+        self._judged = [n for n in mine if holders[n] == 1] + self._split * team.is_root
         self.shares = np.ones((len(regions), count))  # of the world's effective labour
         self.passes = 0
         self._last: Floats | None = None
@@ -76,8 +84,9 @@ class World:
         command, precision = self._message[:2].tolist()
         if command == _STOP:
             return False
+        summed = list(range(len(self.regions))) if command == _RECORD else self._split
         if self.team.size > 1:
-            self.totals[:] = 0.0
+            self.totals[summed] = self._answer[:] = 0.0
         for n, households in self.mine.items():
             try:
                 self.totals[n] = households.totals(self._proposal[n], precision, command == _RECORD)
@@ -86,7 +95,15 @@ class World:
                 year = min(max(error.year - self.years.start, 0), self.totals.shape[2] - 1)
                 self.totals[n] = 1.0
                 self.totals[n, :, year] = np.nan
-        self.team.reduce(self.totals)
+        if self.team.size > 1 and summed:
+            sums = self.totals[summed]
+            self.team.reduce(sums)
+            self.totals[summed] = sums
+        for n in self._judged:
+            totals = self.totals[n]
+            self.own[n] = imbalances(self.regions[n], self._proposal[n], totals, self.years)
+            self._labour[n] = self._productivity[n] * totals[Sum.LABOUR]
+        self.team.reduce(self._answer)
         return True
 
     def imbalances_at(self, unknowns: Floats, error: float) -> Floats | None:
@@ -103,13 +120,10 @@ class World:
         self._message[:2] = _RECORD if recording else _SOLVE, precision
         self._proposal[:] = unknowns
         self._serve()
-        for n, region in enumerate(self.regions):
-            self.own[n] = imbalances(region, unknowns[n], self.totals[n], self.years)
         if not np.isfinite(self.own).all():
             return None
         gaps = self.own.copy()
         if self.is_open:
-            labour = self._productivity * self.totals[:, Sum.LABOUR]
-            self.shares = labour / labour.sum(axis=0)
+            self.shares = self._labour / self._labour.sum(axis=0)
             gaps[:, Unknown.LOG_CAPITAL] = (self.shares * gaps[:, Unknown.LOG_CAPITAL]).sum(axis=0)
         return gaps
