@@ -39,16 +39,21 @@ def measure() -> Iterator[Measure]:
     few, many = {"regions": dict(countries[::10])}, {"regions": dict(countries)}
     yield from _ten_times("regions", "countries", few, many)
 
-    def seconds(ranks: int) -> float:
-        return float(command("mpirun", "-n", ranks, sys.executable, "-m", __name__).stdout)
+    def seconds(ranks: int, how: str = "together") -> float:
+        return float(command("mpirun", "-n", ranks, sys.executable, "-m", __name__, how).stdout)
 
-    one, two = map(min, zip(*[(seconds(1), seconds(2)) for _ in range(3)], strict=True))
+    rounds = [(seconds(1), seconds(2), seconds(2, "apart")) for _ in range(5)]
+    one, two, apart = map(min, zip(*rounds, strict=True))
     detail = f"{one:.2f} s; {two:.2f} s"
     yield Measure("countries on two ranks against one", one / two, at_least=1.6, detail=detail)
+    # Cores that share a cache, or a host with other guests, cap the ratio whatever the code does.
+    detail = f"two separate solves at once take {apart:.2f} s"
+    yield Measure("the most that these two cores allow", 2 * one / apart, detail=detail)
 
 
 if __name__ == "__main__":
-    team, world = whole_job() or SOLO, hpcolg.load("countries")
-    (least,) = best_times(lambda: engine.solve(world, team), repeats=3)
-    if team.is_root:
+    job, world = whole_job() or SOLO, hpcolg.load("countries")
+    team = SOLO if sys.argv[1] == "apart" else job
+    (least,) = best_times(lambda: job.together(lambda: engine.solve(world, team)), repeats=3)
+    if job.is_root:
         print(least)

@@ -91,4 +91,7 @@ def _reform(table: Table) -> Iterator[list[str]]:
     yield ["region", "type" * ("type" in table.coords), "lowest", "born", "highest", "born"]
     for labels, cev in _groups(table):
         ends = (np.nanargmin(cev), np.nanargmax(cev))
-        yield [*labels, *(cell for n in ends for cell in (f"{cev[n]:+z.2%}", str(table["born"][n])))]
+        yield [
+            *labels,
+            *(cell for n in ends for cell in (f"{cev[n]:+z.2%}", str(table["born"][n]))),
+        ]

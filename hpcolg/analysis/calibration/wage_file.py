@@ -49,7 +49,7 @@ def read_wages(path: str) -> tuple[Ints, Floats]:
 
 def _below_header(sheets: list[Sheet], path: str) -> tuple[Rows, str]:
     """The rows that are neither blank nor comments, and the delimiter that shows the header."""
-    for sheet, delimiter in ((sheet, each) for sheet in sheets for each in sheet.delimiters):
+    for sheet, delimiter in ((one, each) for one in sheets for each in one.delimiters):
         names, rows = list[str](), Rows()
         with closing(sheet.rows(delimiter)) as lines:
             for line, untrimmed in itertools.islice(lines, _MOST_ROWS):
