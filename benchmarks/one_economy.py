@@ -17,7 +17,7 @@ PRECISE = {"solver.tolerance": 1e-8}
 PAPERS = {"solver.household": "brent", "solver.jacobian": "steady-state"}
 # The Dynare model of the same economy is not ours to ship. Its run.sh takes the economy's folder.
 DYNARE_PEER = Path(os.environ.get("DYNARE_PEER", ROOT.parent / "shared" / "peers" / "dynare"))
-_REPEATS = 30
+_ROUNDS, _REPEATS = 5, 10
 
 
 def measure() -> Iterator[Measure]:
@@ -35,8 +35,13 @@ def measure() -> Iterator[Measure]:
         np.power(bases, 0.586, out=powers)
         np.power(bases, -1.37, out=powers)
 
-    ours, bare = best_times(lambda: hpcolg.solve(economy), floor, repeats=_REPEATS)
-    (theirs,) = best_times(lambda: hpcolg.solve(papers), repeats=3)
+    # In rounds, since a busy host slows a core for longer than all the quick solves take.
+    rounds = [
+        best_times(lambda: hpcolg.solve(economy), floor, repeats=_REPEATS)
+        + best_times(lambda: hpcolg.solve(papers), repeats=1)
+        for _ in range(_ROUNDS)
+    ]
+    ours, bare, theirs = map(min, zip(*rounds, strict=True))
     own = f"{ours * 1e3:.1f} ms"
     yield Measure(
         "faster than the papers' method", theirs / ours, 100, detail=f"{own}; {theirs:.2f} s"

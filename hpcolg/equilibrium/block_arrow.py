@@ -43,6 +43,14 @@ def solve_each_year(blocks: Floats, shares: Floats | None, imbalances: Floats) -
         return imbalances * np.nan
 
 
+def _times(blocks: Blocks, vectors: Blocks) -> Blocks:
+    """`[region, market, frequency]`. On complex numbers this is quicker than einsum."""
+    product = blocks[:, :, 0] * vectors[:, None, 0]
+    for n in range(1, vectors.shape[1]):
+        product += blocks[:, :, n] * vectors[:, None, n]
+    return product
+
+
 class BlockArrow:
     """Maps `imbalances[region, market, year]` to the change of the unknowns that causes them.
 
@@ -66,8 +74,8 @@ class BlockArrow:
             return np.fft.irfft(spectra, self.period)[..., :years] if self.period else spectra.real
 
         if self.shares is None:
-            return back(np.einsum("rmuf,ruf->rmf", self.swept, forth(imbalances)))
-        local = np.einsum("rmuf,ruf->rmf", self.swept[:, :, 1:], forth(imbalances[:, 1:]))
+            return back(_times(self.swept, forth(imbalances)))
+        local = _times(self.swept[:, :, 1:], forth(imbalances[:, 1:]))
         unexplained = imbalances[0, 0] - (self.shares * back(local[:, 0])).sum(axis=0)
         capital = self.per_capital * forth(unexplained)
         change = np.empty_like(imbalances)
