@@ -1,10 +1,11 @@
 """What the benchmarks share."""
 
 import os
+import re
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +13,12 @@ ROOT = Path(__file__).parents[1]
 CLOSED = ROOT / "tests" / "reference" / "economies" / "closed" / "economy.toml"
 # The environment's own mpirun and hpcolg come first.
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+
+# The system's own count for a child would start from its parent's peak.
+_WITH_PEAK = (
+    "import atexit, os; from hpcolg.cli import main; "
+    "atexit.register(lambda: os.write(2, open('/proc/self/status', 'rb').read())); main()"
+)
 
 
 class Measure(NamedTuple):
@@ -42,3 +49,9 @@ def command(*arguments: object) -> subprocess.CompletedProcess[str]:
     if done.returncode:
         raise RuntimeError(f"{' '.join(words)} failed:\n{done.stderr}")
     return done
+
+
+def log_and_peak(*arguments: object, launcher: Sequence[object] = ()) -> tuple[str, int]:
+    """Run an hpcolg command. Gives its messages, and the peak memory of its largest rank in KiB."""
+    log = command(*launcher, sys.executable, "-c", _WITH_PEAK, *arguments).stderr
+    return log, max(map(int, re.findall(r"VmHWM:\s*(\d+)", log)))

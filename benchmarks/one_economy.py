@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import hpcolg
-from benchmarks.harness import CLOSED, ROOT, Measure, best_times, command
+from benchmarks.harness import CLOSED, ROOT, Measure, best_times, command, log_and_peak
 
 PRECISE = {"solver.tolerance": 1e-8}
 PAPERS = {"solver.household": "brent", "solver.jacobian": "steady-state"}
@@ -71,16 +71,7 @@ def _whole_command() -> Iterator[Measure]:
         )
         detail = f"{ours:.2f} s; {least:.2f} s"
         yield Measure("whole command over bare imports", ours / least, at_most=2.5, detail=detail)
-        yield Measure("peak memory of the command, MB", peak_megabytes("hpcolg", *run), at_most=500)
+        yield Measure("peak memory of the command, MB", log_and_peak(*run)[1] / 1024, at_most=500)
     loaded = command(sys.executable, "-X", "importtime", "-m", "hpcolg", "--help").stderr
     heavy = len(re.findall(r"\| +(?:numba|pandas)$", loaded, re.MULTILINE))
     yield Measure("imports of numba or pandas in --help", heavy, at_most=0)
-
-
-def peak_megabytes(*arguments: object) -> float:
-    """The largest resident size of a command, measured from a small parent of its own."""
-    program = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    return int(command(sys.executable, "-c", program, *arguments).stdout.split()[-1]) / 1024

@@ -1,13 +1,12 @@
 """What a projection costs beside its economy, and the memory that a UN bulk file takes to read."""
 
 import itertools
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.harness import Measure, best_times, command
+from benchmarks.harness import Measure, best_times, log_and_peak
 from hpcolg import engine
 from hpcolg.config.document import read_document
 from hpcolg.demography.build import build_demographies
@@ -16,13 +15,6 @@ _BULK_HEADER = (
     "SortOrder,LocID,Notes,ISO3_code,ISO2_code,SDMX_code,LocTypeID,LocTypeName,ParentID,Location,"
     "VarID,Variant,Time,MidPeriod,AgeGrp,AgeGrpStart,AgeGrpSpan,PopMale,PopFemale,PopTotal\n"
 )
-# The system's own count for a child would start from its parent's peak.
-_WITH_PEAK_MEMORY = """
-import atexit, sys
-from hpcolg.cli import main
-atexit.register(lambda: print(open("/proc/self/status").read(), file=sys.stderr))
-main()
-"""
 
 
 def _draw_against_solve(preset: str) -> Measure:
@@ -50,9 +42,8 @@ def _read_bulk_file(folder: Path, places: int) -> tuple[float, float, float]:
         file.write(_BULK_HEADER)
         file.writelines(rows.replace("@", f"Place {place}") for place in range(places))
     started = time.perf_counter()
-    done = command(sys.executable, "-c", _WITH_PEAK_MEMORY, "data", path, "--location", "Place 0")
+    _, kilobytes = log_and_peak("data", path, "--location", "Place 0")
     seconds = time.perf_counter() - started
-    kilobytes = int(done.stderr.partition("VmHWM:")[2].split()[0])
     return path.stat().st_size / 1e6, kilobytes / 1e3, seconds
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 import hpcolg
-from benchmarks.harness import Measure, command
+from benchmarks.harness import Measure, command, log_and_peak
 from hpcolg import engine
 from hpcolg.parallel.farm import BATCH_SECONDS
 from hpcolg.results.shards import Catalogue, Record, ShardWriter
@@ -23,11 +23,6 @@ from hpcolg.sweep.plan import Plan, read_sources
 from hpcolg.sweep.solving import WARM_FROM
 
 RANKS, SCENARIOS = 1000, 1_000_000
-# The command, and at its end the process's peak memory.
-_WITH_PEAK = (
-    "import atexit, os; from hpcolg.cli import main; "
-    "atexit.register(lambda: os.write(2, open('/proc/self/status', 'rb').read())); main()"
-)
 
 
 class Run(NamedTuple):
@@ -54,15 +49,14 @@ def _seconds(before: str, log: str) -> float:
 
 def _sweep(folder: Path, count: int, ranks: int) -> Run:
     output, launcher = folder / "out.h5", ["mpirun", "-n", ranks] * (ranks > 1)
-    arguments = [sys.executable, "-c", _WITH_PEAK, "sweep", _job(folder, count), "-o", output]
+    arguments = ["sweep", _job(folder, count), "-o", output]
     started = time.perf_counter()
-    log = command(*launcher, *arguments).stderr
+    log, peak = log_and_peak(*arguments, launcher=launcher)
     whole = time.perf_counter() - started
-    memory = 1024 * max(map(int, re.findall(r"VmHWM:\s*(\d+)", log)))
     passes, size = hpcolg.open(output).tables["scenarios"]["passes"].mean(), output.stat().st_size
     output.unlink()
     phases = _seconds("Solving took", log), _seconds(r"Wrote .* in", log)
-    return Run(count, whole, *phases, memory, size, passes)
+    return Run(count, whole, *phases, 1024 * peak, size, passes)
 
 
 def _write_cost(folder: Path, size: float, count: int) -> float:
