@@ -1,6 +1,5 @@
 """Read a profile of wages by age from a small table."""
 
-import itertools
 import math
 from contextlib import closing
 
@@ -15,7 +14,6 @@ from hpcolg.errors import InputError
 # No wage profile spans more than this factor.
 WIDEST_PROFILE = 100.0
 _COLUMNS = ("age", "wage")
-_MOST_ROWS = 2000
 
 Rows = list[tuple[int, str, str]]  # line number, age and wage
 
@@ -25,11 +23,12 @@ def read_wages(path: str) -> tuple[Ints, Floats]:
     with open_sheets(path) as sheets:
         rows, delimiter = _below_header(sheets, path)
     wages: dict[int, float] = {}
+    column = [cell for _, _, cell in rows]
     for line, label, cell in rows:
         age, place = parse_age(label), f"{path}, line {line}"
         if age is None or age.low != age.high:
             raise InputError(f"{place}: {label!r} is not an age. Give one whole age a row.")
-        wage = _number(cell, [other for _, _, other in rows], delimiter)
+        wage = _number(cell, column, delimiter)
         if not wage > 0:
             raise InputError(
                 f"{place}: {cell!r} is not a wage, or is ambiguous. Give a number above 0, in "
@@ -52,7 +51,7 @@ def _below_header(sheets: list[Sheet], path: str) -> tuple[Rows, str]:
     for sheet, delimiter in ((one, each) for one in sheets for each in one.delimiters):
         names, rows = list[str](), Rows()
         with closing(sheet.rows(delimiter)) as lines:
-            for line, untrimmed in itertools.islice(lines, _MOST_ROWS):
+            for line, untrimmed in lines:
                 cells = [cell.strip() for cell in untrimmed]
                 if not any(cells) or cells[0].startswith("#"):
                     continue

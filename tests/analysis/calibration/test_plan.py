@@ -123,6 +123,11 @@ def test_wages_as_people_save_them(tmp_path, content):
     assert (ages.tolist(), wages.tolist()) == ([25, 30], [1.25, 1.5])
 
 
+def test_wages_far_down_a_file_are_read(tmp_path):
+    (tmp_path / "wages.csv").write_text("age,wage\n25,1\n" + "\n" * 3000 + "30,2\n")
+    assert read_wages(str(tmp_path / "wages.csv"))[0].tolist() == [25, 30]
+
+
 def test_wages_with_separators_between_thousands(tmp_path):
     (tmp_path / "wages.csv").write_text("age;wage\n25;950,5\n30;1.020\n35;1 100,25\n")
     assert read_wages(str(tmp_path / "wages.csv"))[1].tolist() == [950.5, 1020, 1100.25]
