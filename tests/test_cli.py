@@ -71,6 +71,13 @@ def test_a_slip_in_the_output_replaces_no_other_kind_of_file(tmp_path):
     assert (notes.read_bytes(), result.read_bytes()) == before
 
 
+def test_a_fitted_config_does_not_take_the_place_of_an_unfinished_sweep(tmp_path):
+    (tmp_path / "out.h5.partial").mkdir()
+    (tmp_path / "out.h5.partial" / "sweep.shard").touch()
+    with pytest.raises(hpcolg.InputError, match="unfinished sweep"):
+        invoke("calibrate", "us", "-o", tmp_path / "out.h5")
+
+
 def test_a_job_given_to_run_is_sent_to_sweep():
     with pytest.raises(hpcolg.InputError, match="is a job and not an economy"):
         invoke("run", shipped_files("jobs")["reforms"])

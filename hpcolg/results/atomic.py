@@ -11,8 +11,13 @@ from hpcolg.errors import InputError
 _HDF5_SIGNATURE, _HDF5_SUFFIXES = b"\x89HDF", ("", ".h5", ".hdf5", ".hdf", ".nc")
 
 
-def check_output(path: Path, inputs: Iterable[str | os.PathLike[str]] = ()) -> None:
-    """Refuse, before any work is done, an output that cannot be written or is also an input."""
+def check_output(
+    path: Path, inputs: Iterable[str | os.PathLike[str]] = (), is_hdf5: bool | None = None
+) -> None:
+    """Refuse, before any work is done, an output that cannot be written or is also an input.
+
+    Given the output's kind, also refuse to replace a file of the other kind.
+    """
     folder = os.path.dirname(os.path.realpath(path))
     if os.path.exists(path) and not os.path.isfile(path):
         raise InputError(f"Cannot write {path}: it is a folder or a device. Name a file.")
@@ -22,9 +27,11 @@ def check_output(path: Path, inputs: Iterable[str | os.PathLike[str]] = ()) -> N
         raise InputError(f"Cannot write {path}: {folder} is read-only. Choose another folder.")
     if any(os.path.realpath(given) == os.path.realpath(path) for given in inputs):
         raise InputError(f"Cannot write {path}: it is also an input. Choose another name.")
+    if is_hdf5 is not None:
+        _check_same_kind(path, is_hdf5)
 
 
-def check_same_kind(path: Path, is_hdf5: bool) -> None:
+def _check_same_kind(path: Path, is_hdf5: bool) -> None:
     """A slip in -o must not put a result in place of a config or a table, nor the reverse."""
     with contextlib.suppress(OSError), path.open("rb") as file:
         start = file.read(len(_HDF5_SIGNATURE))

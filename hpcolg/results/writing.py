@@ -10,7 +10,7 @@ import numpy as np
 
 from hpcolg import __version__
 from hpcolg.errors import InputError
-from hpcolg.results.atomic import check_output, check_same_kind, replacing
+from hpcolg.results.atomic import check_output, replacing
 from hpcolg.results.result import Result
 from hpcolg.results.tables import Table, Variable
 from hpcolg.results.unfinished import Unfinished
@@ -21,10 +21,11 @@ FORMAT_VERSION = 1
 _PIECE, _TEXT_PIECE = 2**22, 2**14
 
 
-def check_result_output(path: Path, inputs: Iterable[str | os.PathLike[str]]) -> None:
+def check_result_output(
+    path: Path, inputs: Iterable[str | os.PathLike[str]], is_hdf5: bool = True
+) -> None:
     """As `check_output`, and do not let one quick run replace a whole sweep."""
-    check_output(path, inputs)
-    check_same_kind(path, is_hdf5=True)
+    check_output(path, inputs, is_hdf5)
     if (unfinished := Unfinished(path)).shards():
         raise InputError(
             f"{path} is the output of an unfinished sweep. Choose another name, or delete "

@@ -13,7 +13,7 @@ from hpcolg.arrays import Ints
 from hpcolg.errors import HpcolgError, InputError
 from hpcolg.parallel.farm import farm
 from hpcolg.parallel.signals import StoppedError
-from hpcolg.results.atomic import check_output, check_same_kind
+from hpcolg.results.atomic import check_output
 from hpcolg.results.lease import Lease
 from hpcolg.results.merging import merge, saving, uses_mpio
 from hpcolg.results.reading import sweep_texts
@@ -58,8 +58,7 @@ class Sweep:
                 f"{MOST_SCENARIOS:,}. Thin the grid, or use [sample]."
             )
         inputs = [*self.session.inputs.paths, sources.job.origin, *map(str, sources.job.files())]
-        job.on_root(lambda: check_output(self.output, inputs))
-        job.on_root(lambda: check_same_kind(self.output, is_hdf5=True))
+        job.on_root(lambda: check_output(self.output, inputs, is_hdf5=True))
         if outcome := job.on_root(self._finished):
             say(f"{self.output} already holds this sweep.")
             job.on_root(self._tidy)

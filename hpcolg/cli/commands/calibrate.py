@@ -36,7 +36,7 @@ def calibrate(
     from hpcolg.analysis.calibration.plan import plan_calibration
     from hpcolg.analysis.calibration.tables import side_by_side
     from hpcolg.config.document import Document, parse_assignments
-    from hpcolg.results.atomic import check_output, check_same_kind, replacing
+    from hpcolg.results.atomic import replacing
     from hpcolg.results.writing import check_result_output
 
     def read() -> Document:
@@ -44,8 +44,7 @@ def calibrate(
         plan_calibration(document)
         inputs = [*sources, *map(str, document.files())]
         if output:
-            check_output(output, inputs)
-            check_same_kind(output, is_hdf5=False)
+            check_result_output(output, inputs, is_hdf5=False)
         if result_file:
             check_result_output(result_file, [*inputs, *([output] if output else [])])
         return document

@@ -73,13 +73,12 @@ def report(
     from hpcolg.report.focus import Choice
     from hpcolg.report.lettering import counted
     from hpcolg.report.page import render_page
-    from hpcolg.results.atomic import check_output, check_same_kind, replacing
+    from hpcolg.results.atomic import check_output, replacing
     from hpcolg.results.reading import read_result
 
     formats = figure_formats(figures, formats)
     if output:
-        check_output(output, files)
-        check_same_kind(output, is_hdf5=False)
+        check_output(output, files, is_hdf5=False)
     results = {
         name: read_result(file, lazily=True) for name, file in zip(names, files, strict=True)
     }
