@@ -13,6 +13,7 @@ from hpcolg.early_retirement.generations import Generations
 from hpcolg.early_retirement.mortality import Mortality
 from hpcolg.early_retirement.solution import solve_economy
 from hpcolg.early_retirement.tabulation import tabulate
+from hpcolg.results.labels import at_labels
 from hpcolg.results.result import Result
 from hpcolg.results.tables import Table
 
@@ -50,14 +51,10 @@ def _difference(stored: Table, fresh: Table) -> float:
     """The largest, as a share of the variable's size or of one. A sweep may keep other labels."""
 
     def of(name: str) -> float:
-        old, new = stored[name], fresh[name]
-        if stored.variables[name].dims != fresh.variables[name].dims:
+        dims = stored.variables[name].dims
+        if dims != fresh.variables[name].dims:
             return np.inf
-        for axis, dim in enumerate(stored.variables[name].dims):
-            # Position -1, for a label that a run lacks, holds NaN.
-            positions = {label: n for n, label in enumerate(fresh[dim].tolist())}
-            padded = np.insert(new, new.shape[axis], np.nan, axis)
-            new = padded.take([positions.get(label, -1) for label in stored[dim].tolist()], axis)
+        old, new = stored[name], at_labels(fresh, name, {dim: stored[dim] for dim in dims})
         if (np.isfinite(old) != np.isfinite(new)).any():
             return np.inf
         old, new = old[np.isfinite(new)], new[np.isfinite(new)]

@@ -8,11 +8,11 @@ from hpcolg.analysis import audit
 from hpcolg.analysis.aggregates import AGGREGATES
 from hpcolg.analysis.checks import identities
 from hpcolg.analysis.checks.findings import Finding
-from hpcolg.analysis.checks.labels import at_labels, largest
 from hpcolg.analysis.tabulation import calendar_years
 from hpcolg.arrays import Floats
 from hpcolg.economy.build import Economy
 from hpcolg.economy.region import Region
+from hpcolg.results.labels import at_labels, largest
 from hpcolg.results.tables import Table
 
 # Households are solved exactly, however loosely the markets are.

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from hpcolg.analysis.checks.findings import Finding
-from hpcolg.analysis.checks.labels import at_labels, largest
+from hpcolg.results.labels import at_labels, largest
 from hpcolg.results.tables import Table
 
 # It tells how the solver got there, which depends on where it started.
