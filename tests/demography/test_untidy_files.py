@@ -113,6 +113,13 @@ def test_a_message_names_the_key_that_settles_it(
     assert list(understood(write(text), option, choice).values()) == [value]
 
 
+def test_numbers_left_out_of_a_wide_table_get_a_note(write, understood):
+    path = write("Population\nyear,infants,1,2,total,source\n2020,4,5,6,15,census\n")
+    assert list(understood(path).values()) == [5, 6]
+    assert "column 2 is left out, since 'infants' is no age" in understood.messages
+    assert understood.messages.count("left out") == 1
+
+
 def test_small_counts_without_a_unit_get_a_note(write, understood):
     path = write("year,age,population\n2020,65,3908.8\n")
     assert list(understood(path).values()) == [3908.8]
@@ -133,6 +140,8 @@ def test_small_counts_without_a_unit_get_a_note(write, understood):
         (CLEAN.replace("5-9", "9-5"), [], "row 3: '9-5' is no age"),
         (CLEAN.replace("2020,5", "20x0,5"), [], "row 3: '20x0' is no year"),
         (CLEAN.replace("5-9", "0-4"), [], "row 3: year 2020, age 0-4 is a duplicate of row 2"),
+        ("year,0-4,5-9,10 und mehr\n2020,5,6,70\n", [], "'10 und mehr', atop column 4.*no age"),
+        ("age,2O19,2020\n0,5,6\n", [], "'2O19', atop column 2 in row 1, is no year"),
         (CLEAN, ["--location", "Reunoin"], "Did you mean Réunion"),
         ("year,age,sex,pop\n2020,0,T,5\n", ["--sex", "male"], "no sex 'male', only both"),
         (CLEAN, ["--variant", "low"], "variant has no effect"),

@@ -89,6 +89,16 @@ class Layout:
     header_row: int = 0
     title: str = ""
 
+    @property
+    def strays(self) -> list[int]:
+        """In a user's wide table, columns beside the values whose names are not understood."""
+        across = [column.at for column in self.values if column.age or column.years]
+        if self.publisher != PLAIN or not across:
+            return []
+        known = {*across, *self.keys.values(), *self.places}
+        beside = range(max(across[0] - 1, 0), len(self.header))
+        return [at for at in beside if at not in known and not is_total(self.header[at])]
+
     def unpacked(self, cells: list[str]) -> list[str]:
         """A row with one cell for each column."""
         if self.packed and cells:

@@ -69,6 +69,7 @@ class Table:
         self.place_in_title = place_in_title(layout)
         try:
             self.columns = self._columns()
+            self._check_strays()
             self.interpreter = Interpreter(
                 self.source, reading.role, layout, sheet.name, reading.note
             )
@@ -112,6 +113,20 @@ class Table:
         if layout.publisher == layouts.CENSUS and top.low >= 85:
             return [c._replace(age=Span(top.low, OPEN)) if c.age == top else c for c in columns]
         return columns
+
+    def _check_strays(self) -> None:
+        """A first or last column with a spoilt name leaves no gap by which it would be missed."""
+        label, examples = ("age", "65, 65-69 or 100+") if self.columns[0].age else ("year", "2020")
+        for at in self.layout.strays:
+            name, rows = self.layout.header[at], itertools.islice(self._rows(), _ROWS_SAMPLED)
+            if not any(cells[at].strip()[:1].isdigit() for _, cells in rows):
+                continue
+            if re.match(r"\W*\d", name):
+                raise InputError(
+                    f"{name[:40]!r}, atop column {at + 1} in row {self.layout.header_row}, is no "
+                    f"{label}. Write it as {examples}, or remove the column."
+                )
+            self.reading.note(f"column {at + 1} is left out, since {name[:40]!r} is no {label}.")
 
     def _decimal_mark(self) -> str:
         rows = itertools.islice(self._rows(), _ROWS_SEARCHED_FOR_A_DECIMAL)
