@@ -27,6 +27,25 @@ class Schedule:
         latest = np.searchsorted(self.years, years, side="right") - 1
         return np.array(self.values, dtype=float)[np.maximum(latest, 0)]
 
+    def until(self, later: "Schedule", start: int) -> "Schedule":
+        """The schedule that is this one from `start`, and `later` from that one's first year."""
+        switch = later.years[0]
+        years = [start, *(year for year in self.years if start < year < switch), *later.years]
+        linear = later.linear or (self.linear and len(set(self.at(range(start, switch)))) > 1)
+        if linear:
+            # Between whole years, a step is a line from the year before.
+            steps = [switch, *(y for own in (self, later) if not own.linear for y in own.years)]
+            years = sorted({*years, *(year - 1 for year in steps if year in years[1:])})
+        values = np.where(np.array(years) < switch, self.at(years), later.at(years))
+        return Schedule(tuple(years), tuple(values.tolist()), linear)
+
+    def written(self) -> str:
+        """A schedule with years, as an inline table."""
+        entries = [
+            f"{year} = {value:g}" for year, value in zip(self.years, self.values, strict=True)
+        ]
+        return "{ " + ", ".join(entries + ['between = "linear"'] * self.linear) + " }"
+
     def to_plain(self) -> float | dict[str, Any]:
         """As written in a config."""
         if not self.years:

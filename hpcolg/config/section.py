@@ -2,6 +2,7 @@
 
 import os
 import typing
+import unicodedata
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -45,9 +46,17 @@ def _beside_config(value: str, info: ValidationInfo) -> str:
     return os.path.abspath(folder / os.path.expanduser(value))
 
 
-def _printable(name: str) -> str:
-    if not name.strip() or not name.isprintable():
+def printable(name: str) -> str:
+    """The name, or a ValueError that shows the character which an editor may hide."""
+    if not name.strip():
         raise ValueError("a name must be printable text, and not empty. Rename it")
+    if not name.isprintable():
+        place, letter = next(pair for pair in enumerate(name, 1) if not pair[1].isprintable())
+        raise ValueError(
+            f"a name must be printable text, but character {place} of {name[:80]!r} is "
+            f"U+{ord(letter):04X} ({unicodedata.name(letter, 'control character').lower()}). "
+            "Type the name again, with plain spaces"
+        )
     return name
 
 
@@ -55,7 +64,7 @@ Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Whole = Annotated[int, Field(strict=True), BeforeValidator(_whole)]
 Year = Annotated[int, Field(strict=True, ge=0, le=20_000), BeforeValidator(_whole)]
 Flag = Annotated[bool, Field(strict=True)]
-Name = Annotated[str, AfterValidator(_printable)]
+Name = Annotated[str, AfterValidator(printable)]
 FilePath = Annotated[str, Field(min_length=1), AfterValidator(_beside_config)]
 
 AnySection = TypeVar("AnySection", bound=Section)

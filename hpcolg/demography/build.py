@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
@@ -70,6 +71,8 @@ def _region(name: str, config: EconomyConfig, countries: tuple[int, ...]) -> Dem
         )
     if own.sources:
         data = data.noting(*_extension_notes(data, time))
+    if time.first_year < data.years[0]:
+        data = replace(data, first_observed=int(data.years[0]))
     data = extended(data, time.first_year, time.last_year, own.backcast)
     if own.migration == "at-entry":
         data = migration.at_entry(data, config.ages.entry)

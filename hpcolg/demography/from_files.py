@@ -51,7 +51,10 @@ def from_files(
         )
     else:
         data = _alone(tables, ages)
-    return replace(data, notes=(*reader.notes, *data.notes))
+    if countries and population and not reader.dates_are_known:
+        data = data.noting("population: no day of the count is stated, so it is the UN's, 1 July.")
+    notes, warnings = reader.remarks.notes, reader.remarks.warnings
+    return replace(data, notes=(*notes, *data.notes), warnings=tuple(warnings))
 
 
 def _shape_of_cohorts(survival: Series | None, countries: tuple[int, ...], last_age: int) -> Series:

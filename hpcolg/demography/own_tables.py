@@ -1,5 +1,6 @@
 """A user's survival, fertility and population, brought to single ages and years."""
 
+import os
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -7,12 +8,14 @@ import numpy as np
 
 from hpcolg.arrays import Floats, Ints
 from hpcolg.config.source import Source
-from hpcolg.demography import splitting
+from hpcolg.demography import comparison, splitting
 from hpcolg.demography.bundle import FIRST_PROJECTED, YEARS, grouped
 from hpcolg.demography.countries import all_countries
+from hpcolg.demography.doubts import doubts
 from hpcolg.demography.readers.cells import Cells, read_cells
 from hpcolg.demography.readers.grids import Grid, arrange
 from hpcolg.demography.readers.labels import Span
+from hpcolg.demography.remarks import Remarks
 from hpcolg.demography.series import Series, combined, joined
 from hpcolg.demography.splitting import OLDEST
 from hpcolg.demography.tables import log_hazards
@@ -26,18 +29,21 @@ _MOST_LEFT_OUT = 0.01
 
 
 class TableReader:
-    """Reads the files of one region. `notes` says what was split, interpolated or assumed.
+    """Reads the files of one region. `remarks` says what was split, interpolated or assumed.
 
     `countries` are rows of the bundle, and `ages` the model's first and last.
     """
 
     def __init__(self, countries: tuple[int, ...], ages: tuple[int, int]) -> None:
         self.countries, self.ages = countries, ages
-        self.notes: list[str] = []
+        self.remarks = Remarks()
+        self.dates_are_known = True
 
     def survival(self, sources: tuple[Source, ...], role: str = "mortality") -> Series:
         """The chance to live one more year, from survival, death rates or probabilities."""
-        series = combined(self._cells(sources, role), self._survival)
+        found = self._cells(sources, role)
+        series = combined(found, self._survival)
+        self._compare(role, "survival", series, found)
         if (np.diff(series.years) == 1).all():
             return series
         between = _yearly(series.years[:, None], np.exp(log_hazards(series.values)))
@@ -46,7 +52,9 @@ class TableReader:
 
     def fertility(self, sources: tuple[Source, ...]) -> Series:
         """Births per woman, at all ages from 0."""
-        series = combined(self._cells(sources, "fertility"), self._fertility)
+        found = self._cells(sources, "fertility")
+        series = combined(found, self._fertility)
+        self._compare("fertility", "fertility", series, found)
         years = np.arange(series.years[0], series.years[-1] + 1)
         return replace(series, years=years, values=_yearly(series.years[:, None], series.values))
 
@@ -54,6 +62,10 @@ class TableReader:
         """Persons. `survival` shapes the cohorts within groups and between years."""
         found = self._cells(sources, "population")
         series = combined(found, lambda cells: self._population(cells, survival))
+        self._compare("population", "population", series, found)
+        self.dates_are_known = all(cells.date for cells in found)
+        for note in filter(None, (comparison.date_note(cells.date) for cells in found)):
+            self._note("population", note)
         if (np.diff(series.years) == 1).all():
             return series
         bounds = np.arange(series.youngest, series.oldest + 2)
@@ -61,20 +73,24 @@ class TableReader:
         return replace(series, years=years, values=values)
 
     def _note(self, role: str, text: str) -> None:
-        if (note := f"{role}: {text}") not in self.notes:
-            self.notes.append(note)
+        self.remarks.note(f"{role}: {text}")
 
     def _cells(self, sources: tuple[Source, ...], role: str) -> list[Cells]:
         found = []
         for source in sources:
-            notes: list[str] = []
-            own = read_cells(source, role, self.countries, notes)
+            remarks, name = Remarks(), os.path.basename(source.file)
+            own = read_cells(source, role, self.countries, remarks)
             if self.countries and not source.location and own[0].place:
-                notes += self._countries_left_out(source, {cells.country for cells in own})
-            for note in notes:
-                self._note(role, note)
+                for note in self._countries_left_out(source, {cells.country for cells in own}):
+                    remarks.note(note)
+            named = f"{role} from {name}: "
+            self.remarks.adopt(remarks, named if len(sources) > 1 else f"{role}: ", named)
             found += own
         return found
+
+    def _compare(self, role: str, measure: str, series: Series, found: list[Cells]) -> None:
+        for warning in doubts(measure, series, found, self.countries):
+            self.remarks.warn(f"{role} from {series.origin}: {warning}")
 
     def _countries_left_out(self, source: Source, given: set[int | None]) -> list[str]:
         if not (absent := tuple(row for row in self.countries if row not in given)):
@@ -93,7 +109,9 @@ class TableReader:
         self, cells: Cells, role: str, convert: Callable[[Grid], tuple[Ints, Floats]]
     ) -> Series:
         """`convert` gives a grid's years, and its values by single age."""
-        grids = arrange(cells)
+        remarks = Remarks()
+        grids = arrange(cells, remarks)
+        self.remarks.adopt(remarks, f"{role}: ")
         if any(grid.is_grouped for grid in grids):
             self._note(role, "age groups are split into single ages.")
         parts = []
@@ -109,13 +127,21 @@ class TableReader:
 
     def _survival(self, cells: Cells) -> Series:
         cut = _without_sparse_ages(cells)
+        last_ages = _last_ages(cut)
+        is_ragged = cut is not cells or last_ages.min() < last_ages.max()
+        if is_ragged:
+            self._note(
+                "survival",
+                f"the table thins out above age {min(last_ages.min(), OLDEST)}, where a logistic "
+                "curve continues the hazard.",
+            )
 
         def convert(grid: Grid) -> tuple[Ints, Floats]:
             self._check_mortality(cells, grid)
             survival = _single_age_survival(grid, cells.measure)
             if grid.bounds[-2] == self.ages[1] and grid.is_open and _closes(grid, cells.measure):
                 survival = np.column_stack([survival, np.zeros(len(survival))])
-            elif grid.is_open or cut is not cells:
+            elif grid.is_open or is_ragged:
                 top = grid.bounds[-1 - grid.is_open]
                 survival = continued(survival, grid.bounds[0])
                 if top < self.ages[1]:
@@ -188,16 +214,31 @@ def _closes(grid: Grid, measure: str) -> bool:
     return bool((grid.values[:, -1] == certain).all())
 
 
+def _last_ages(cells: Cells) -> Ints:
+    """`[year]`: the oldest age that has a value."""
+    last = np.full(cells.years[:, 0].max() + 1, -1)
+    np.maximum.at(last, cells.years[:, 0], cells.ages[:, 1])
+    return np.asarray(last[last >= 0])
+
+
 def _without_sparse_ages(cells: Cells) -> Cells:
-    """Death rates up to the first very old age at which some year has none, or zero."""
-    ages = cells.ages[:, 0]
-    is_single = (cells.ages[:, 1] == ages).all(where=ages < _FEW_LEFT_FROM)
-    if cells.measure != "death_rate" or not is_single:
+    """Without the very old ages at which some years have no value, or no deaths."""
+    ages, years = cells.ages[:, 0], cells.years[:, 0]
+    if not (cells.ages[:, 1] == ages).all(where=ages < _FEW_LEFT_FROM):
         return cells
-    counts = np.bincount(ages, cells.values > 0)[: OLDEST + 1]
-    given = np.bincount(ages)[: OLDEST + 1] > 0
-    sparse = given & (counts < counts.max()) & (np.arange(len(counts)) >= _FEW_LEFT_FROM)
-    return cells.where(ages < sparse.argmax()) if sparse.any() else cells
+    if cells.measure == "death_rate":
+        counts = np.bincount(ages, cells.values > 0)[: OLDEST + 1]
+        given = np.bincount(ages)[: OLDEST + 1] > 0
+        sparse = given & (counts < counts.max()) & (np.arange(len(counts)) >= _FEW_LEFT_FROM)
+        return cells.where(ages < sparse.argmax()) if sparse.any() else cells
+    counts = np.bincount(ages.clip(max=OLDEST + 1))[_FEW_LEFT_FROM:]
+    if counts[counts > 0].min(initial=len(ages)) >= len(np.unique(years)):
+        return cells
+    # Each year ends before its first gap, or the certain death that only closes it.
+    is_usable = np.zeros((years.max() + 1, OLDEST + 3), dtype=bool)
+    is_usable[years, ages.clip(max=OLDEST + 1)] = (cells.values > 0) & (cells.values < 1)
+    is_usable[:, :_FEW_LEFT_FROM] = True
+    return cells.where(ages < is_usable.argmin(axis=1)[years])
 
 
 def _single_age_survival(grid: Grid, measure: str) -> Floats:

@@ -68,9 +68,11 @@ def spliced_population(un: Demography, own: Series) -> Demography:
     rows, columns = place = _place(un, own)
     level = own.values[0].sum() / un.population[place][0].sum()
     if not own.unit_is_known and not 0.5 < level < 2:
+        one_sex = " Or it is of one sex only: then add the other, or set labels or columns."
+        other_cause = one_sex if 0.4 < level < 1 else ""
         raise InputError(
             f"{own.origin} has {level:.3g} times the UN's population in {own.years[0]}, so its "
-            'unit is in doubt. Set unit to "persons", "thousands" or "millions".'
+            f'unit is in doubt. Set unit to "persons", "thousands" or "millions".{other_cause}'
         )
     gap = np.log((own.values / un.population[place].clip(min=1e-200) / level).clip(0.02, 50))
     year, age = np.arange(len(un.years))[:, None] - rows.start, np.arange(OLDEST + 1)

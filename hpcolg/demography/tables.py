@@ -25,6 +25,8 @@ class Demography:
     survival: Floats  # the chance to be alive, one year older, next year
     fertility: Floats | None = None  # births per woman
     notes: tuple[str, ...] = ()  # what was filled in, for the run to report
+    warnings: tuple[str, ...] = ()  # what may be wrong with the user's data
+    first_observed: int | None = None  # the data's first year, if earlier ones are inferred
 
     def between(self, first: int, last: int) -> "Demography":
         """The years from `first` to `last`, as far as there are any."""
@@ -40,13 +42,13 @@ class Demography:
         return replace(self, notes=(*self.notes, *notes))
 
     def _part(self, rows: slice, columns: slice) -> "Demography":
-        return Demography(
-            self.years[rows],
-            self.ages[columns],
-            self.population[rows, columns],
-            self.survival[rows, columns],
-            None if self.fertility is None else self.fertility[rows, columns],
-            self.notes,
+        return replace(
+            self,
+            years=self.years[rows],
+            ages=self.ages[columns],
+            population=self.population[rows, columns],
+            survival=self.survival[rows, columns],
+            fertility=None if self.fertility is None else self.fertility[rows, columns],
         )
 
 

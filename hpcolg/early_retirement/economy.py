@@ -47,9 +47,10 @@ class OpenEconomy:
         before: Mortality,
         after: Mortality,
         notes: tuple[str, ...] = (),
+        warnings: tuple[str, ...] = (),
     ) -> None:
         """`after` is the mortality to which the shock's factors apply."""
-        self.config, self.notes = config, notes
+        self.config, self.notes, self.warnings = config, notes, warnings
         self._annuities: dict[float, Floats] = {}
         firms, tastes, shock = config.production, config.preferences, config.shock or Shock()
         self.interest_rate, self.sigma, self.theta = firms.interest_rate, tastes.sigma, tastes.theta

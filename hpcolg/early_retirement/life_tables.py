@@ -7,6 +7,7 @@ from hpcolg.config.early_retirement import MortalityConfig
 from hpcolg.config.source import Source
 from hpcolg.demography.bundle import un_demography
 from hpcolg.demography.countries import all_countries, find_countries
+from hpcolg.demography.remarks import Remarks
 from hpcolg.demography.tables import log_hazards
 from hpcolg.early_retirement.fitting import fit_mortality
 from hpcolg.early_retirement.mortality import Mortality
@@ -18,13 +19,13 @@ _FEWEST_AGES, _OLD = 6, 65
 _POOR_FIT = 0.05
 
 
-def fitted_mortality(given: MortalityConfig) -> tuple[Mortality, list[str]]:
-    """The law, and notes on how it was found."""
-    notes: list[str] = []
+def fitted_mortality(given: MortalityConfig) -> tuple[Mortality, Remarks]:
+    """The law, and remarks on how it was found."""
+    remarks = Remarks()
     if given.life_table:
-        ages, survival = _from_file(given, given.life_table, notes)
+        ages, survival = _from_file(given, given.life_table, remarks)
     else:
-        ages, survival = _from_bundle(given, notes)
+        ages, survival = _from_bundle(given, remarks)
     ages, survival = ages[ages <= _OLDEST_FITTED], survival[ages <= _OLDEST_FITTED]
     if len(ages) < _FEWEST_AGES or ages[-1] < _OLD:
         raise InputError(
@@ -32,41 +33,42 @@ def fitted_mortality(given: MortalityConfig) -> tuple[Mortality, list[str]]:
             f"{_OLD} or beyond."
         )
     law, miss = fit_mortality(ages, survival)
-    notes.append(
+    remarks.note(
         f"fitted mu0 = {law.mu0:.4g}, mu1 = {law.mu1:.4g} and mu2 = {law.mu2:.4g} to ages "
         f"{ages[0]:g}-{ages[-1]:g}. Life expectancy is {law.life_expectancy():.1f}, and survival "
         f"is out by at most {miss:.3f}."
         + " That is a poor fit: the law has no peak of deaths in childhood."
         * (miss > _POOR_FIT)
     )
-    return law, notes
+    return law, remarks
 
 
-def _from_bundle(given: MortalityConfig, notes: list[str]) -> tuple[Floats, Floats]:
+def _from_bundle(given: MortalityConfig, remarks: Remarks) -> tuple[Floats, Floats]:
     assert given.country is not None
     rows = find_countries([given.country])
     if len(rows) == 1 and (country := all_countries()[rows[0]]).mortality != "own":
-        notes.append(f"{country.name} has the death rates of {country.subregion}.")
+        remarks.note(f"{country.name} has the death rates of {country.subregion}.")
     data = un_demography(rows)
-    return _curve(given, data.years, 0, data.survival, notes)
+    return _curve(given, data.years, 0, data.survival, remarks)
 
 
-def _from_file(given: MortalityConfig, source: Source, notes: list[str]) -> tuple[Floats, Floats]:
+def _from_file(given: MortalityConfig, source: Source, remarks: Remarks) -> tuple[Floats, Floats]:
     from hpcolg.demography.own_tables import TableReader
     from hpcolg.early_retirement.undated_tables import read_undated
 
-    if curve := read_undated(source, notes):
-        if given.cohort is not None or given.year is not None:
+    if curve := read_undated(source, remarks):
+        ages, survival, (first, last) = curve
+        if given.cohort is not None or not (given.year is None or first <= given.year <= last):
             raise InputError(f"{source.file} has no years to choose from. Remove cohort or year.")
-        return curve
+        return ages, survival
     reader = TableReader((), (0, _OLD))
     series = reader.survival((source,))
-    notes += reader.notes
-    return _curve(given, series.years, series.youngest, series.values, notes)
+    remarks.adopt(reader.remarks, "")
+    return _curve(given, series.years, series.youngest, series.values, remarks)
 
 
 def _curve(
-    given: MortalityConfig, years: Ints, youngest: int, survival: Floats, notes: list[str]
+    given: MortalityConfig, years: Ints, youngest: int, survival: Floats, remarks: Remarks
 ) -> tuple[Floats, Floats]:
     """Ages, and survival to each from the youngest, from yearly chances `[year, age]`."""
     first, last = int(years[0]), int(years[-1])
@@ -83,7 +85,7 @@ def _curve(
     for outside, year in [(ages[dates < first], first), (ages[dates > last], last)]:
         if outside.size:
             span = f"{outside[0]}-{outside[-1]}"
-            notes.append(f"the data do not cover ages {span}, which take the rates of {year}.")
+            remarks.note(f"the data do not cover ages {span}, which take the rates of {year}.")
     rows = np.searchsorted(years, dates.clip(first, last))
     hazards = np.exp(log_hazards(survival[rows, ages - youngest]))
     return youngest + np.arange(len(ages) + 1.0), np.exp(-np.append(0.0, hazards.cumsum()))

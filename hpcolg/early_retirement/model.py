@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from hpcolg.config.document import Document
 from hpcolg.config.early_retirement import EarlyRetirementConfig, MortalityConfig
 from hpcolg.config.section import validate
+from hpcolg.demography.remarks import Remarks
 from hpcolg.early_retirement.economy import OpenEconomy
 from hpcolg.early_retirement.mortality import Mortality
 from hpcolg.early_retirement.solution import Solution, solve_economy
@@ -22,7 +23,7 @@ def parse(document: Document) -> EarlyRetirementConfig:
 
 def build(config: EarlyRetirementConfig) -> OpenEconomy:
     """Fit any mortality to its data, and build the economy."""
-    remarks: list[str] = []
+    remarks = Remarks()
 
     def law(key: str, given: MortalityConfig) -> Mortality:
         if not given.is_fitted:
@@ -33,13 +34,13 @@ def build(config: EarlyRetirementConfig) -> OpenEconomy:
             mortality, said = fitted_mortality(given)
         except InputError as error:
             raise InputError(f"{key}: {error}") from None
-        remarks.extend(f"{key}: {remark}" for remark in said)
+        remarks.adopt(said, f"{key}: ")
         return mortality
 
     before = after = law("demography.mortality", config.demography.mortality)
     if config.shock and config.shock.mortality:
         after = law("shock.mortality", config.shock.mortality)
-    return OpenEconomy(config, before, after, tuple(remarks))
+    return OpenEconomy(config, before, after, tuple(remarks.notes), tuple(remarks.warnings))
 
 
 def notes(economy: OpenEconomy) -> Iterator[str]:
@@ -65,7 +66,7 @@ def _result(economy: OpenEconomy) -> Result:
         model=economy.config.model,
         config=economy.config.to_toml(),
         tables=tables,
-        warnings=tuple(_warnings(solution)),
+        warnings=(*economy.warnings, *_warnings(solution)),
         texts={"summary": summary(solution, tables)},
     )
 

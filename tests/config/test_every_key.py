@@ -78,6 +78,13 @@ def changes_to_source(table):
     yield f"{key}.decimal", (",", csv)
     yield f"{key}.column", ("revised", csv)
     yield f"{key}.sheet", ("first", workbook)
+    yield f"{key}.header", ([1, 2], csv)
+    yield f"{key}.columns", ({"year": "later"}, csv)
+    yield f"{key}.select", ({"year": 2020}, csv)
+    yield f"{key}.labels", ({"2020": "2022"}, csv)
+    yield f"{key}.year", (2000, uses | {key: source | {"file": f"undated-{table}.csv"}})
+    unscaled = {name: value for name, value in source.items() if name != "unit"}
+    yield f"{key}.scale", (0.99, uses | {key: unscaled})
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -100,7 +107,10 @@ def data_files(tmp_path_factory):
         frame = pd.DataFrame(rows, columns=columns)
         if table == "survival":
             frame[columns[-2:]] = 1 - frame[columns[-2:]]
+        frame["later"] = frame["year"] + 5
         frame.to_csv(folder / f"{table}.csv", index=False)
+        undated = frame.query("year == 2020").drop(columns=["year", "later"]).to_csv(index=False)
+        (folder / f"undated-{table}.csv").write_text(f"Table for 2020\n{undated}")
         frame.assign(value=frame["revised"]).to_csv(folder / f"other-{table}.csv", index=False)
         with pd.ExcelWriter(folder / f"{table}.xlsx") as workbook:
             for sheet, year in (("first", 2020), ("second", 2021)):
@@ -204,7 +214,7 @@ CHANGES = {
     "reform.regions.home.pension": ({"retirement_age": 63}, REFORM),
 }
 # These say what a config or a data file is, which leaves no choice.
-ONE_RIGHT_VALUE = ("model", ".decimal", ".unit", "fertility.sex")
+ONE_RIGHT_VALUE = ("model", ".decimal", ".unit", ".header", "fertility.sex")
 ONE_RIGHT_VALUE += ("population.measure", "survival.measure", "fertility.measure")
 
 

@@ -70,6 +70,13 @@ def test_the_fertility_variants_are_the_uns(region):
     np.testing.assert_allclose(constant[END], constant[START])
 
 
+def test_a_start_in_2021_gives_the_years_of_the_uns_steps(region):
+    low = region(projection={"variant": "low-fertility", "start": 2021})
+    shift = (region().fertility - low.fertility).sum(axis=1)
+    years = np.array([2021, 2022, 2026, 2027, 2031, 2032])
+    np.testing.assert_allclose(shift[years - low.years[0]], [0, 0.25, 0.25, 0.4, 0.4, 0.5])
+
+
 def test_names_and_numbers_agree_and_combine(region):
     named = region(projection__variant=["low-fertility", "faster-longevity", "zero-migration"])
     numbers = {"fertility_shift": -1.0, "longevity_speed": 1.5, "migration_scale": 0}

@@ -140,7 +140,7 @@ def test_small_counts_without_a_unit_get_a_note(write, understood):
         (CLEAN.replace("5-9", "9-5"), [], "row 3: '9-5' is no age"),
         (CLEAN.replace("2020,5", "20x0,5"), [], "row 3: '20x0' is no year"),
         (CLEAN.replace("5-9", "0-4"), [], "row 3: year 2020, age 0-4 is a duplicate of row 2"),
-        ("year,0-4,5-9,10 und mehr\n2020,5,6,70\n", [], "'10 und mehr', atop column 4.*no age"),
+        ("year,0-4,5-9,10 és több\n2020,5,6,70\n", [], "'10 és több', atop column 4.*no age"),
         ("age,2O19,2020\n0,5,6\n", [], "'2O19', atop column 2 in row 1, is no year"),
         (CLEAN, ["--location", "Reunoin"], "Did you mean Réunion"),
         ("year,age,sex,pop\n2020,0,T,5\n", ["--sex", "male"], "no sex 'male', only both"),

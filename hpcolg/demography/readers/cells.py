@@ -11,6 +11,7 @@ import numpy as np
 
 from hpcolg.arrays import Bools, Floats, Ints
 from hpcolg.config.source import Source
+from hpcolg.demography.remarks import Remarks, listing
 from hpcolg.demography.splitting import OLDEST
 from hpcolg.errors import InputError
 
@@ -40,6 +41,8 @@ class Cells:
     country: int | None = None
     sex: str = "both"
     unit_is_known: bool = False
+    date: str | None = None  # the day of a count
+    country_in_title: int | None = None
 
     def where(self, kept: Bools) -> "Cells":
         """Some of the cells."""
@@ -48,17 +51,17 @@ class Cells:
 
 
 def read_cells(
-    source: Source, role: str, countries: tuple[int, ...], notes: list[str]
+    source: Source, role: str, countries: tuple[int, ...], remarks: Remarks
 ) -> list[Cells]:
-    """What a file has for the config key `role`. Remarks are appended to `notes`."""
+    """What a file has for the config key `role`."""
     if simple := _simple_table(source, role):
         return [simple]
     from hpcolg.demography.readers.records import Reading
 
     reading, measures = Reading(source, role, countries), set()
     found: dict[tuple[str, int | None, str, str], tuple[array[int], array[float]]] = {}
-    for count, record in enumerate(reading):
-        place, sex, years, age, measure, value, row, is_estimate = record
+    for count, record in enumerate(reading.checked()):
+        place, sex, years, age, measure, value, row, is_estimate, _ = record
         measures.add(measure)
         if measure not in _MEASURES[role]:
             continue
@@ -74,7 +77,7 @@ def read_cells(
             f"{source.file} holds {', '.join(sorted(measures))}, and not {role}. Name another "
             "file, or set measure if that is wrong."
         )
-    notes += reading.notes
+    remarks.adopt(reading.remarks, "")
     best: dict[tuple[str, str], Cells] = {}
     for name, country, sex, measure in sorted(found, key=lambda k: _MEASURES[role].index(k[3])):
         labels, values = found.pop((name, country, sex, measure))
@@ -90,15 +93,34 @@ def read_cells(
             country,
             sex,
             reading.unit_is_known,
+            reading.date if measure == "population" else None,
+            reading.country,
         )
         # A projection may repeat the last year of the estimates.
         estimated = table[:, 5] == 1
-        cells = cells.where(estimated | ~np.isin(table[:, 0], table[estimated, 0]))
+        if (is_repeated := ~estimated & np.isin(table[:, 0], table[estimated, 0])).any():
+            remarks.note("where estimates and a projection have the same year, the first are used.")
+        cells = cells.where(~is_repeated)
+        cells = _at_middle_years(cells, remarks)
         # Over a group of ages, a death rate says more than a probability.
         is_grouped = np.median(np.diff(np.unique(table[:, 2]), append=999)) > 1
         if (name, sex) not in best or (is_grouped and measure == "death_rate"):
             best[name, sex] = cells
+    if unused := sorted(measures - {cells.measure for cells in best.values()}):
+        remarks.note(f"its values of {listing(unused).replace('_', ' ')} are not used.")
+    if role != "fertility" and {"both"} < {sex for _, sex in best}:
+        remarks.note("the values for both sexes are used, and not those for each.")
     return list(best.values())
+
+
+def _at_middle_years(cells: Cells, remarks: Remarks) -> Cells:
+    """Offices publish a life table each year, as a mean over the last three or five."""
+    starts, widths = np.unique(cells.years[:, 0]), np.unique(np.diff(cells.years))
+    is_moving = len(widths) == 1 and len(starts) > 1 and np.diff(starts).max() < widths[0]
+    if not is_moving or cells.measure == "population":
+        return cells
+    remarks.note("the periods overlap, so each stands for its middle year.")
+    return replace(cells, years=(cells.years[:, :1] + widths[0] // 2).repeat(2, axis=1))
 
 
 def _check_one_place(source: Source, countries: tuple[int, ...], places: list[str]) -> None:
@@ -134,6 +156,7 @@ def _simple_table(source: Source, role: str) -> Cells | None:
         len(table) == body.count(b"\n") + 1
         and content.startswith(b"year")
         and 0 <= values.min() <= values.max() <= high
+        and (role == "survival" or values.max() > 1)
         and 0 <= year.min() <= year.max() < 100_000
         and 0 <= age.min() <= age.max() <= OLDEST
         and 2 * np.count_nonzero(values > low) > len(values)

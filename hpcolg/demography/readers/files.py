@@ -5,36 +5,27 @@ import gzip
 import io
 import os
 import re
-import warnings
 import zipfile
 import zlib
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from typing import IO, Any, NamedTuple, cast
+from typing import IO, cast
 
 from hpcolg.config.text import wide_or_marked_encoding
-from hpcolg.errors import InputError, suggestion
+from hpcolg.demography.readers import kinds
+from hpcolg.demography.readers.sheets import Rows, Sheet
+from hpcolg.demography.readers.stata import stata_sheet
+from hpcolg.demography.readers.workbooks import open_workbook
+from hpcolg.errors import InputError
 
 LARGEST_FILE = 2 * 2**30
 # A workbook's strings are held in memory, unlike its rows.
 _LARGEST_STRINGS = 64 * 2**20
 _LONGEST_LINE = 2**20
-_MOST_COLUMNS = 5000
 # Deflate cannot shrink anything further than this.
 _BEST_COMPRESSION = 1032
 _DELIMITERS = ("\t", ";", "|", ",", " ")
-
-Row = tuple[int, list[str]]
-Rows = Generator[Row, None, None]
-
-
-class Sheet(NamedTuple):
-    """A table that can be read from its top any number of times, with each likely delimiter."""
-
-    name: str
-    delimiters: tuple[str, ...]
-    rows: Callable[[str], Rows]
 
 
 @contextmanager
@@ -46,17 +37,28 @@ def open_sheets(path: str, wanted: str | None = None) -> Iterator[list[Sheet]]:
     try:
         _check_size(path, os.path.getsize(path))
         if _is_workbook(path):
-            with _open_workbook(path) as sheets:
-                yield _chosen(path, sheets, wanted)
+            with open_workbook(path, wanted) as sheets:
+                yield sheets
         elif wanted is not None:
             raise InputError(f"{path} is no workbook, so sheet has no effect. Remove it.")
         else:
             _check_unpacked_size(path)
-            yield [Sheet("", _DELIMITERS, partial(_text_rows, path))]
+            yield [_only_sheet(path)]
     except (EOFError, zlib.error, zipfile.BadZipFile, gzip.BadGzipFile, UnicodeError) as error:
         raise InputError(f"{path} is damaged or cut short ({error}). Get it again.") from None
     except PermissionError:
         raise InputError(f"Cannot read {path}. Check its permissions.") from None
+
+
+def _only_sheet(path: str) -> Sheet:
+    with _open_bytes(path) as file:
+        head = file.read(1000)
+    if kinds.is_stata(head):
+        return stata_sheet(path, partial(_open_bytes, path))
+    text = head.decode(wide_or_marked_encoding(head) or "utf-8", errors="ignore")
+    if kind := kinds.foreign_kind(head) or kinds.foreign_kind(text.encode()):
+        raise InputError(f"{path} is {kind}")
+    return Sheet("", _DELIMITERS, partial(_text_rows, path))
 
 
 def _check_size(path: str, size: int) -> None:
@@ -83,14 +85,13 @@ def _check_unpacked_size(path: str) -> None:
 
 
 def _is_workbook(path: str) -> bool:
-    signature = _signature(path)
-    if signature == b"\xd0\xcf\x11\xe0":
-        raise InputError(f"{path} is an old or encrypted Excel file. Save it as .xlsx or CSV.")
-    if signature != b"PK\x03\x04":
+    if _signature(path) != b"PK\x03\x04":
         return False
     with zipfile.ZipFile(path) as archive:
         members = archive.infolist()
     _check_size(path, sum(member.file_size for member in members))
+    if kind := kinds.foreign_archive([member.filename for member in members]):
+        raise InputError(f"{path} is {kind}")
     if all(member.filename != "xl/workbook.xml" for member in members):
         return False
     if any(m.file_size > _LARGEST_STRINGS and "sheets/" not in m.filename for m in members):
@@ -158,40 +159,3 @@ def _text_rows(path: str, delimiter: str) -> Rows:
         ) from None
     finally:
         lines.close()
-
-
-@contextmanager
-def _open_workbook(path: str) -> Iterator[list[Sheet]]:
-    import openpyxl
-
-    with open(path, "rb") as file, warnings.catch_warnings():
-        # It warns of styles and extensions, none of which bears on the values.
-        warnings.filterwarnings("ignore", module="openpyxl")
-        with _workbook_faults(path):
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
-        yield [Sheet(s.title, ("",), partial(_sheet_rows, path, s)) for s in book.worksheets]
-
-
-@contextmanager
-def _workbook_faults(path: str) -> Iterator[None]:
-    try:
-        yield
-    except (KeyError, ValueError, TypeError, IndexError, SyntaxError, OSError) as error:
-        raise InputError(f"{path} is a damaged workbook ({error}). Save it again.") from None
-
-
-def _sheet_rows(path: str, sheet: Any, _delimiter: str) -> Rows:
-    sheet.reset_dimensions()  # some programs record them wrongly
-    with _workbook_faults(path):
-        for number, cells in enumerate(sheet.iter_rows(values_only=True), start=1):
-            yield number, ["" if cell is None else str(cell) for cell in cells[:_MOST_COLUMNS]]
-
-
-def _chosen(path: str, sheets: list[Sheet], wanted: str | None) -> list[Sheet]:
-    if wanted is None:
-        return sheets
-    if chosen := [sheet for sheet in sheets if sheet.name.casefold() == wanted.casefold()]:
-        return chosen
-    names = [sheet.name for sheet in sheets]
-    hint = suggestion(wanted, names)
-    raise InputError(f"{path} has no sheet {wanted!r}, only {', '.join(names)}.{hint}")

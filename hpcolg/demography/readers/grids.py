@@ -7,11 +7,14 @@ import numpy as np
 
 from hpcolg.arrays import Floats, Ints
 from hpcolg.demography.readers.cells import Cells
-from hpcolg.demography.readers.labels import AFTER_THE_REST, OPEN, Span, repeated
+from hpcolg.demography.readers.labels import AFTER_THE_REST, OPEN, Span
+from hpcolg.demography.remarks import Remarks, listing
 from hpcolg.errors import InputError
 
 _WIDEST_GROUP, _LONGEST_STEP = 10, 10
 _YOUNGEST_OPEN_GROUP = 60
+# Each year of a life table goes at least to this age, or as far as the others.
+_EARLIEST_END = 85
 
 
 class Grid(NamedTuple):
@@ -43,7 +46,7 @@ def _distinct(spans: Ints) -> tuple[Ints, Ints]:
     return np.column_stack([low, low + extent]) + offset, (present.cumsum() - 1)[codes]
 
 
-def arrange(cells: Cells) -> list[Grid]:
+def arrange(cells: Cells, remarks: Remarks) -> list[Grid]:
     """The cells as grids, in the order of their years."""
     path = cells.source.file
     (years, year_of), (ages, age_of) = _distinct(cells.years), _distinct(cells.ages)
@@ -54,23 +57,55 @@ def arrange(cells: Cells) -> list[Grid]:
         flat = year_of * len(ages) + age_of
         twins = np.flatnonzero(flat == np.argmax(np.bincount(flat) > 1))
         year, age = Span(*cells.years[twins[0]]), Span(*cells.ages[twins[0]])
-        raise repeated(path, cells.rows[twins[0]], cells.rows[twins[1]], year, age)
+        raise InputError(
+            f"{path}, row {cells.rows[twins[1]]}: year {year}, age {age} is a duplicate of row "
+            f"{cells.rows[twins[0]]}. Remove one, or set select to choose between them."
+        )
     _check_years(path, years, rows.max(axis=1))
 
     spans, present = _with_implied_groups(ages, cells.measure == "fertility"), rows > 0
     changes = np.flatnonzero((present[1:] != present[:-1]).any(axis=1)) + 1
-    grids = []
+    grids, unused = [], set[Span]()
+    if cells.measure == "fertility":
+        spans = _from_first_births(spans, remarks)
     for first, stop in itertools.pairwise([0, *changes, len(years)]):
         given = {spans[at]: int(at) for at in np.flatnonzero(present[first])}
         try:
             bounds, columns = _finest_groups(given, cells.measure == "fertility")
         except LookupError as missing:
             raise _gap(path, years[first], missing.args[0], ages, rows[first]) from None
+        unused |= {span for span, at in given.items() if at not in columns}
         part = slice(first, stop)
         grids.append(Grid(years[part], bounds, values[part][:, columns], rows[part][:, columns]))
     if cells.measure != "fertility":
-        _check_same_ages(path, grids)
+        _check_same_ages(path, grids, may_thin_out=cells.measure != "population")
+    if unused:
+        remarks.note(
+            f"the ages {listing(map(str, sorted(unused)))} are not used, since they overlap other "
+            f"groups or span more than {_WIDEST_GROUP} years."
+        )
     return grids
+
+
+def _from_first_births(spans: list[Span], remarks: Remarks) -> list[Span]:
+    """Mothers "under 20" are about as many ages as those of the next group."""
+    youngest, *later = spans
+    if (
+        youngest.low > 0
+        or youngest.high < _WIDEST_GROUP
+        or not later
+        or later[0].low <= youngest.high
+    ):
+        return spans
+    narrowed = Span(youngest.high - min(later[0].high - later[0].low, 4), youngest.high)
+    remarks.note(f"the mothers under {youngest.high + 1} are taken to be {narrowed}.")
+    return [narrowed, *later]
+
+
+def implied_ages(ages: Ints, is_fertility: bool) -> Ints:
+    """`[cell, low | high]`, with any first ages of groups replaced by the groups."""
+    distinct, which = _distinct(ages)
+    return np.array(_with_implied_groups(distinct, is_fertility))[which]
 
 
 def _with_implied_groups(ages: Ints, is_fertility: bool) -> list[Span]:
@@ -139,13 +174,13 @@ def _missing(path: str, row: int, year: Ints, age: int) -> InputError:
     )
 
 
-def _check_same_ages(path: str, grids: list[Grid]) -> None:
+def _check_same_ages(path: str, grids: list[Grid], may_thin_out: bool) -> None:
     youngest = min(grid.bounds[0] for grid in grids)
     oldest = max(grid.bounds[-1] for grid in grids)
     for grid in grids:
         if grid.bounds[0] > youngest:
             raise _missing(path, grid.rows[0, 0], grid.years[0], youngest)
-        if grid.bounds[-1] < oldest:
+        if grid.bounds[-1] < oldest and not (may_thin_out and grid.bounds[-1] > _EARLIEST_END):
             raise _missing(path, grid.rows[0, -1], grid.years[0], grid.bounds[-1])
 
 

@@ -1,218 +1,182 @@
-"""Find a table's header, and what each column holds."""
+"""Find a sheet's table: its header, its columns of labels and its columns of values."""
 
 import itertools
-import re
-from collections.abc import Iterable
-from contextlib import closing
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import cached_property
 
-from hpcolg.demography.countries import plain
-from hpcolg.demography.readers import wording
-from hpcolg.demography.readers.files import Row, Sheet
-from hpcolg.demography.readers.labels import SEX_OF, Span, is_total, parse_age, parse_years
-from hpcolg.demography.readers.wording import Facts, read_facts
+from hpcolg.config.source import Source
+from hpcolg.demography.readers.header import NUMBERS, TEXT, Header, candidates, names_a_dimension
+from hpcolg.demography.readers.labels import calendar_years, is_summary, parse_age, parse_years
+from hpcolg.demography.readers.numbers import is_number
+from hpcolg.demography.readers.publishers import publisher_of
+from hpcolg.demography.readers.roles import Roles, age_in, find_roles
+from hpcolg.demography.readers.sheets import Sheet
+from hpcolg.demography.readers.stated import IGNORE, Glossary
+from hpcolg.demography.readers.values import Column, described, value_columns
+from hpcolg.demography.readers.wording import describe
+from hpcolg.demography.remarks import listing
+from hpcolg.errors import InputError
 
-_ROWS_SEARCHED = 200
-_DATABASE_TITLE = r"(?is)(period|cohort|size).*last modified"
-# Column names without case or punctuation, the preferred one first.
-_KEYS = {
-    "year": "year time timeperiod timelabel period referencedateasof1july referencedate years yr "
-    "calendaryear date jahr annee ano anno",
-    "age": "age agegrp agelabel agegroup agex x ages ageyears ageinyears ageclass agestart "
-    "agegrpstart alter edad eta",
-    "first age": "agegrpstart agex",
-    "ages in group": "agegrpspan ageintervaln agespan",
-    "sex": "sex gender sexid",
-    "variant": "variant projection scenario",
-    "measure": "measure indicatorname indicator indicde variable",
-    "unit": "unit units",
-}
-_PLACES = (
-    "location regionsubregioncountryorarea country name countryname countryorarea entity geo "
-    "geotimeperiod geotime region area state iso3code iso3alphacode iso3 iso iso2code "
-    "iso2alphacode iso2 locid locationid locationcode countrycode code"
+NO_AGES = (
+    "it has no ages, only totals. Get the table by age or age group, or name its column of ages, "
+    'as in columns = { age = "NAME" }.'
 )
-# The US Census Bureau's breakdowns, in each of which 0 stands for everyone.
-_BREAKDOWNS = ("origin", "race", "nativity", "racehisp", "group")
-_VALUES = {
-    "poptotal": Facts(wording.POPULATION, "both"),
-    "popmale": Facts(wording.POPULATION, "male"),
-    "popfemale": Facts(wording.POPULATION, "female"),
-    "popm": Facts(wording.POPULATION, "male"),
-    "popf": Facts(wording.POPULATION, "female"),
-    "mxb": Facts(wording.DEATH_RATE, "both"),
-    "mxm": Facts(wording.DEATH_RATE, "male"),
-    "mxf": Facts(wording.DEATH_RATE, "female"),
-    "ex": Facts(wording.LIFE_EXPECTANCY),
-    "value": Facts(),
-    "obsvalue": Facts(),
-} | {word: Facts(sex=sex) for word, sex in SEX_OF.items() if len(word) > 1 and word != "persons"}
-
-UN_CSV, UN_SHEET = "UN World Population Prospects", "UN World Population Prospects workbook"
-UN_PORTAL, R_WPP, EUROSTAT = "UN Data Portal", "R package wpp", "Eurostat"
-SSA, CENSUS = "US Social Security life table", "US Census Bureau projection"
-DATABASES, PLAIN = "Human Mortality or Fertility Database", "plain table"
-_PUBLISHERS = {
-    UN_PORTAL: [{"indicatorid"}, {"indicatorname", "agestart"}],
-    UN_CSV: [{"locid", "time"}, {"agegrp", "poptotal"}],
-    UN_SHEET: [{"regionsubregioncountryorarea"}],
-    R_WPP: [{"countrycode", "name"}, {"countrycode", "country"}],
-    EUROSTAT: [{"geotimeperiod"}, {"geotime"}, {"geo", "obsvalue"}],
-    SSA: [{"x", "qx", "12ax"}],
-    CENSUS: [{"sex", "year", "pop0"}, {"year", "asmr0"}, {"year", "asfr14"}],
-}
+HOW_TO_STATE = (
+    'To state the layout, set header, column, and columns = { year = "NAME", age = "NAME" }.'
+)
 
 
-class Column(NamedTuple):
-    """A column of values, and what its name says of them."""
-
-    at: int
-    name: str
-    facts: Facts = Facts()
-    age: Span | None = None
-    years: tuple[Span, str] | None = None
+class NoTableError(InputError):
+    """A sheet has nothing that looks like a table of ages."""
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A table's columns, counted from 0 once a packed first cell is split."""
+    """`columns` are all that have no role, and `values` those of them that may hold values."""
 
+    header: Header
+    roles: Roles
     publisher: str
-    header: list[str]
-    keys: dict[str, int]
-    places: list[int]  # a name first, and then codes
-    breakdowns: list[int]
+    columns: list[Column]
     values: list[Column]
-    packed: bool
-    delimiter: str = ""
-    header_row: int = 0
-    title: str = ""
 
-    @property
-    def strays(self) -> list[int]:
-        """In a user's wide table, columns beside the values whose names are not understood."""
-        across = [column.at for column in self.values if column.age or column.years]
-        if self.publisher != PLAIN or not across:
-            return []
-        known = {*across, *self.keys.values(), *self.places}
-        beside = range(max(across[0] - 1, 0), len(self.header))
-        return [at for at in beside if at not in known and not is_total(self.header[at])]
-
-    def unpacked(self, cells: list[str]) -> list[str]:
-        """A row with one cell for each column."""
-        if self.packed and cells:
-            cells = cells[0].split(",") + cells[1:]
-        extra = len(cells) - len(self.header)
-        if extra > 0 and self.publisher == UN_SHEET and self.delimiter == "," and cells[-1].strip():
-            # Some tools save "China, Hong Kong SAR" without its quotes.
-            at = self.places[0]
-            return [*cells[:at], ", ".join(cells[at : at + extra + 1]), *cells[at + extra + 1 :]]
-        return cells + [""] * -extra if extra < 0 else cells
-
-    def is_labelled(self, cells: list[str]) -> bool:
-        """Whether an unpacked row has a year and an age where the header says so."""
-        year, age = self.keys.get("year"), self.keys.get("age")
-        return (year is None or parse_years(cells[year]) is not None) and (
-            age is None or parse_age(cells[age]) is not None
+    @cached_property
+    def has_ages(self) -> bool:
+        """Whether a column or the header gives ages."""
+        measures = (label for at in self.roles.of("measure") for label in self.header.labels(at))
+        return (
+            bool(self.roles.of("age"))
+            or any(column.facts.age for column in self.values)
+            or any(describe(label).age for label in (*measures, *self.header.headings))
         )
 
-    def is_total(self, cells: list[str]) -> bool:
-        """Whether an unpacked row adds up other rows."""
-        labels = [cells[self.keys[key]] for key in ("year", "age") if key in self.keys]
-        return any(map(is_total, labels if all(map(str.strip, labels)) else [cells[0], *labels]))
+    @property
+    def has_years(self) -> bool:
+        """Whether a column or the header gives years."""
+        return bool(self.roles.of("year")) or any(column.facts.years for column in self.values)
+
+    def with_values(self, values: list[Column]) -> "Layout":
+        """With fewer columns of values."""
+        return replace(self, values=values)
+
+    def understood(self) -> str:
+        """A sentence on what was made of the table, for a refusal."""
+        header, numbers = self.header, [number for number, _ in self.header.rows]
+        rows = "-".join(map(str, dict.fromkeys(numbers[:1] + numbers[-1:])))
+        found = [f"the header in row{'s' * (len(numbers) > 1)} {rows}" if rows else "no header"]
+        for role, columns in self.roles.columns.items():
+            if role != IGNORE:
+                found.append(f"{role} in column {header.shown(columns[0])}")
+        for axis in ("years", "age"):
+            if any(getattr(column.facts, axis) for column in self.values):
+                found.append(f"{axis.removesuffix('s')}s across the header")
+        if self.values:
+            found.append(f"values under {listing((column.name for column in self.values), 4)}")
+        known = self.roles.taken | {column.at for column in self.values}
+        others = [at for at in range(header.width) if at not in known]
+        others = [at for at in others if header.names(at) or header.kinds[at] == TEXT]
+        unknown = f" Not understood: column {listing(map(header.shown, others))}." * bool(others)
+        return f"Understood: {'; '.join(found)}.{unknown}"
 
 
-def find_layout(sheet: Sheet) -> Layout | None:
-    """The last header above the first row that fits it, under the first delimiter that has one."""
+def find_layout(sheet: Sheet, source: Source, glossary: Glossary) -> Layout:
+    """The first header that gives ages and values, and fits the row below it."""
+    stated = (source.header,) * 2 if isinstance(source.header, int) else source.header
+    unfitting, partial, faults = [], [], []
     for delimiter in sheet.delimiters:
-        with closing(sheet.rows(delimiter)) as rows:
-            if layout := _search(itertools.islice(rows, _ROWS_SEARCHED), delimiter):
+        for header in candidates(sheet, delimiter, stated):
+            if header.width < 2 or not header.sample:
+                continue
+            try:
+                layout = _read(header, source, glossary)
+            except InputError as fault:
+                faults.append((sum(map(is_number, header.sample[0])), fault))
+                continue
+            if not stated and _is_data(layout, glossary):
+                continue
+            if not (layout.has_ages and layout.values):
+                partial.append(layout)
+            elif stated or _fits(layout, glossary):
                 return layout
-    return None
-
-
-def _search(rows: Iterable[Row], delimiter: str) -> Layout | None:
-    layout, above = None, list[str]()
-    for number, cells in rows:
-        if layout and _fits(layout, layout.unpacked(cells)):
-            if layout.publisher == PLAIN and re.search(_DATABASE_TITLE, layout.title):
-                return replace(layout, publisher=DATABASES)
-            return layout
-        if header := _read_header(cells):
-            title = "\n".join(filter(None, above))
-            layout = replace(header, delimiter=delimiter, header_row=number, title=title)
-        joint = delimiter if delimiter in (" ", ",") else ", "
-        above.append(joint.join(cell.strip() for cell in cells if cell.strip()))
-    return layout if layout and layout.publisher != PLAIN else None
-
-
-def _fits(layout: Layout, cells: list[str]) -> bool:
-    has_number = any(re.search(r"\d", cell) for cell in cells)
-    return has_number and (layout.is_labelled(cells) or layout.is_total(cells))
-
-
-def _read_header(cells: list[str]) -> Layout | None:
-    packed = bool(cells) and "\\" in cells[0] and "," in cells[0]
-    header = [cell.strip() for cell in (cells[0].split(",") + cells[1:] if packed else cells)]
-    if len(header) < 2:
-        return None
-    names = [plain(cell) for cell in header]
-
-    def columns(known: Iterable[str]) -> list[int]:
-        return [names.index(name) for name in known if name in names]
-
-    keys = {key: found[0] for key, known in _KEYS.items() if (found := columns(known.split()))}
-    places = columns(_PLACES.split())
-    labels = {*columns(" ".join(_KEYS.values()).split()), *places}
-    free = {at: name for at, name in enumerate(header) if at not in labels and name}
-    publisher = next(
-        (name for name, signs in _PUBLISHERS.items() if any(s <= set(names) for s in signs)), PLAIN
+            else:
+                unfitting.append(layout)
+        if unfitting:
+            return unfitting[0]
+    best = max(
+        partial, key=lambda layout: len(layout.roles.columns) + layout.has_years, default=None
     )
-    years, ages = _years_across(free), _ages_across(free)
-    if years and "year" not in keys:
-        values, down = years, "age"
-    elif len(ages) > 1 and "age" not in keys:
-        values, down = ages, "year"
-    elif "year" in keys or "age" in keys:
-        values, down = _named_values(free, publisher), ""
-    else:
-        return None
-    if down and down not in keys:
-        # The corner of a wide table is often empty, or names both axes.
-        if not re.search(r"\d", header[0]) and 0 not in labels and values[0].at == 1:
-            keys[down] = 0
-        elif not places:
-            return None
-    breakdowns = columns(_BREAKDOWNS) if publisher == CENSUS else []
-    return Layout(publisher, header, keys, places, breakdowns, values, packed)
+    if faults and not (best and best.roles.columns):
+        raise max(faults, key=lambda each: each[0])[1]
+    if stated and not partial:
+        raise NoTableError(f"it has no rows with values below row {stated[1]}. Correct header.")
+    raise _no_table(best)
 
 
-def _years_across(free: dict[int, str]) -> list[Column]:
-    found = ((at, name, parse_years(name)) for at, name in free.items())
-    return [Column(at, name, years=y) for at, name, y in found if y and y[0].low >= 1000]
+def _read(header: Header, source: Source, glossary: Glossary) -> Layout:
+    roles = find_roles(header, source, glossary)
+    publisher = publisher_of(header.rows[-1][1] if header.rows else (), header.title)
+    columns = described(header, roles, glossary)
+    values = value_columns(columns, header, roles, publisher, source)
+    return Layout(header, roles, publisher, columns, values)
 
 
-def _ages_across(free: dict[int, str]) -> list[Column]:
-    columns = []
-    for at, name in free.items():
-        prefix = re.match(r"(pop|asmr|asfr)[_ ]?(?=\d)", name.lower())
-        if age := parse_age(name[prefix.end() :] if prefix else name):
-            columns.append(Column(at, name, read_facts(prefix[1]) if prefix else Facts(), age))
-    return columns
+def _is_data(layout: Layout, glossary: Glossary) -> bool:
+    """Whether a supposed header has labels atop the labels, or values atop the values."""
+    header, roles = layout.header, layout.roles
+    for role, parse in (("age", parse_age), ("year", calendar_years)):
+        names = (name for at in roles.of(role) for name in header.names(at))
+        if any(parse(name) and not names_a_dimension(name) for name in names):
+            return True
+    lowest = header.rows[-1][1]
+    if is_number(lowest[0]) and not roles.of("age", "year"):
+        return True
+    atop = [
+        glossary(cell) for cell, kind in zip(lowest, header.kinds, strict=True) if kind == NUMBERS
+    ]
+    unexplained = [c for c in atop if is_number(c) and not (parse_years(c) or parse_age(c))]
+    unexplained += [cell for cell in atop if cell.isdigit() and len(cell) > 4]
+    if unexplained and 3 * len(set(unexplained)) >= len(atop):
+        return True
+    bare = [age.low for c in layout.values if (age := c.facts.age) and is_number(c.labels[-1])]
+    steps = {abs(b - a) for a, b in itertools.pairwise(sorted(set(bare)))}
+    if steps and (min(steps) > 10 or not (roles.of("year") or steps <= {1, 4, 5, 10})):
+        return True
+    numbered = [
+        label
+        for column in layout.values
+        for label in map(glossary, column.labels)
+        if is_number(label)
+        and not (column.facts.years and column.facts.years == parse_years(label))
+        and not (column.facts.age and column.facts.age == parse_age(label))
+        and not describe(label).multiple
+        and label != "1000"
+    ]
+    return bool(numbered) and 2 * len(numbered) >= len(layout.values)
 
 
-def _named_values(free: dict[int, str], publisher: str) -> list[Column]:
-    columns = []
-    for at, name in free.items():
-        facts = _VALUES.get(plain(name), read_facts(name))
-        # In Social Security's tables, M(x) is a commutation function.
-        actuarial = publisher == SSA and facts.measure == wording.DEATH_RATE
-        named = facts.measure or facts.sex or plain(name) in _VALUES
-        if named and facts.measure != wording.OTHER and not actuarial:
-            columns.append(Column(at, name, facts))
-    if not columns and len(free) == 1:
-        return [Column(at, name, read_facts(name)) for at, name in free.items()]
-    if any(column.facts.measure == wording.DEATH_PROBABILITY for column in columns):
-        return [column for column in columns if column.facts.measure != wording.SURVIVAL]
-    return columns
+def _fits(layout: Layout, glossary: Glossary) -> bool:
+    """Whether the first row below is one of values, rather than more of the header."""
+    cells, roles = layout.header.sample[0], layout.roles
+    labels = [
+        (role, glossary(cells[at], role)) for role in ("age", "year") for at in roles.of(role)
+    ]
+    if not labels:
+        return not all(calendar_years(cells[column.at]) for column in layout.values)
+    return all(
+        (age_in(label) if role == "age" else parse_years(label) or describe(label).years)
+        or is_summary(label)
+        or label == IGNORE
+        for role, label in labels
+    )
+
+
+def _no_table(best: Layout | None) -> InputError:
+    if best and best.values and best.has_years:
+        return NoTableError(f"{NO_AGES} {best.understood()}")
+    if best and best.has_ages:
+        return InputError(f"found no column of values. {best.understood()} {HOW_TO_STATE}")
+    return NoTableError(
+        "found no table of years and ages. It needs a header such as year,age,value with rows "
+        f"below it, or years or ages across the top. {f'{best.understood()} ' if best else ''}"
+        + HOW_TO_STATE
+    )

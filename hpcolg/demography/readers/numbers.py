@@ -21,8 +21,13 @@ _MISSING = {
     "#n/a",
     "nan",
     "null",
+    "/",
+    "....",
+    "nd",
+    "n.d.",
 }
 _SPACES = re.compile(r"[\s'’]")
+_START = re.compile(r"\W*\d")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = {
     mark: re.compile(
@@ -66,6 +71,7 @@ def parse_number(cell: str, mark: str, flagged: bool = False) -> float | None:
             pass
     text = re.sub("[¹²³⁰-⁹\u200b]", "", cell).replace("−", "-")
     text = _SPACES.sub(" ", unicodedata.normalize("NFKC", text)).strip(' ="')
+    text = re.sub(r"(?<=\d) ?(\*+|\([epr]\))$", "", text)  # estimated, provisional or revised
     if flagged:
         text = re.sub(r" +@?[A-Za-z]{1,4}$", "", text)
     if text.lower() in _MISSING:
@@ -77,3 +83,21 @@ def parse_number(cell: str, mark: str, flagged: bool = False) -> float | None:
     if not math.isfinite(number := float(bare)):
         raise ValueError(cell)
     return number if digits == text else round(number / 100, 15)
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number under either decimal mark."""
+    return bool(_START.match(cell)) and any(_reads(cell, mark) for mark in ".,")
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell is empty, or marks a missing value."""
+    return not any(map(str.isdigit, cell)) and _reads(cell, ".")
+
+
+def _reads(cell: str, mark: str) -> bool:
+    try:
+        parse_number(cell, mark, flagged=True)
+    except ValueError:
+        return False
+    return True

@@ -1,17 +1,18 @@
 """Which places, variant, sex, measure and years are wanted of a file, and what it had instead."""
 
-from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
 from hpcolg.config.source import Source
 from hpcolg.demography.countries import find_country, plain
 from hpcolg.demography.readers import wording
-from hpcolg.demography.readers.labels import Span
-from hpcolg.demography.readers.wording import variant_name
+from hpcolg.demography.readers.labels import is_total
+from hpcolg.demography.readers.wording import country_named, variant_name
+from hpcolg.demography.remarks import Remarks, listing, quoted
 from hpcolg.errors import InputError, suggestion
 
-_MOST_NAMES, _MOST_LISTED = 5000, 12
+_MOST_NAMES = 5000
+_PROJECTED = "projected"
 
 
 class Place(NamedTuple):
@@ -21,24 +22,30 @@ class Place(NamedTuple):
     country: int | None
 
 
-def listing(names: Iterable[str]) -> str:
-    """Some names, for a message."""
-    names = [name[:60] for name in names]
-    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
-    return ", ".join(names[:_MOST_LISTED]) + more
-
-
 class Selection:
-    """Answers for each row, and remembers what it was asked."""
+    """Answers for each row, and remembers what it was asked.
 
-    def __init__(self, source: Source, countries: tuple[int, ...], variant: str | None = None):
-        self.source, self.countries = source, set(countries)
+    A file may have to be read again, once it is known what it lacks. `variant` and `place` are then
+    taken in place of the usual ones, and `only` is the one kind of value that is still wanted.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        countries: tuple[int, ...],
+        variant: str | None = None,
+        place: str | None = None,
+        only: str | None = None,
+    ) -> None:
+        self.source, self.countries = source, countries
+        self.other_variant, self.other_place, self.only = variant, place, only
         self.wanted_variant = variant_name(variant or source.variant or "medium")
         self.unmatched = dict.fromkeys(source.location or ())
-        self.places: dict[str, None] = {}
+        self.places: dict[str, Place] = {}
         self.variants: dict[str, str] = {}
         self.offered: set[tuple[str, str]] = set()
         self.has_variants, self.kept, self.places_kept = False, 0, 0
+        self.is_place_sure = False  # as it is in a column whose name says so
         self.place = lru_cache(maxsize=_MOST_NAMES)(self._place)
         self.variant = lru_cache(maxsize=_MOST_NAMES)(self._variant)
 
@@ -46,21 +53,22 @@ class Selection:
         """The place of a row with this name and these codes, if it is wanted."""
         labels = tuple(" ".join(label.split()) for label in labels if label.strip())
         name = labels[0] if labels else ""
-        # Offices number their own districts, so a bare number is not taken for a UN code.
-        rows = (find_country(label) for label in labels if not label.isdigit())
+        rows = map(country_named, labels)
         place = Place(name, next((row for row in rows if row is not None), None))
         if len(self.places) < _MOST_NAMES and name:
-            self.places[name] = None
+            self.places[name] = place
         if self.source.location:
             matches = [
                 wanted
                 for wanted in self.source.location
                 if plain(wanted) in map(plain, labels)
-                or (place.country is not None and find_country(wanted) == place.country)
+                or (place.country is not None and place.country in _rows(wanted))
             ]
             for wanted in matches:
                 self.unmatched.pop(wanted, None)
             is_wanted = bool(matches)
+        elif self.other_place:
+            place, is_wanted = Place("", None), name == self.other_place
         else:
             is_wanted = not self.countries or not name or place.country in self.countries
         self.places_kept += is_wanted
@@ -70,30 +78,54 @@ class Selection:
         """Whether rows of this variant are estimates, or None if they are not wanted."""
         name = variant_name(label)
         if name in ("", "estimates"):
-            return bool(name)
+            return None if self.only == _PROJECTED else bool(name)
         if len(self.variants) < _MOST_NAMES:
             self.variants.setdefault(name, label.strip())
         return False if name == self.wanted_variant else None
 
-    def wants(self, measure: str, sex: str, years: Span) -> bool:
-        """Whether a value is wanted."""
+    def wants(self, measure: str, sex: str, any_sex: bool) -> bool:
+        """Whether values of this kind are wanted."""
         source = self.source
         self.offered.add((measure, sex))
-        return (
-            measure != wording.OTHER
-            and source.measure in (None, measure)
-            and source.sex in (None, sex)
-            and (not source.years or source.years[0] <= years.low <= source.years[1])
-        )
+        if (measure == wording.SURVIVORS) != (self.only == wording.SURVIVORS):
+            return False
+        measure = wording.SURVIVAL if measure == wording.SURVIVORS else measure
+        is_of_sex = any_sex or source.sex in (None, sex)
+        return measure != wording.OTHER and source.measure in (None, measure) and is_of_sex
 
-    def only_other_variant(self) -> str | None:
-        """The file's one variant, where none was asked for and it has no medium one."""
-        if self.source.variant or self.kept or len(self.variants) != 1:
+    def second_thoughts(self, remarks: Remarks) -> "Selection | None":
+        """What to read next, where the file has only one thing that can be meant."""
+        source, variant, place, only = self.source, self.other_variant, self.other_place, None
+        unknown = [
+            name
+            for name, own in self.places.items()
+            if own.country is None or not self.is_place_sure
+        ]
+        whole = unknown if len(self.places) == 1 else list(filter(is_total, unknown))
+        measures = {measure for measure, _ in self.offered}
+        better = {wording.SURVIVAL} if source.measure == wording.SURVIVAL else {*wording.OF_DEATH}
+        if not self.places_kept and len(whole) == 1 and not (source.location or place):
+            place = whole[0]
+            say = remarks.note if self.places[place].country is None else remarks.warn
+            say(f"the location {quoted(place)} is taken for the region. Set location to choose.")
+        elif len(self.variants) == 1 and self.wanted_variant not in self.variants:
+            if source.variant:
+                return None
+            variant, only = next(iter(self.variants.values())), _PROJECTED
+            remarks.note(f"its only variant, {variant}, is used.")
+        elif wording.SURVIVORS in measures and self.only != wording.SURVIVORS:
+            if measures & better:
+                remarks.note("the survivors, lx, are not used.")
+                return None
+            only = wording.SURVIVORS
+        else:
             return None
-        return None if self.wanted_variant in self.variants else next(iter(self.variants))
+        again = Selection(source, self.countries, variant, place, only)
+        again.kept, again.offered = self.kept, self.offered
+        return again
 
-    def conclude(self) -> Iterator[str]:
-        """Raise if something that was asked for is not there. Yields notes on what was left out."""
+    def conclude(self, remarks: Remarks) -> None:
+        """Raise if something that was asked for is not there, and note what was left out."""
         source, variants = self.source, self.variants.values()
         for wanted in self.unmatched:
             if not self.places:
@@ -116,11 +148,16 @@ class Selection:
                 f"{listing(variants) or 'estimates'}. Set variant to one of them."
                 + suggestion(source.variant or "", variants)
             )
-        if not self.kept:
+        sexes = {sex for _, sex in self.offered}
+        if not self.kept or source.sex not in (None, *sexes):
             raise InputError(self._why_nothing())
+        if not source.location and self.places_kept < len(self.places):
+            remarks.note("the locations that are not the region's are left out.")
         if not source.variant and len(variants) > 1:
             used = self.variants[self.wanted_variant]
-            yield f"the variant {used} is used, of {listing(variants)}. Set variant for another."
+            remarks.note(
+                f"the variant {used} is used, of {listing(variants)}. Set variant for another."
+            )
 
     def _why_nothing(self) -> str:
         usable = [offer for offer in self.offered if offer[0] != wording.OTHER]
@@ -133,3 +170,7 @@ class Selection:
         if self.source.years and usable:
             return "it has no values in the years {}-{}. Change years.".format(*self.source.years)
         return "it has no values. Check that it was saved whole."
+
+
+def _rows(name: str) -> tuple[int | None, int | None]:
+    return find_country(name), country_named(name)

@@ -1,34 +1,36 @@
 """The values of one sheet whose layout is known."""
 
 import itertools
-import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from contextlib import closing
-from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Iterator
+from functools import cached_property, lru_cache
+from operator import itemgetter
+from typing import NamedTuple
 
-from hpcolg.demography.countries import plain
-from hpcolg.demography.readers import layout as layouts
-from hpcolg.demography.readers import wording
-from hpcolg.demography.readers.files import Sheet
-from hpcolg.demography.readers.labels import (
-    OPEN,
-    SEX_OF,
-    Span,
-    code,
-    parse_age,
-    parse_years,
-)
-from hpcolg.demography.readers.layout import Column, Layout
-from hpcolg.demography.readers.meaning import Interpreter, Meaning, place_in_title
+from hpcolg.config.source import Source
+from hpcolg.demography.readers import publishers, wording
+from hpcolg.demography.readers.account import Account
+from hpcolg.demography.readers.body import Body, Heading
+from hpcolg.demography.readers.breakdowns import Breakdowns
+from hpcolg.demography.readers.context import Context
+from hpcolg.demography.readers.labels import OPEN, Span, Years, is_summary
+from hpcolg.demography.readers.layout import find_layout
+from hpcolg.demography.readers.meaning import Interpreter, Meaning, Sample
 from hpcolg.demography.readers.numbers import decimal_mark, parse_number
-from hpcolg.demography.readers.selection import Place, Selection, listing
+from hpcolg.demography.readers.row_labels import (
+    LabelError,
+    LeftOutError,
+    RowLabels,
+    ends_are_shared,
+)
+from hpcolg.demography.readers.selection import Place, Selection
+from hpcolg.demography.readers.sexes import BOTH, FEMALE, MALE, decode
+from hpcolg.demography.readers.sheets import Sheet
+from hpcolg.demography.readers.stated import IGNORE, Glossary
+from hpcolg.demography.readers.values import without_rivals
 from hpcolg.demography.readers.wording import Facts
-from hpcolg.errors import InputError, suggestion
-
-if TYPE_CHECKING:
-    from hpcolg.demography.readers.records import Reading
+from hpcolg.demography.remarks import Remarks, quoted
+from hpcolg.errors import InputError
 
 _ROWS_SAMPLED, _CELLS_SAMPLED = 2000, 20_000
 _ROWS_SEARCHED_FOR_A_DECIMAL = 50_000
@@ -36,14 +38,14 @@ _LARGEST = {
     wording.POPULATION: 1e13,
     wording.FERTILITY: 1.0,
     wording.SURVIVAL: 1.0,
+    wording.SURVIVORS: 1e13,
     wording.DEATH_PROBABILITY: 1.0,
     wording.DEATH_RATE: 50.0,
     wording.LIFE_EXPECTANCY: 150.0,
 }
-NO_AGES = (
-    "it has no ages, only totals. Get the table by age or age group, or name its column of ages "
-    '"age".'
-)
+_NOTHING = Facts()
+
+Kind = tuple[str | None, float | None, float | None]  # the measure and units that labels state
 
 
 class Record(NamedTuple):
@@ -57,133 +59,173 @@ class Record(NamedTuple):
     value: float
     row: int
     is_estimate: bool  # rather than part of a projection variant
+    sheet: str
+
+
+class _Wanted(NamedTuple):
+    """A column's values in rows with certain labels. None is for the row to say."""
+
+    at: int
+    place: Place | None
+    sex: str
+    years: Years | None
+    age: Span | None
+    meaning: Meaning
+    is_estimate: bool
+
+
+def _getter(columns: list[int]) -> Callable[[list[str]], tuple[str, ...]]:
+    if len(columns) > 1:
+        return itemgetter(*columns)
+    return (lambda cells: (cells[columns[0]],)) if columns else (lambda cells: ())
 
 
 class Table:
-    """Checks and samples the sheet at once, and reads it when asked for records."""
+    """Checks and samples the sheet at once, and reads it when asked for records.
 
-    def __init__(self, reading: "Reading", sheet: Sheet, layout: Layout) -> None:
-        self.reading, self.source, self.sheet, self.layout = reading, reading.source, sheet, layout
-        self.where = self.source.file + (f", sheet {sheet.name!r}" if sheet.name else "")
-        self.flagged, self.has_totals = layout.publisher == layouts.EUROSTAT, False
-        self.place_in_title = place_in_title(layout)
+    `role` is the config key that names the file. Errors do not name the file.
+    """
+
+    def __init__(
+        self, sheet: Sheet, source: Source, role: str | None, glossary: Glossary, needs_years: bool
+    ) -> None:
+        self.sheet, self.source, self.remarks = sheet, source, Remarks()
+        found = find_layout(sheet, source, glossary)
         try:
-            self.columns = self._columns()
-            self._check_strays()
-            self.interpreter = Interpreter(
-                self.source, reading.role, layout, sheet.name, reading.note
-            )
+            values = without_rivals(found.values, found.header, found.roles, source, role)
         except InputError as error:
-            raise InputError(f"{self.where}: {error}") from None
-        self.mark = self.source.decimal or self._decimal_mark()
-        self.samples = self._samples()
-        self.meanings = lru_cache(maxsize=256)(self._meanings)
-
-    def _rows(self) -> Iterator[tuple[int, list[str]]]:
-        layout = self.layout
-        with closing(self.sheet.rows(layout.delimiter)) as rows:
-            for number, cells in rows:
-                if number > layout.header_row and any(cells):
-                    yield number, layout.unpacked(cells)
-
-    def _columns(self) -> list[Column]:
-        layout, wanted = self.layout, self.source.column
-        columns, names = layout.values, [name for name in layout.header if name]
-        if "age" not in layout.keys and not any(column.age for column in columns):
-            raise InputError(NO_AGES)
-        if "year" not in layout.keys and not any(column.years for column in columns):
-            raise InputError('it has no calendar years. Add a column "year".')
-        is_wide = any(column.age or column.years for column in columns)
-        if wanted is not None:
-            at = [n for n, name in enumerate(layout.header) if plain(name) == plain(wanted)]
-            if is_wide or not at:
-                hint = suggestion(wanted, names) or f" It has {listing(names)}."
-                hint = " Its values are all in one table. Remove column." if is_wide else hint
-                raise InputError(f"column {wanted!r} cannot be chosen.{hint}")
-            known = [column for column in columns if column.at == at[0]]
-            return known or [Column(at[0], wanted, wording.read_facts(wanted))]
-        kinds = [column.facts[:2] for column in columns]
-        if not columns or (not is_wide and len(set(kinds)) < len(kinds)):
-            raise InputError(
-                f"it is unclear which of {listing(names)} holds persons, fertility or mortality. "
-                "Set column to one of them."
-            )
-        # The Census Bureau's top age is open, though it is not marked.
-        top = max((column.age for column in columns if column.age), default=Span(0, 0))
-        if layout.publisher == layouts.CENSUS and top.low >= 85:
-            return [c._replace(age=Span(top.low, OPEN)) if c.age == top else c for c in columns]
-        return columns
-
-    def _check_strays(self) -> None:
-        """A first or last column with a spoilt name leaves no gap by which it would be missed."""
-        label, examples = ("age", "65, 65-69 or 100+") if self.columns[0].age else ("year", "2020")
-        for at in self.layout.strays:
-            name, rows = self.layout.header[at], itertools.islice(self._rows(), _ROWS_SAMPLED)
-            if not any(cells[at].strip()[:1].isdigit() for _, cells in rows):
-                continue
-            if re.match(r"\W*\d", name):
-                raise InputError(
-                    f"{name[:40]!r}, atop column {at + 1} in row {self.layout.header_row}, is no "
-                    f"{label}. Write it as {examples}, or remove the column."
-                )
-            self.reading.note(f"column {at + 1} is left out, since {name[:40]!r} is no {label}.")
+            raise InputError(f"{error} {found.understood()}") from None
+        self.layout = layout = found.with_values(values)
+        self.flagged = layout.publisher == publishers.EUROSTAT
+        self.body = Body(sheet, layout, glossary)
+        self.context = Context(sheet, layout, source, glossary, self.remarks)
+        first_heading = next(iter(self.body), (0, [], Heading()))[2]
+        self.context.settle_years(role, first_heading.facts.years is not None, needs_years)
+        self.breakdowns = Breakdowns(self.body, source, self.remarks)
+        self.account = Account(self.body, self.breakdowns, self.remarks)
+        self.labels = RowLabels(self.body, self.remarks)
+        self.interpreter = Interpreter(source, role, layout.publisher, self.context, self.remarks)
+        self.mark = source.decimal or self._decimal_mark()
+        self.meanings: dict[Kind, Meaning] = {}
+        self._others = _getter([at for at, _ in self.labels.columns])
+        self._age, self._width, self._year = map(layout.roles.first, ("age", "age span", "year"))
+        ages = [column.facts.age for column in values if column.facts.age]
+        self._shift = ends_are_shared(ages, self.remarks)
 
     def _decimal_mark(self) -> str:
-        rows = itertools.islice(self._rows(), _ROWS_SEARCHED_FOR_A_DECIMAL)
-        cells = (cells[column.at] for _, cells in rows for column in self.columns)
+        rows = itertools.islice(self.body, _ROWS_SEARCHED_FOR_A_DECIMAL)
+        cells = (cells[at] for _, cells, _ in rows for at in self.body.values)
+        delimiter = self.layout.header.delimiter
         try:
-            return decimal_mark(itertools.islice(cells, 10 * _CELLS_SAMPLED), self.layout.delimiter)
+            return decimal_mark(itertools.islice(cells, 10 * _CELLS_SAMPLED), delimiter)
         except InputError:
             raise
         except ValueError as unclear:
             raise InputError(
-                f"{self.where}: {unclear} is ambiguous, since its mark may be a decimal mark or "
-                'separate thousands. Set decimal to "." or ",".'
+                f"{unclear} is ambiguous, since its mark may be a decimal mark or separate "
+                'thousands. Set decimal to "." or ",".'
             ) from None
 
-    def _labels(self, cells: list[str]) -> tuple[str, ...]:
-        keys = self.layout.keys
-        return tuple(cells[keys[key]] if key in keys else "" for key in ("measure", "unit", "sex"))
-
-    def _samples(self) -> dict[tuple[str, Facts], list[float]]:
-        """The first values of each kind, whose size can show what they are."""
-        samples = defaultdict(list)
-        most = min(_ROWS_SAMPLED, max(_CELLS_SAMPLED // len(self.columns), 200))
-        age = self.layout.keys.get("age")
-        for _, cells in itertools.islice(self._rows(), most):
-            if age is not None and parse_age(cells[age]) is None:
-                continue
-            measure = self._labels(cells)[0]
-            for column in self.columns:
-                try:
-                    value = parse_number(cells[column.at], self.mark, self.flagged)
-                except ValueError:
-                    continue  # reported with its row, if it is selected
-                if value is not None:
-                    samples[measure, column.facts].append(value)
-        return samples
-
-    def _meanings(self, labels: tuple[str, ...]) -> list[tuple[Column, Meaning]]:
-        """The columns that are wanted in rows with these labels of measure, unit and sex."""
-        measure, unit, sex = labels
-        if sex.strip() and code(sex) not in SEX_OF:
-            raise ValueError(f"{sex!r} is no sex. Write male, female or both.")
-        row = Facts(sex=SEX_OF.get(code(sex)), unit=wording.read_facts(unit).unit)
-        if plain(unit) == "per":
-            row = row._replace(unit="persons")
-        if measure.strip():
-            row = row.then(wording.read_facts(measure)).then(Facts(wording.OTHER))
-            if self.source.measure is None and plain(measure) == "jan":  # Eurostat's 1 January
-                row = row._replace(measure=wording.POPULATION)
+    def _axes(self, cells: list[str]) -> tuple[Years | None, Span | None, Facts]:
+        """A row's years and age, and what else its label of age says."""
+        age, more = None, _NOTHING
         try:
-            by_facts = {
-                facts: self.interpreter.meaning(column, row, self.samples[measure, facts])
-                for facts, column in {column.facts: column for column in self.columns}.items()
-            }
-        except InputError as error:
-            raise InputError(f"{self.where}: {error}") from None
-        self.reading.unit_is_known &= all(each.unit_is_known for each in by_facts.values())
-        return [(column, by_facts[column.facts]) for column in self.columns]
+            if self._age is not None:
+                width = "" if self._width is None else cells[self._width]
+                age, more = self.labels.age(cells[self._age], width)
+            return None if self._year is None else self.labels.years(cells[self._year]), age, more
+        except (LabelError, LeftOutError) as fault:
+            if isinstance(fault, LeftOutError) and fault.is_known:
+                raise
+            # A total or a footnote may have its label in another column.
+            others = [cells[at] for at, _ in self.body.axes]
+            for label in others if all(map(str.strip, others)) else [*cells[:1], *others]:
+                if is_summary(label):
+                    raise LeftOutError(label) from None
+            # Where spaces divide the columns, a sentence looks like a row.
+            if self.layout.header.delimiter == " " and cells[0].isalpha() and self._year == 0:
+                raise LeftOutError(" ".join(cells)) from None
+            raise
+
+    def _stated(self, others: tuple[str, ...], more: Facts, heading: Heading) -> list[Facts]:
+        """For each column of values, what the labels of such a row and its own say."""
+        if heading.other_header:
+            raise LabelError(
+                f"it belongs to another table, whose header in row {heading.other_header} is not "
+                "that of the first. Give each table a file or a sheet of its own."
+            )
+        row, block = self.labels.others(others).then(more), heading.facts
+        if (letter := row.sex or block.sex) not in (None, MALE, FEMALE, BOTH):
+            # A lone initial, as in the label M65, can only be taken in English.
+            row = row._replace(sex=decode([letter]).get(letter) if letter in ("m", "f") else None)
+            block = block._replace(sex=None)
+        stated = []
+        for column in self.layout.values:
+            facts = row.then(column.facts).then(block).then(self.context.facts)
+            if row.sex == BOTH and column.facts.sex:
+                facts = facts._replace(sex=column.facts.sex)
+            counts = [each.multiple or 0 for each in (row, column.facts, block)]
+            stated.append(facts._replace(multiple=max(counts) or None))
+        return stated
+
+    @cached_property
+    def _samples(self) -> dict[Kind, Sample]:
+        samples: dict[Kind, Sample] = defaultdict(Sample)
+        most = min(_ROWS_SAMPLED, max(_CELLS_SAMPLED // len(self.body.values), 200))
+        stated = lru_cache(maxsize=64)(self._stated)
+        for _, cells, heading in itertools.islice(self.breakdowns.selected(self.body), most):
+            try:
+                _, age, more = self._axes(cells)
+                for at, facts in zip(
+                    self.body.values, stated(self._others(cells), more, heading), strict=True
+                ):
+                    if (value := parse_number(cells[at], self.mark, self.flagged)) is not None:
+                        sample = samples[facts.measure, facts.multiple, facts.per]
+                        sample.values.append(value)
+                        if (own := age or facts.age) and own.low == 0:
+                            sample.at_birth.add(value)
+            except InputError:
+                raise
+            except (ValueError, LeftOutError):
+                continue  # reported with its row, if it is selected
+        return dict(samples)
+
+    def _meaning(self, facts: Facts) -> Meaning:
+        if (kind := (facts.measure, facts.multiple, facts.per)) not in self.meanings:
+            sample, is_alone = self._samples.get(kind, Sample()), len(self._samples) == 1
+            self.meanings[kind] = self.interpreter.meaning(facts, sample, is_alone)
+            if self.meanings[kind].measure == wording.POPULATION:
+                self.account.check_totals(self.mark)
+        return self.meanings[kind]
+
+    def _wanted(
+        self, others: tuple[str, ...], more: Facts, heading: Heading, selection: Selection
+    ) -> list[_Wanted]:
+        """The columns to read in rows with these labels."""
+        wanted: list[_Wanted] = []
+        if heading.text == IGNORE:
+            return wanted
+        self.account.under(heading)
+        for at, facts in zip(self.body.values, self._stated(others, more, heading), strict=True):
+            in_rows = self.layout.roles.of("location")
+            place = None if in_rows else selection.place((facts.place or "",))
+            if not in_rows and place is None:
+                continue
+            selection.has_variants |= facts.variant is not None
+            if (is_estimate := selection.variant(facts.variant or "")) is None:
+                continue
+            meaning = self._meaning(facts)
+            sex = self.interpreter.sex(facts.sex, meaning.measure)
+            age = facts.age
+            if age and self._shift and age.low < age.high < OPEN:
+                age = Span(age.low, age.high - 1)
+            is_ageless = age is None and self._age is None
+            if meaning.measure == wording.OTHER or is_ageless:
+                self.account.leave_out(facts.rest or heading.text, is_known=True)
+            # Codes are checked against the total, so all sexes are read whichever is wanted.
+            if selection.wants(meaning.measure, sex, self.labels.has_sex_codes) and not is_ageless:
+                wanted.append(_Wanted(at, place, sex, facts.years, age, meaning, is_estimate))
+        return wanted
 
     def records(self, selection: Selection) -> Iterator[Record]:
         """The selected values. Where the territory changed in a year, those of the new one."""
@@ -198,110 +240,81 @@ class Table:
             yield record
         for key, records in old_territory.items():
             if key in replaced:
-                self.reading.note(f"the territory changed in {key[1]}; the new one is used.")
+                self.remarks.note(f"the territory changed in {key[1]}; the new one is used.")
             else:
                 yield from records
 
     def _marked_records(self, selection: Selection) -> Iterator[tuple[Record, str]]:
-        layout, title = self.layout, (self.place_in_title,)
-        places, variant = layout.places, layout.keys.get("variant")
-        selection.has_variants |= variant is not None
-        for number, cells in self._rows():
-            place = selection.place(tuple([cells[at] for at in places]) if places else title)
-            if place is None or any(code(cells[at]) != "0" for at in layout.breakdowns):
+        places, name = self.layout.roles.of("location"), self.sheet.name
+        is_named = places and places[0] not in self.layout.roles.guessed
+        selection.is_place_sure |= bool(is_named) or self.layout.publisher != publishers.PLAIN
+        place_of, others_of, account = _getter(places), self._others, self.account
+        wanted_in = lru_cache(maxsize=max(_CELLS_SAMPLED // len(self.body.values), 4))(self._wanted)
+        first, last = self.source.years or (-1, 100_000)
+        unnamed, width, row_place = account.unnamed, self.layout.header.width, None
+        for number, cells, heading in self.breakdowns.selected(self.body):
+            if places and (row_place := selection.place(place_of(cells))) is None:
+                if self._is_other_sheet(cells, selection):
+                    return
                 continue
-            name = "" if variant is None else cells[variant]
             try:
-                if not self._has_values(cells):
+                row_years, row_age, more = self._axes(cells)
+                if not (wanted := wanted_in(others_of(cells), more, heading, selection)):
+                    if self._is_other_sheet(cells, selection):
+                        return
                     continue
-                if (is_estimate := selection.variant(name)) is not None:
-                    yield from self._row(number, cells, place, is_estimate, selection)
-                elif self.sheet.name and wording.variant_name(self.sheet.name) == (
-                    wording.variant_name(name)
-                ):
-                    return  # the UN gives each variant a sheet of its own
-            except InputError:
-                raise
-            except ValueError as fault:
-                raise InputError(f"{self.where}, row {number}: {fault}") from None
+                if len(cells) > width or unnamed:
+                    account.check_width(cells)
+                for at, place, sex, years, age, meaning, is_estimate in wanted:
+                    years, age, place = row_years or years, row_age or age, row_place or place
+                    assert years and age and place
+                    if not first <= years[0].low <= last:
+                        continue
+                    if (value := self._value(cells[at], meaning)) is None:
+                        account.missing += 1
+                        continue
+                    measure = meaning.measure
+                    record = Record(
+                        place, sex, years[0], age, measure, value, number, is_estimate, name
+                    )
+                    yield record, years[1]
+            except LeftOutError as left:
+                account.leave_out(left.label, left.is_known, number)
+            except LabelError as fault:
+                raise RowError(f"row {number}: {fault}") from None
 
-    def _has_values(self, cells: list[str]) -> bool:
-        """False for totals, footnotes, headings and repeated headers."""
-        layout = self.layout
-        if layout.is_labelled(cells):
-            return True
-        if layout.is_total(cells):
-            self.has_totals = True
+    def _is_other_sheet(self, cells: list[str], selection: Selection) -> bool:
+        """The UN gives each variant a large sheet of its own, which need not be read through."""
+        if not self.sheet.name or (at := self.layout.roles.first("variant")) is None:
             return False
-        if list(map(plain, cells)) == list(map(plain, layout.header)):
-            return False
-        if re.match(r"\s*([#*]+( |$)|[^\W\d]+:)", cells[0]):
-            return False
-        if layout.delimiter == " " and not layout.places and cells[0].isalpha():
-            return False
-        return any(cells[column.at].strip()[:1].isdigit() for column in self.columns)
-
-    def _row(
-        self, number: int, cells: list[str], place: Place, is_estimate: bool, selection: Selection
-    ) -> Iterable[tuple[Record, str]]:
-        layout = self.layout
-        if len(cells) > len(layout.header) and any(map(str.strip, cells[len(layout.header) :])):
-            raise ValueError(
-                f"it has {len(cells)} cells under a header of {len(layout.header)}. Put quotes "
-                "around numbers and names that hold the delimiter."
-            )
-        row_years, row_age = self._years(cells), self._age(cells)
-        for column, meaning in self.meanings(self._labels(cells)):
-            marked, age = column.years or row_years, column.age or row_age
-            assert marked and age
-            if not selection.wants(meaning.measure, meaning.sex, marked[0]):
-                continue
-            if (value := self._value(cells[column.at], meaning)) is None:
-                self.reading.missing += 1
-                continue
-            selection.kept += 1
-            measure, sex = meaning[:2]
-            yield Record(place, sex, marked[0], age, measure, value, number, is_estimate), marked[1]
-
-    def _years(self, cells: list[str]) -> tuple[Span, str] | None:
-        if (at := self.layout.keys.get("year")) is None:
-            return None
-        if years := parse_years(cells[at]):
-            return years
-        raise ValueError(f"{cells[at][:40]!r} is no year. Write it as 2020 or 2020-2025.")
-
-    def _age(self, cells: list[str]) -> Span | None:
-        keys = self.layout.keys
-        if "age" not in keys:
-            return None
-        width = cells[keys["ages in group"]].strip() if "ages in group" in keys else ""
-        text = cells[keys.get("first age", keys["age"]) if width else keys["age"]]
-        if (age := parse_age(text)) is None:
-            raise ValueError(f"{text[:40]!r} is no age. Write it as 65, 65-69 or 100+, up to 130.")
-        if width:
-            years = parse_number(width, self.mark) or -1
-            return Span(age.low, age.low + int(years) - 1 if 0 < years < 30 else OPEN)
-        if self.layout.publisher == layouts.R_WPP and age.low == 100:
-            return Span(100, OPEN)
-        return age
+        is_named = wording.variant_name(self.sheet.name) == wording.variant_name(cells[at])
+        selection.has_variants |= is_named
+        return is_named and selection.variant(cells[at]) is None
 
     def _value(self, cell: str, meaning: Meaning) -> float | None:
         try:
             value = parse_number(cell, self.mark, self.flagged)
         except ValueError:
-            raise ValueError(
-                f"{cell.strip()[:40]!r} is no number, with {self.mark!r} as the decimal mark. "
-                "Correct it, or set decimal."
+            raise LabelError(
+                f"{quoted(cell)} is no number, with {self.mark!r} as the decimal mark. Correct "
+                "it, or set decimal."
             ) from None
         if value is None:
             return None
-        if meaning.factor != 1 and "%" not in cell:
-            value = round(value * meaning.factor, 5 if meaning.factor > 1 else 15)
-        largest = _LARGEST[meaning.measure]
-        if not 0 <= value <= largest:
+        measure, factor, _ = meaning
+        if "%" in cell:
+            if measure == wording.POPULATION:
+                raise LabelError(f"{cell.strip()} is a share. Use a table of persons.")
+        elif factor != 1:
+            value = round(value * factor, 5 if factor > 1 else 15)
+        if not 0 <= value <= _LARGEST[measure]:
             remedy = "Correct it" if value < 0 else "Correct it, or set unit or measure"
-            raise ValueError(
-                f"{cell.strip()} is impossible for {meaning.measure.replace('_', ' ')}, which "
-                f"lies from 0 to {largest:g}. {remedy}."
+            raise LabelError(
+                f"{cell.strip()} is impossible for {measure.replace('_', ' ')}, which lies from 0 "
+                f"to {_LARGEST[measure]:g}. {remedy}."
             )
         return value
+
+
+class RowError(InputError):
+    """A fault whose message starts with its row."""
