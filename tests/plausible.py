@@ -1,18 +1,13 @@
-"""Seeded draws of economies that a user might well ask for.
-
-`python tests/plausible.py` lists those of 400 draws from the wide box that do not solve.
-"""
+"""Seeded draws of economies that a user might well ask for."""
 
 import numpy as np
 from support import made_up_economy
 
-import hpcolg
-
 # Each is forced on every eighth draw, and the others come up by chance.
 CASES = ["zero growth", "shrinking", "log utility", "no pension", "doubled contributions"]
 
-# Around the papers' calibrations. `held` is the replacement rate over phi: the rate is on a whole
-# year's hours, of which people work about that share.
+# WIDE, narrowed until its draws solved, so it shows nothing of robustness. `held` is the
+# replacement rate over phi: the rate is on a whole year's hours, of which people work that share.
 USUAL = {
     "sigma": (1, 4),
     "beta": (0.97, 1.005),
@@ -21,7 +16,7 @@ USUAL = {
     "psi": (0.5, 0.68),
     "held": (0.3, 0.5),
 }
-# Wide enough to hold a few economies without an equilibrium; see docs/model.md.
+# The ranges as first chosen. No equilibrium is found for a few draws; see docs/model.md.
 WIDE = {
     "sigma": (0.8, 4),
     "beta": (0.96, 1.005),
@@ -84,11 +79,3 @@ def _pension(rng, cases, held):
     if rng.random() < 0.3:
         return pension | {"replacement_rate": rng.uniform(*held), "replacement_rate_from": 2000}
     return pension
-
-
-if __name__ == "__main__":
-    for seed in range(400):
-        try:
-            hpcolg.solve(plausible_economy(seed, WIDE))
-        except hpcolg.NoEquilibriumError as error:
-            print(seed, error)

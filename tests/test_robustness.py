@@ -1,10 +1,10 @@
-"""Economies that nobody tuned the solver for, and those that it must refuse to call solved."""
+"""Drawn economies, and those that the solver must refuse to call solved."""
 
 import re
 
 import numpy as np
 import pytest
-from plausible import plausible_economy
+from plausible import WIDE, plausible_economy
 from support import made_up_economy, reference_config, run_hpcolg
 
 import hpcolg
@@ -13,13 +13,37 @@ from hpcolg.equilibrium.solve import solve_equilibrium
 from hpcolg.household.layout import Life
 
 SEEDS = [*range(16), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(16, 100))]
+# The draws from the wide box that do not solve, with the cause that their message gives.
+KNOWN_FAILURES = {
+    33: "cannot pay the replacement rate",
+    62: "No steady state found.*psi",
+    201: "cannot pay the replacement rate",
+    234: "cannot pay the replacement rate",
+    266: "It solves with regions.home.human_capital.psi lowered",
+}
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+def assert_solves(economy):
+    tables = hpcolg.solve(economy).tables
+    assert tables["history"]["imbalance"][-1] <= 1e-8
+    assert np.nanmax(abs(tables["audit"]["goods_market"])) < 1e-6
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_plausible_economy_converges(seed):
-    tables = hpcolg.solve(plausible_economy(seed)).tables
-    assert tables["history"]["imbalance"][-1] <= 1e-8
-    assert np.nanmax(abs(tables["audit"]["goods_market"])) < 1e-6
+def test_an_economy_of_the_narrowed_box_converges(seed):
+    assert_solves(plausible_economy(seed))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(400))
+def test_an_economy_of_the_wide_box_converges_or_is_a_known_failure(seed):
+    economy = plausible_economy(seed, WIDE)
+    if seed in KNOWN_FAILURES:
+        with pytest.raises(hpcolg.NoEquilibriumError, match=KNOWN_FAILURES[seed]):
+            hpcolg.solve(economy)
+    else:
+        assert_solves(economy)
 
 
 def test_no_equilibrium_names_the_market_region_and_year(tmp_path):

@@ -6,6 +6,7 @@ from hpcolg.arrays import Floats
 from hpcolg.economy.prices import Prices
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.household.layout import Sum
+from hpcolg.results.migration import BENEFIT_RATIO
 
 DETRENDED = "goods per unit of productivity"
 AGGREGATES = {
@@ -14,7 +15,7 @@ AGGREGATES = {
     "contribution_rate": ("fraction", "Pension contributions over earnings"),
     "replacement_rate": (
         "fraction",
-        "The pension formula's rate, or mean pension over mean earnings",
+        "The formula's own rate, which cannot be compared across formulas",
     ),
     "average_human_capital": ("entrants = 1", "Human capital per hour worked"),
     "average_hours": ("share of time", "Hours per person below retirement age"),
@@ -36,6 +37,7 @@ AGGREGATES = {
     "productivity": ("index", "Labour-augmenting technology"),
     "productivity_growth": ("per year", "Growth of productivity to the next year"),
     "depreciation": ("per year", "Depreciation of capital"),
+    "benefit_ratio": ("fraction", BENEFIT_RATIO),
 }
 
 
@@ -88,4 +90,5 @@ def region_aggregates(solution: Solution, n: int) -> dict[str, Floats]:
         "productivity": region.productivity[years],
         "productivity_growth": growth,
         "depreciation": depreciation,
+        "benefit_ratio": average_pension * (adults - retirees) / (prices.wage * labour),
     }

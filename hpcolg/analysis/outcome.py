@@ -1,10 +1,11 @@
 """From a solution to an audited result."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import tomli_w
 
 from hpcolg.analysis import tabulation, welfare
 from hpcolg.analysis.aggregates import region_aggregates
@@ -12,17 +13,17 @@ from hpcolg.analysis.audit import audit_table, region_accounts, require_balance
 from hpcolg.analysis.elasticities import elasticities_table
 from hpcolg.analysis.labour_response import labour_response_table, moved_cohorts
 from hpcolg.analysis.life_cycles import region_lives
+from hpcolg.analysis.warnings.pension_rules import doubtful_rules
+from hpcolg.analysis.warnings.plausibility import implausible
+from hpcolg.analysis.warnings.reliability import unreliable
 from hpcolg.arrays import Floats
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.parallel.team import SOLO, Team
 from hpcolg.results.result import Result
 from hpcolg.results.tables import LazyTables, Table, Variable
+from hpcolg.results.window import choose_window
 
-# The distance from the final steady state beyond which the horizon is called too short.
-_ARRIVED = 5e-3
 _LAST_YEARS = 10
-# Consumption below this share of debt marks a ruined retiree. A few of the very old always are.
-_NOTHING, _MANY_RUINED = 1e-8, 1e-3
 
 
 def build_result(baseline: Solution, reform: Solution | None, team: Team = SOLO) -> Result | None:
@@ -42,8 +43,10 @@ def _on_root(baseline: Solution, reform: Solution | None, gains: list[Floats] | 
     tables["types"] = partial(tabulation.types_table, shown)
     tables["cohorts"] = partial(tabulation.cohorts_table, shown)
     tables["elasticities"] = partial(elasticities_table, shown)
+    sides = [(shown, aggregates)]
     if reform:
-        tables["baseline"] = _audited(baseline)[0]
+        sides.insert(0, (baseline, _audited(baseline)[0]))
+        tables["baseline"] = sides[0][1]
         tables["reform"] = tabulation.reform_table(
             economy, *welfare.against_baseline(reform, baseline)
         )
@@ -53,12 +56,13 @@ def _on_root(baseline: Solution, reform: Solution | None, gains: list[Floats] | 
     tables["history"] = tabulation.history_table(shown.path.history)
     tables["audit"] = audit
     announced = economy.config.reform.announced if economy.config.reform else None
-    return Result(
-        model=economy.config.model,
-        config=economy.config.to_toml(),
-        tables=LazyTables(tables),
-        warnings=tuple(_warnings(shown, audit, gains, announced)),
+    config = economy.config.to_table()
+    warnings = (
+        *doubtful_rules(baseline, reform),
+        *implausible(sides, choose_window(config, aggregates["year"])),
+        *unreliable(shown, audit, gains, announced),
     )
+    return Result(economy.config.model, tomli_w.dumps(config), LazyTables(tables), warnings)
 
 
 def _audited(solution: Solution) -> tuple[Table, Table]:
@@ -81,57 +85,3 @@ def _audited(solution: Solution) -> tuple[Table, Table]:
     )
     audit = replace(audit, variables={**audit.variables, "final_steady_state": arrival})
     return tabulation.aggregates_table(economy, paths), audit
-
-
-def _warnings(
-    solution: Solution, audit: Table, gains: list[Floats] | None, announced: int | None
-) -> Iterator[str]:
-    economy, distance = solution.economy, audit["final_steady_state"]
-    last_year = economy.timeline.last_year
-    if distance.max() > _ARRIVED:
-        yield (
-            f"The horizon is too short: region {audit['region'][distance.argmax()]} is still "
-            f"{distance.max():.1%} away from its final steady state in {last_year}, so the last "
-            "decades are unreliable. Raise time.last_year."
-        )
-    for n, (name, region) in enumerate(economy.config.regions.items()):
-        if region.convergence and region.convergence.end > last_year:
-            yield (
-                f"The horizon is too short for regions.{name}.convergence, which stops in "
-                f"{last_year} and not in {region.convergence.end}. Raise time.last_year."
-            )
-        if gains is not None and _share_unvalued(solution, n, gains[n]) > _MANY_RUINED:
-            yield (
-                f"Welfare in region {name} is left empty for some cohorts, which could not pay "
-                "their debts at the base year's prices. Try another welfare.base_year."
-            )
-        yield from _ruined(solution, n, announced)
-
-
-def _share_unvalued(solution: Solution, n: int, gains: Floats) -> float:
-    """The share of the base year's adults whose `gains[measure, type, age]` are missing."""
-    economy = solution.economy
-    assert economy.config.welfare
-    base = economy.timeline.index(economy.config.welfare.base_year)
-    people = economy.regions[n].population.people[..., base]
-    missing = np.isnan(gains[..., -economy.timeline.ages :]).any(axis=0)
-    return float(people[missing].sum() / people.sum())
-
-
-def _ruined(solution: Solution, n: int, announced: int | None) -> Iterator[str]:
-    """A warning for each surprise after which many retirees' debts leave them nothing to spend."""
-    economy, timeline = solution.economy, solution.economy.timeline
-    surprises = {timeline.first_year, economy.opens, announced}
-    for year in sorted(filter(None, surprises)):
-        index = timeline.index(year)
-        lives = region_lives(solution, n, slice(index, index + 1))
-        ruined = lives["population"] * (lives["consumption"] < -_NOTHING * lives["assets"])
-        share = ruined.sum() / lives["population"].sum()
-        if share > _MANY_RUINED:
-            youngest = timeline.entry_age + np.nonzero(ruined)[1].min()
-            yield (
-                f"The surprise of {year} leaves {share:.1%} of the adults of region "
-                f"{economy.regions[n].name}, from age {youngest} on, with debts that take their "
-                "whole pension. What they cannot repay is written off. Make the change smaller, "
-                "or let it take effect later."
-            )

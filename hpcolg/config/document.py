@@ -52,6 +52,9 @@ class Document:
             table[last] = value
         elif last in table:
             del table[last]
+        elif parents[:2] == ["reform", "regions"] and parents[3:] == ["pension"]:
+            # As in a file, the word then stands for taking out the baseline's key.
+            table[last] = UNSET
         else:
             raise InputError(
                 f"{self.origin}: cannot unset {key}, which is not set.{suggestion(last, table)}"

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from hpcolg.config import consistency
-from hpcolg.config.document import UNSET, Document
+from hpcolg.config.document import Document
 from hpcolg.config.economy import EconomyConfig
+from hpcolg.config.reform import reformed_pension
 from hpcolg.config.region import RegionConfig
 from hpcolg.config.section import Section, section_in, validate
 from hpcolg.errors import InputError, suggestion
@@ -29,22 +30,14 @@ def reformed_config(config: EconomyConfig, origin: str = "config") -> EconomyCon
     assert config.reform
     table = config.to_table()
     del table["reform"]
-    for name, change in config.reform.regions.items():
+    for name in config.reform.regions:
         if name not in config.regions:
             hint = suggestion(name, config.regions) or f" There are {', '.join(config.regions)}."
             raise InputError(f"{origin}: reform.regions.{name} is not a region.{hint}")
-        pension = table["regions"][name]["pension"]
-        if config.reform.announced and "formula" in change.pension:
-            raise InputError(
-                f"{origin}: reform.regions.{name}.pension.formula cannot change by surprise, since "
-                "claims earned under one formula have no value under another. Remove "
-                "reform.announced to have it foreseen."
-            )
-        for key, value in change.pension.items():
-            if value == UNSET and key in pension:
-                del pension[key]
-            else:
-                pension[key] = value
+        try:
+            table["regions"][name]["pension"] = reformed_pension(config, name)
+        except InputError as error:
+            raise InputError(f"{origin}: {error}") from None
     reformed = parse_economy(Document(table, f"{origin}, under [reform]", Path.cwd()))
     if reformed.regions == config.regions:
         raise InputError(f"{origin}: [reform] changes nothing. Change a value in it, or remove it.")

@@ -8,15 +8,15 @@ from pydantic import Field, model_validator
 from hpcolg.config.schedule import Schedule, Share, bounded
 from hpcolg.config.section import Number, Section, Whole, Year
 
-_RATE_KEYS = {"replacement_rate", "replacement_rate_from", "replacement_rate_held_at"}
+RATE_KEYS = {"replacement_rate", "replacement_rate_from", "replacement_rate_held_at"}
 _LINKED_KEYS = {
     *("bend_points", "marginal_rates", "averaging_years", "accrual_weights"),
     *("normal_age", "early_penalty", "late_credit", "start_year"),
 }
 # The keys that only some formulas read.
 _KEYS_OF = {
-    "flat": _RATE_KEYS,
-    "earnings-points": _RATE_KEYS,
+    "flat": RATE_KEYS,
+    "earnings-points": RATE_KEYS,
     "earnings-linked": _LINKED_KEYS,
     "notional-accounts": set(),
 }
@@ -94,7 +94,7 @@ class PensionConfig(Section):
     @model_validator(mode="after")
     def _keys_take_effect(self) -> Self:
         given = self.model_fields_set
-        if idle := sorted(given & (_RATE_KEYS | _LINKED_KEYS) - _KEYS_OF[self.formula]):
+        if idle := sorted(given & (RATE_KEYS | _LINKED_KEYS) - _KEYS_OF[self.formula]):
             raise ValueError(
                 f'{idle[0]} has no effect under formula = "{self.formula}". Remove it, or change '
                 "the formula"
@@ -108,7 +108,7 @@ class PensionConfig(Section):
         return self
 
     def _check_rates(self) -> None:
-        given = self.model_fields_set & (_RATE_KEYS | {"contribution_rate"})
+        given = self.model_fields_set & (RATE_KEYS | {"contribution_rate"})
         if given not in [
             {"contribution_rate"},
             {"replacement_rate"},

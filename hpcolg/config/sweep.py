@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from hpcolg.config.document import split_key
-from hpcolg.config.section import Flag, Name, Number, Section, Whole, Year
+from hpcolg.config.section import Flag, Name, Number, Section, Whole, Year, printable
 
 # Sobol points are whole multiples of 2^-30.
 _MOST_POINTS = 2**30
@@ -217,8 +217,12 @@ class SweepConfig(Section):
         names: dict[str, None] = {}
         for n, scenario in enumerate(self.scenarios):
             name = scenario.get("name")
-            if not isinstance(name, str) or not name.strip() or not name.isprintable():
+            if not isinstance(name, str) or not name.strip():
                 raise ValueError(f'scenarios.{n} needs a name of printable text: name = "..."')
+            try:
+                printable(name)
+            except ValueError as error:
+                raise ValueError(f"scenarios.{n}.name: {error}") from None
             if name in names:
                 raise ValueError(f"two scenarios are named {name}. Rename one")
             names[name] = None

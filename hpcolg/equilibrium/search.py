@@ -19,7 +19,10 @@ _FIRST_ERROR = 1e-5
 
 
 class Search:
-    """`swept` and `period` are as for `BlockArrow`; `report` is told each pass's imbalance."""
+    """`swept` and `period` are as for `BlockArrow`; `report` is told each pass's imbalance.
+
+    Only a `thorough` search goes on to continuation and Newton-Krylov where the iteration stalls.
+    """
 
     def __init__(
         self,
@@ -28,9 +31,10 @@ class Search:
         period: int | None,
         tolerance: float,
         report: Callable[[float], None],
+        thorough: bool,
     ) -> None:
         self.world, self.swept, self.period = world, swept, period
-        self.tolerance, self.report = tolerance, report
+        self.tolerance, self.report, self.thorough = tolerance, report, thorough
         self.sizes: list[float] = []
         self.recorded: Floats | None = None
 
@@ -52,14 +56,16 @@ class Search:
         point, inverse = next(filter(None, starts), None), self.plain_inverse()
         if correction and self.period:
             inverse = correction.added_to(inverse)
-        method = functools.partial(
+        method: updates.Method = functools.partial(
             updates.multi_secant if self.period else updates.broyden, inverse
         )
+        if self.thorough:
+            method = functools.partial(updates.with_continuation, method)
         for _ in range(_RECORDING_TRIES):
             if point is None:
                 break
-            point = best = updates.with_continuation(method, self._pass, point, tolerance)
-            if best.size > tolerance:
+            point = best = method(self._pass, point, tolerance)
+            if best.size > tolerance and self.thorough:
                 point = best = updates.newton_krylov(inverse, self._pass, best, tolerance)
             if best.size > tolerance:
                 break

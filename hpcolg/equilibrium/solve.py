@@ -2,14 +2,16 @@
 
 import contextlib
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from hpcolg.arrays import Floats
+from hpcolg.config.reform import keeps_held_rate
 from hpcolg.economy.build import Economy
+from hpcolg.equilibrium.attempts import Attempts
 from hpcolg.equilibrium.stages import Solution, solve_path
 from hpcolg.equilibrium.transition import Progress
 from hpcolg.errors import NoEquilibriumError
@@ -18,7 +20,7 @@ from hpcolg.parallel.team import SOLO, Team
 
 _MOST_ROUNDS = 30
 
-Solve = Callable[[Economy, Solution | None], Solution]
+Solve = Callable[[Economy, Solution], Solution | None]
 
 
 @functools.cache
@@ -43,17 +45,11 @@ def solve_equilibrium(
     if near and not _is_alike(near.economy, economy):
         near = None
 
-    def solve(given: Economy, start: Solution | None) -> Solution:
-        if start:
-            # A start that misleads must not cost an equilibrium that a cold one finds.
-            with contextlib.suppress(NoEquilibriumError):
-                return solve_path(given, team, progress, start)
-        return solve_path(given, team, progress)
-
+    attempts, years = Attempts(team, progress), _years_held_at(economy)
     with _one_thread_and_no_warnings():
-        solution = _with_rates_held(economy, solve, near)
+        solution = _with_rates_held(economy, years, attempts, near)
         if fixed := _with_training_fixed(economy, solution, team):
-            solution = _with_rates_held(fixed, solve, solution)
+            solution = _with_rates_held(fixed, years, attempts, solution)
     return solution
 
 
@@ -66,18 +62,27 @@ def with_own_jacobian(solution: Solution, team: Team = SOLO) -> Solution:
 def solve_reform(
     baseline: Solution, team: Team = SOLO, progress: Progress | None = None
 ) -> Solution:
-    """Solve the reform of a solved economy. Training that was fixed stays as it was."""
-    reform, economy = baseline.economy.config.reform, baseline.economy.reformed
-    assert reform and economy
-    surprise = (reform.announced, baseline) if reform.announced else None
-    pairs = zip(economy.regions, baseline.economy.regions, strict=True)
-    regions = tuple(replace(new, fixed_training=old.fixed_training) for new, old in pairs)
+    """Solve the reform of a solved economy.
 
-    def solve(given: Economy, start: Solution | None) -> Solution:
-        return solve_path(given, team, progress, start, surprise)
-
-    with _one_thread_and_no_warnings():
-        return _with_rates_held(replace(economy, regions=regions), solve, baseline)
+    Training that was fixed stays as it was, and so does a held rate that the reform leaves alone.
+    """
+    config, economy = baseline.economy.config, baseline.economy.reformed
+    assert config.reform and economy
+    surprise = (config.reform.announced, baseline) if config.reform.announced else None
+    years, regions = _years_held_at(economy), []
+    for n, (new, old) in enumerate(zip(economy.regions, baseline.economy.regions, strict=True)):
+        pension = new.pension
+        if keeps_held_rate(config, economy.config, new.name):
+            # The baseline pays that rate in the year itself, so the reform does too.
+            after = max(years.pop(n) - 1, economy.timeline.solved.start)
+            pension = pension.holding_benefits(old.pension.held_rate[-1], after)
+        regions.append(replace(new, pension=pension, fixed_training=old.fixed_training))
+    economy = replace(economy, regions=tuple(regions))
+    try:
+        with _one_thread_and_no_warnings():
+            return _with_rates_held(economy, years, Attempts(team, progress, surprise), baseline)
+    except NoEquilibriumError as error:
+        raise NoEquilibriumError(f"The baseline solves, but [reform] does not. {error}") from None
 
 
 def _is_alike(one: Economy, other: Economy) -> bool:
@@ -85,21 +90,44 @@ def _is_alike(one: Economy, other: Economy) -> bool:
     return one.timeline == other.timeline and shapes[0] == shapes[1]
 
 
-def _with_rates_held(economy: Economy, solve: Solve, near: Solution | None) -> Solution:
-    """Find the replacement rates that, held after their year, are also the outcome in that year."""
-    years = {
+def _years_held_at(economy: Economy) -> dict[int, int]:
+    """By region, the padded year whose replacement rate is held afterwards."""
+    return {
         n: economy.timeline.index(region.pension.replacement_rate_held_at)
         for n, region in enumerate(economy.config.regions.values())
         if region.pension.replacement_rate_held_at is not None
     }
+
+
+def _with_rates_held(
+    economy: Economy, years: Mapping[int, int], attempts: Attempts, near: Solution | None
+) -> Solution:
+    """Find the replacement rates that, held after their year, are also the outcome in that year."""
     if not years:
-        return solve(economy, near)
+        return attempts.solve(economy, near)
+    # A neighbour's rates may be beyond this economy's means, which says nothing of its own.
+    solution = near and _fixed_point(economy, years, attempts.quickly, near)
+    solution = solution or _fixed_point(economy, years, attempts.solve, attempts.solve(economy))
+    if solution is None:
+        n, year = next(iter(years.items()))
+        place = f"region {economy.regions[n].name}" + " or another" * (len(years) > 1)
+        raise NoEquilibriumError(
+            f"No equilibrium found: the pension budget of {place} gives no settled replacement "
+            f"rate for {economy.timeline.year(year)}. Give replacement_rate and "
+            "replacement_rate_from in place of replacement_rate_held_at."
+        )
+    return solution
+
+
+def _fixed_point(
+    economy: Economy, years: Mapping[int, int], solve: Solve, start: Solution
+) -> Solution | None:
+    """By the secant method, from the rates of `start`. None if a solve or the method gives up."""
 
     def outcome(solution: Solution) -> Floats:
         return np.array([solution.path.prices_of(n).benefit_rate[t] for n, t in years.items()])
 
-    solution = near or solve(economy, None)
-    rates, slope = outcome(solution), np.full(len(years), -1.0)
+    rates, slope = outcome(start), np.full(len(years), -1.0)
     earlier: tuple[Floats, Floats] | None = None
     for _ in range(_MOST_ROUNDS):
         regions = list(economy.regions)
@@ -107,20 +135,17 @@ def _with_rates_held(economy: Economy, solve: Solve, near: Solution | None) -> S
             regions[n] = replace(
                 regions[n], pension=regions[n].pension.holding_benefits(rate, year)
             )
-        solution = solve(replace(economy, regions=tuple(regions)), solution)
+        if (solution := solve(replace(economy, regions=tuple(regions)), start)) is None:
+            break
+        start = replace(solution, is_fallback=solution.is_fallback or start.is_fallback)
         miss = outcome(solution) - rates
         if np.abs(miss).max() <= economy.config.solver.tolerance:
-            return solution
+            return start
         if earlier:
             secant = (miss - earlier[1]) / (rates - earlier[0])
             slope = np.where((secant > -2.0) & (secant < -0.5), secant, slope)
         earlier, rates = (rates, miss), rates - miss / slope
-    worst = list(years)[int(np.abs(miss).argmax())]
-    raise NoEquilibriumError(
-        f"No equilibrium found: the pension budget of region {economy.regions[worst].name} gives "
-        f"no settled replacement rate for {economy.timeline.year(years[worst])}. Give "
-        "replacement_rate and replacement_rate_from in place of replacement_rate_held_at."
-    )
+    return None
 
 
 def _with_training_fixed(economy: Economy, chosen: Solution, team: Team) -> Economy | None:

@@ -28,6 +28,7 @@ class Solution:
     last_surprise: int  # the padded year from which the path was foreseen
     # By each stage's start and openness: the unknowns that were foreseen, and their steady state.
     expected: Mapping[tuple[int, bool], tuple[Floats, SteadyState]]
+    is_fallback: bool = False  # whether it took the Jacobian that the config did not choose
 
     def states(self, year: int, team: Team) -> list[Floats]:
         """For each region, the cross-section `[type, Life, age]` of a padded year."""
@@ -48,11 +49,13 @@ def solve_path(
     near: Solution | None = None,
     surprise: tuple[int, Solution] | None = None,
     for_neighbours: bool = False,
+    thorough: bool = True,
 ) -> Solution:
     """Solve an economy whose rates and training are all given.
 
     `near` is the solution of a like economy, to start from. `surprise` is a year, and the solution
     that holds until then. `for_neighbours` makes the solution a better `near`, at some cost.
+    Unless it is `thorough`, the search gives up once the plain iteration stalls.
     """
     timeline, settings = economy.timeline, economy.config.solver
     first_year, opens = timeline.first_year, economy.opens
@@ -61,8 +64,9 @@ def solve_path(
         path = copy.deepcopy(replace(surprise[1].path, history=[], corrections={}))
     else:
         regions = [region.initial(timeline) for region in economy.regions]
+        like = near.initial if near else None
         initial = steady_state(
-            regions, opens == first_year, first_year, settings, team, near.initial if near else None
+            regions, opens == first_year, first_year, settings, team, like, thorough
         )
         path = _at_rest(economy, initial)
     if near:
@@ -77,7 +81,7 @@ def solve_path(
         stage = Stage(name, economy.regions, timeline, start, is_open)
         if near and (start, is_open) in near.expected:
             final = near.expected[start, is_open][1]
-        final = steady_state(regions, is_open, timeline.last_year, settings, team, final)
+        final = steady_state(regions, is_open, timeline.last_year, settings, team, final, thorough)
         if year == timeline.first_year:
             states = [life.life for life in initial.lives]
             guesses = [initial.unknowns + _arrival(stage) * (final.unknowns - initial.unknowns)]
@@ -89,7 +93,9 @@ def solve_path(
         guesses += [np.broadcast_to(s.unknowns, guesses[0].shape).copy() for s in (final, initial)]
         if is_open:
             _equalise_capital(guesses, stage)
-        solve_stage(stage, path, states, guesses, final, settings, team, progress, for_neighbours)
+        solve_stage(
+            stage, path, states, guesses, final, settings, team, progress, for_neighbours, thorough
+        )
         expected[start, is_open] = path.unknowns[..., stage.years].copy(), final
     return Solution(economy, path, initial, final, start, expected)
 

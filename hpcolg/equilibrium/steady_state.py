@@ -1,5 +1,7 @@
 """Balanced growth paths, by Broyden's method from a guess that the parameters give."""
 
+import functools
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -25,6 +27,7 @@ _DIFFERENCE = 1e-4
 _EXACT_ENOUGH = 1e-8
 # Tried in turn, above the interest rate at which households would keep consumption level.
 _PREMIUMS = (0.04, 0.08, 0.02, 0.2, 0.5)
+_QUICK_STARTS = 2
 _PHASING_IN = (0.1, 0.3, 0.5, 0.7, 0.85)
 
 
@@ -83,11 +86,14 @@ def steady_state(
     settings: Solver,
     team: Team,
     near: SteadyState | None = None,
+    thorough: bool = True,
 ) -> SteadyState:
     """Solve stationary regions, dealt out among the team. `year` is for messages."""
     try:
-        return _solve(regions, is_open, year, settings, team, near)
+        return _solve(regions, is_open, year, settings, team, near, thorough)
     except NoEquilibriumError as failure:
+        if not thorough:
+            raise
         # A generous pension can leave households without a plan at every first guess.
         try:
             near = None
@@ -112,6 +118,7 @@ def _solve(
     settings: Solver,
     team: Team,
     near: SteadyState | None,
+    thorough: bool = True,
 ) -> SteadyState:
     brent = settings.household == "brent"
     mine = {
@@ -123,8 +130,9 @@ def _solve(
 
     def search() -> tuple[Floats, Floats, Floats | None]:
         best, broyden = None, _Broyden(world, near.jacobian if near else None)
-        for start in _starts(world, near):
-            found = with_continuation(broyden, world, start, tolerance)
+        method = functools.partial(with_continuation, broyden) if thorough else broyden
+        for start in itertools.islice(_starts(world, near), None if thorough else _QUICK_STARTS):
+            found = method(world, start, tolerance)
             best = found if best is None or found.size < best.size else best
             if found.size <= settings.tolerance and world(found.unknowns, 0.0, True) is not None:
                 return found.unknowns, world.totals, broyden.blocks

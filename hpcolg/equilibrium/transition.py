@@ -99,13 +99,14 @@ def solve_stage(
     settings: Solver,
     team: Team,
     progress: Progress | None,
-    for_neighbours: bool = False,
+    for_neighbours: bool,
+    thorough: bool,
 ) -> None:
     """Overwrite `path` from the stage's start on.
 
     `states[region]` is the cross-section `[type, Life, age]` at the start, and `guesses` are first
     guesses of the unknowns in the stage's years, tried in turn. `for_neighbours` also measures the
-    Jacobian of the solved path.
+    Jacobian of the solved path. `thorough` is as for `Search`.
     """
     years, hands = stage.years, deal_tiles(stage, team.size)
     path.unknowns[..., years.stop :] = final.unknowns
@@ -124,7 +125,7 @@ def solve_stage(
             progress(stage.name, world.passes, size)
 
     def lead() -> Floats:
-        search = Search(world, swept, period, settings.tolerance, report)
+        search = Search(world, swept, period, settings.tolerance, report, thorough)
         correction = path.corrections.get(stage.kind)
         solved = search.run(
             guesses, correction, lambda year: stage.timeline.year(stage.start + year)

@@ -4,7 +4,7 @@ Values are in the units that their axis names. Every text is shown literally.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -43,6 +43,7 @@ class Line:
     x: np.ndarray
     y: np.ndarray
     look: Literal["line", "joined dots", "dots", "cloud", "faint"] = "line"
+    run: str = ""  # whose it is, where the label may not say so
 
 
 @dataclass(frozen=True)
@@ -146,6 +147,23 @@ class Chart:
     caption: str = ""
     # Whether plots of the same quantity get the same vertical range.
     same_scale: bool = True
+    # The runs, or the baseline and the reform, whose colours are the same all over the page.
+    runs: Sequence[str] = ()
+
+    def among(self, runs: Sequence[str]) -> "Chart":
+        """The figure on a page of several runs, where it must say whose its lines are."""
+        plots = [panel for panel in self.panels if isinstance(panel, Plot)]
+        lines = [line for plot in plots for line in plot.lines]
+        panels = [
+            replace(panel, lines=[replace(own, label=own.label or own.run) for own in panel.lines])
+            if isinstance(panel, Plot)
+            else panel
+            for panel in self.panels
+        ]
+        owners, caption = {line.run for line in lines}, self.caption
+        if len(owners) == 1 and lines[0].run and lines[0].label not in ("", lines[0].run):
+            caption = f'{caption} The lines show "{lines[0].run}" alone.'.lstrip()
+        return replace(self, panels=panels, caption=caption, runs=runs)
 
     def table(self) -> tuple[list[str], list[list[Any]]]:
         """The header and rows of all that is drawn."""

@@ -22,7 +22,10 @@ def compose(results: Mapping[str, Result], choice: Choice) -> Report:
     if first.kind == "sweep":
         report = overview.report(first, choice, title)
     else:
-        report = _MODELS[first.model](Comparison.of(results, choice), " · ".join(results))
+        comparison = Comparison.of(results, choice)
+        report = _MODELS[first.model](comparison, " · ".join(results))
+        if len(runs := [run.label for run in comparison.with_baseline.runs]) > 1:
+            report = report.among(runs)
     warnings = [
         f"{label}: {warning}" if several else warning
         for label, result in results.items()

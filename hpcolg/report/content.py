@@ -1,7 +1,7 @@
 """What a report says, before it is laid out."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from hpcolg.report.charts import Chart
 
@@ -63,6 +63,14 @@ class Report:
     def charts(self) -> list[Chart]:
         """The page's figures, in its order."""
         return [item for part in self.sections for item in part.items if isinstance(item, Chart)]
+
+    def among(self, runs: Sequence[str]) -> "Report":
+        """With each of several runs in its own colour in every figure."""
+        parts = [
+            Section(part.title, [i.among(runs) if isinstance(i, Chart) else i for i in part.items])
+            for part in self.sections
+        ]
+        return replace(self, sections=parts, spare=[chart.among(runs) for chart in self.spare])
 
 
 def has_content(item: Item) -> bool:

@@ -10,8 +10,9 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from hpcolg.report import style
 from hpcolg.report.charts import Bars, Chart, HeatMap, Plot
+from hpcolg.report.key import Key
 from hpcolg.report.lettering import literal
-from hpcolg.report.panels import Key, draw_panel
+from hpcolg.report.panels import draw_panel
 
 _LONGEST_LABEL = 52
 # Of the legend's text, in inches.
@@ -113,7 +114,7 @@ def _share_axes(chart: Chart, all_axes: list[Axes], columns: int) -> None:
 
 def _legend(figure: Figure, key: Key, width: float) -> float:
     """Add the legend, if there is anything to tell apart, and return its height."""
-    if len(key.handles) < 2:
+    if len(key.handles) < 2 and not key.handles.keys() & set(key.runs):
         return 0.0
     entries = key.in_order()
     labels = [literal(label, _LONGEST_LABEL) for label in entries]

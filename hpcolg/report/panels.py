@@ -2,71 +2,23 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib import ticker
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as Ruler
 from matplotlib.colors import Normalize
 
 from hpcolg.report import style
-from hpcolg.report.charts import AGE, Axis, Bars, Chart, HeatMap, Line, Panel, Plot, Pyramid
+from hpcolg.report.charts import AGE, Axis, Bars, HeatMap, Line, Panel, Plot, Pyramid
+from hpcolg.report.key import Key
 from hpcolg.report.lettering import literal, number, setting
 
 # A line that moves by less than this share of its level is constant but for rounding.
 _FLAT = 1e-6
 _MOST_TICKS = (7, 12)  # across and down; with more cells, none is printed
-
-
-@dataclass
-class Key:
-    """The legend that a figure's panels share. A label has one look in all of them."""
-
-    handles: dict[str, Artist] = field(default_factory=dict)
-    rows: int = 1  # of the legend, at least
-    _looks: dict[str, tuple[int, int]] = field(default_factory=dict)
-
-    @classmethod
-    def of(cls, chart: Chart) -> "Key":
-        """Where labels cross two traits, as "low-frail" does, each gets colours or dashes."""
-        plots = [panel for panel in chart.panels if isinstance(panel, Plot)]
-        labels = dict.fromkeys(
-            line.label for plot in plots for line in plot.lines if line.look != "faint"
-        )
-        for separator in (", ", "-"):
-            parts = [label.partition(separator) for label in labels]
-            firsts, seconds = (list(dict.fromkeys(part[n] for part in parts)) for n in (0, 2))
-            is_crossed = len(firsts) > 1 and len(labels) >= 0.8 * len(firsts) * len(seconds)
-            if is_crossed and 1 < len(seconds) <= len(style.DASHES):
-                looks = [(firsts.index(one), seconds.index(other)) for one, _, other in parts]
-                by_label = dict(zip(labels, looks, strict=True))
-                return cls(rows=len(seconds) if len(labels) > 4 else 1, _looks=by_label)
-        return cls()
-
-    def _look(self, label: str) -> tuple[int, int]:
-        return self._looks.setdefault(label, (len(self._looks), len(self._looks)))
-
-    def colour(self, label: str) -> str:
-        """The label's colour."""
-        return style.COLOURS[self._look(label)[0] % len(style.COLOURS)]
-
-    def pattern(self, label: str, patterns: Sequence[Any]) -> Any:
-        """The label's dashes or marker."""
-        return patterns[self._look(label)[1] % len(patterns)]
-
-    def in_order(self) -> dict[str, Artist]:
-        """The legend's entries: lines by colour and dashes, then areas."""
-        last = (len(self._looks), 0)
-        return dict(sorted(self.handles.items(), key=lambda item: self._looks.get(item[0], last)))
-
-    def add(self, label: str, handle: Artist) -> None:
-        """List a label, unless it is empty or listed."""
-        if label:
-            self.handles.setdefault(label, handle)
 
 
 def draw_panel(axes: Axes, panel: Panel, key: Key) -> None:

@@ -6,6 +6,10 @@ from hpcolg.report.charts import Axis
 from hpcolg.report.lettering import number
 from hpcolg.results.tables import Table
 
+OWN_BASE_YEAR = (
+    "Welfare by age is measured against each run's own base year, so a gap between runs is not "
+    "the gain from a reform."
+)
 # Any other variable goes by its own name.
 _TITLES = {
     "average_human_capital": "Human capital",
@@ -24,6 +28,7 @@ _TITLES = {
     "future_cev": "Welfare of future cohorts",
     "lowest_cev": "Lowest welfare gain",
 }
+_HEADINGS = {"pension_output_ratio": "Pension spending"}
 _UNITS = {
     "per year": ("% per year", 100.0),
     "fraction a year": ("% per year", 100.0),
@@ -62,11 +67,12 @@ class Quantity:
     axis: Axis
     scale: float = 1.0
     caption: str = ""
+    heading: str = ""  # where it differs from the axis's name, which heads a column of CSV
 
     @property
     def title(self) -> str:
         """Its name for a reader."""
-        return self.axis.name
+        return self.heading or self.axis.name
 
     def text(self, value: float) -> str:
         """A scaled value, with as many digits as a reader can use, and without its unit."""
@@ -89,4 +95,6 @@ def quantity(table: Table, name: str) -> Quantity:
         unit, scale = f"% {unit.removeprefix('share ')}", 100.0
     title = _TITLES.get(name, name.replace("_", " ").capitalize())
     caption = f"{variable.description}." * (variable.description.lower() != title.lower())
-    return Quantity(Axis(title, unit, zero=name in _SIGNED), scale, caption)
+    return Quantity(
+        Axis(title, unit, zero=name in _SIGNED), scale, caption, _HEADINGS.get(name, "")
+    )

@@ -17,6 +17,7 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.errors import InputError
 from hpcolg.parallel.team import Team
+from hpcolg.results.migration import fill_added_columns
 from hpcolg.results.result import Result
 from hpcolg.results.shards import FAILED, Catalogue, DamagedShardError
 from hpcolg.results.stacking import Slot, Stack
@@ -136,6 +137,7 @@ def _fill(
                 rows[n] = np.nan
             else:
                 stack.place(rows[n], shapes[n], values)
+        fill_added_columns(stack, rows)
         for slot in stack.slots:
             if slot.span.stop > slot.span.start:
                 put(slot, first, np.ascontiguousarray(rows[:, slot.span]))

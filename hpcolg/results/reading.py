@@ -11,6 +11,8 @@ import h5py
 import numpy as np
 
 from hpcolg.errors import InputError
+from hpcolg.results.migration import migrated
+from hpcolg.results.opening import open_briefly
 from hpcolg.results.result import Result
 from hpcolg.results.tables import Table, Variable
 from hpcolg.results.unfinished import Unfinished
@@ -27,7 +29,7 @@ def _opened(path: Path) -> Iterator[h5py.File]:
             )
         raise InputError(f"There is no file {path}. Name the output of `hpcolg run` or `sweep`.")
     try:
-        with h5py.File(path, "r", locking=False) as file:
+        with open_briefly(path) as file:
             yield file
     except InputError:
         raise
@@ -71,6 +73,7 @@ def read_result(path: Path, lazily: bool = False) -> Result:
                 f"{path} has format version {header['format_version']}, and this hpcolg reads up "
                 f"to {FORMAT_VERSION}. Upgrade hpcolg."
             )
+        header = migrated(header)
         source = path.absolute() if lazily or header["kind"] == "sweep" else None
         return Result(
             model=header["model"],
@@ -87,7 +90,9 @@ def sweep_texts(path: Path) -> dict[str, str] | None:
     """The texts and warnings of a sweep's file; None if there is no such file at the path."""
     with contextlib.suppress(InputError), _opened(path) as file:
         if str(file.attrs.get("kind")) == "sweep":
-            return {key.removeprefix("text_"): str(text) for key, text in file.attrs.items()}
+            return {
+                key.removeprefix("text_"): str(text) for key, text in migrated(file.attrs).items()
+            }
     return None
 
 

@@ -33,17 +33,9 @@ class Result:
         if self.source is None:
             dataset = tables[name].to_xarray()
         else:
-            import xarray
+            from hpcolg.results.opening import open_table
 
-            # As everywhere, without a lock: many cluster file systems have none.
-            dataset = xarray.open_dataset(
-                self.source,
-                group=name,
-                engine="h5netcdf",
-                driver_kwds={"locking": False},
-                decode_times=False,
-                decode_timedelta=False,
-            )
+            dataset = open_table(self.source, name)
         self.__dict__[name] = dataset
         return dataset
 

@@ -12,7 +12,7 @@ import os
 import struct
 import time
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -23,7 +23,7 @@ from hpcolg import __version__
 from hpcolg.arrays import Floats, Ints
 from hpcolg.errors import InputError
 
-SHARD_VERSION = 1
+SHARD_VERSION = 2
 FAILED = -1  # the shape of a scenario without values
 _INPUTS, _SHAPE = -1, -2  # in place of a scenario's number
 _FIELDS, _CHECKSUM = struct.Struct("<qiiIQII"), struct.Struct("<I")
@@ -71,6 +71,13 @@ class Contents:
     shapes: list[str] = field(default_factory=list)
     places: bytearray = field(default_factory=bytearray)  # packed, since there may be millions
     damaged: bool = False
+    forgotten: int = 0
+
+    def forget(self, is_void: Callable[[int], bool]) -> None:
+        """Pass over some scenarios, so that they are solved again."""
+        places = np.frombuffer(bytes(self.places), _PLACE)
+        void = np.fromiter(map(is_void, places["scenario"].tolist()), bool, len(places))
+        self.places, self.forgotten = bytearray(places[~void].tobytes()), int(void.sum())
 
     def note(self, head: _Head, offset: int) -> None:
         """Remember where a scenario lies."""

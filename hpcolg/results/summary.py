@@ -5,15 +5,18 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from hpcolg.results.migration import with_added_columns
 from hpcolg.results.result import Result
 from hpcolg.results.tables import Table
+from hpcolg.results.window import OLDEST_VALUED, base_year, choose_window, valued_cohorts
 
 _MOST_REGIONS = 4
 _COLUMNS = {
+    "benefit_ratio": ("benefit ratio", ".1%"),
+    "pension_output_ratio": ("pensions/Y", ".1%"),
+    "contribution_rate": ("contribution", ".1%"),
     "interest_rate": ("interest", ".2%"),
     "wage": ("wage", ".3f"),
-    "contribution_rate": ("contribution", ".1%"),
-    "replacement_rate": ("replacement", ".1%"),
     "average_human_capital": ("human capital", ".3f"),
     "dependency_ratio": ("retirees/others", ".2f"),
     "foreign_assets_output_ratio": ("foreign assets/Y", "z.0%"),
@@ -36,16 +39,21 @@ def summary(result: Result) -> str:
     """The main findings. A result may bring its own."""
     if "summary" in result.texts or result.kind != "run":
         return result.texts.get("summary", "")
-    tables = result.tables
+    tables = with_added_columns(result.tables)
     config = tomllib.loads(result.config)
-    base_year = config.get("welfare", {}).get("base_year")
-    parts = [_aggregates(tables["aggregates"], base_year)]
-    if base_year is not None:
-        parts.append(f"Welfare against the prices of {base_year}, as a share of consumption:")
-        parts[-1] += "\n" + aligned(list(_welfare(tables["welfare"], config["ages"]["entry"])), 2)
+    window = choose_window(config, tables["aggregates"]["year"])
+    parts = [_aggregates(tables["aggregates"], window.base)]
     if "reform" in tables:
-        parts.append("Welfare under the reform against the baseline, as a share of consumption:")
-        parts[-1] += "\n" + aligned(list(_reform(tables["reform"])), 2)
+        parts[0] = f"Under the reform:\n{parts[0]}"
+    if (year := base_year(config)) is not None:
+        rows = list(_welfare(tables["welfare"], config["ages"]["entry"]))
+        aside = " (not the gain from the reform)" * ("reform" in tables)
+        title = f"Welfare against the prices of {year}{aside}, as a share of consumption:"
+        parts.append(f"{title}\n{aligned(rows, 2)}")
+    if "reform" in tables:
+        rows = list(_reform(tables["reform"], valued_cohorts(window.base, window.last)))
+        title = "Welfare under the reform against the baseline, as a share of consumption:"
+        parts.append(f"{title}\n{aligned(rows, 2)}")
     if (count := len(tables["aggregates"]["region"])) > _MOST_REGIONS:
         parts.append(f"These are {_MOST_REGIONS} of {count} regions. The result holds them all.")
     audit = tables["audit"]
@@ -55,9 +63,8 @@ def summary(result: Result) -> str:
     return "\n\n".join([*parts, f"Largest gaps in the audit: {', '.join(gaps)}."])
 
 
-def _aggregates(table: Table, base_year: int | None) -> str:
+def _aggregates(table: Table, start: int) -> str:
     years, regions = table["year"], table["region"]
-    start = base_year or (2020 if years[0] <= 2020 < years[-1] else years[0])
     shown = sorted({int(min(start + ahead, years[-1])) for ahead in (0, 20, 40, 90)})
     columns = [(table[name], style) for name, (_, style) in _COLUMNS.items()]
     rows = [["region", "year", *(title for title, _ in _COLUMNS.values())]]
@@ -68,10 +75,10 @@ def _aggregates(table: Table, base_year: int | None) -> str:
     return aligned(rows)
 
 
-def _groups(table: Table) -> Iterator[tuple[list[str], np.ndarray]]:
-    """The labels and the equivalent variations of each region and type that has any."""
+def _groups(table: Table, kept: np.ndarray) -> Iterator[tuple[list[str], np.ndarray]]:
+    """The labels of each region and type, and its gains at the `kept` ages or cohorts, if any."""
     types = table.coords.get("type", np.array([""]))
-    values = table["cev"].reshape(len(table["region"]), len(types), -1)
+    values = table["cev"].reshape(len(table["region"]), len(types), -1)[..., kept]
     for region, by_type in zip(table["region"][:_MOST_REGIONS], values, strict=False):
         for kind, cev in zip(types, by_type, strict=True):
             if np.isfinite(cev).any():
@@ -79,19 +86,18 @@ def _groups(table: Table) -> Iterator[tuple[list[str], np.ndarray]]:
 
 
 def _welfare(table: Table, entry_age: int) -> Iterator[list[str]]:
-    alive = table["age"] >= entry_age
+    kept = (entry_age <= table["age"]) & (table["age"] <= max(entry_age, OLDEST_VALUED))
     yield ["region", "type" * ("type" in table.coords), "entrants", "lowest", "at age"]
-    for labels, cev in _groups(table):
-        worst = int(np.nanargmin(cev[alive]))
-        numbers = [f"{value:+z.2%}" for value in cev[alive][[0, worst]]]
-        yield [*labels, *numbers, str(table["age"][alive][worst])]
+    for labels, cev in _groups(table, kept):
+        worst = int(np.nanargmin(cev))
+        numbers = [f"{value:+z.2%}" for value in cev[[0, worst]]]
+        yield [*labels, *numbers, str(table["age"][kept][worst])]
 
 
-def _reform(table: Table) -> Iterator[list[str]]:
+def _reform(table: Table, cohorts: tuple[int, int]) -> Iterator[list[str]]:
+    kept = (cohorts[0] <= table["born"]) & (table["born"] <= cohorts[1])
+    born = table["born"][kept]
     yield ["region", "type" * ("type" in table.coords), "lowest", "born", "highest", "born"]
-    for labels, cev in _groups(table):
+    for labels, cev in _groups(table, kept):
         ends = (np.nanargmin(cev), np.nanargmax(cev))
-        yield [
-            *labels,
-            *(cell for n in ends for cell in (f"{cev[n]:+z.2%}", str(table["born"][n]))),
-        ]
+        yield [*labels, *(cell for n in ends for cell in (f"{cev[n]:+z.2%}", str(born[n])))]

@@ -11,12 +11,13 @@ import numpy as np
 from hpcolg import __version__
 from hpcolg.errors import InputError
 from hpcolg.results.atomic import check_output, replacing
+from hpcolg.results.opening import open_briefly
 from hpcolg.results.result import Result
 from hpcolg.results.tables import Table, Variable
 from hpcolg.results.unfinished import Unfinished
 
 FORMAT = "hpcolg"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 # A variable that lives in another file is copied in pieces of about this many values.
 _PIECE, _TEXT_PIECE = 2**22, 2**14
 
@@ -31,7 +32,7 @@ def check_result_output(
             f"{path} is the output of an unfinished sweep. Choose another name, or delete "
             f"{unfinished.folder} first."
         )
-    with contextlib.suppress(OSError), h5py.File(path, "r", locking=False) as file:
+    with contextlib.suppress(OSError), open_briefly(path) as file:
         if str(file.attrs.get("kind")) == "sweep":
             raise InputError(f"{path} holds a sweep. Choose another name, or delete it first.")
 

@@ -12,6 +12,8 @@ from hpcolg.sweep.session import Session
 _MOST_TRIALS, _TRIAL_SECONDS = 12, 3.0
 # HDF5's own needs, roughly: for the file, each variable, and each text in the `scenarios` table.
 _FILE_BYTES, _VARIABLE_BYTES, _TEXT_BYTES = 24_000, 900, 36
+# Validating so many scenarios takes seconds.
+_MOST_VALIDATED = 20_000
 _GOLDEN = 0.6180339887498949
 
 
@@ -19,6 +21,9 @@ def estimate(session: Session) -> Iterator[str]:
     """The lines of a dry run. All teams solve the trials, and so contend as in the sweep."""
     plan, job = session.plan, session.job
     session.check_quickly()
+    is_checked_whole = plan.count <= _MOST_VALIDATED
+    if is_checked_whole and not validation.is_checked_whole(plan):
+        validation.check_each(plan, range(plan.count), job, session.alarm.check)
     solver, records, seconds = session.solver, [], 0.0
     # Steps of the golden ratio fall in with no axis's period.
     scattered = (int(n * _GOLDEN % 1 * plan.count) for n in range(1, _MOST_TRIALS + 1))
@@ -51,7 +56,7 @@ def estimate(session: Session) -> Iterator[str]:
     )
     failed = len(records) - len(solved)
     yield f"Tried:           {counted(len(records), 'scenario')}, of which {failed} failed"
-    if validation.is_checked_whole(plan):
+    if is_checked_whole:
         yield "Validated:       every scenario"
     else:
         yield "Validated:       each axis, and scenarios from all over; the sweep validates all"

@@ -7,6 +7,7 @@ import numpy as np
 
 from hpcolg.config.sweep import Keep
 from hpcolg.errors import InputError, suggestion
+from hpcolg.results.migration import ADDED_COLUMNS
 from hpcolg.results.tables import Table
 
 # Kept by default, where a scenario has them.
@@ -19,11 +20,17 @@ MAIN_TABLES = (
 def kept_tables(tables: Mapping[str, Table], keep: Keep) -> dict[str, Table]:
     """The chosen part of the tables. Those left out are never built."""
     wanted = {"year": keep.years, "region": keep.regions}
-    return {
-        name: _cut(tables[name], keep.variables, wanted)
-        for name in (MAIN_TABLES if keep.tables is None else keep.tables)
-        if name in tables
-    }
+    kept = [
+        name for name in (MAIN_TABLES if keep.tables is None else keep.tables) if name in tables
+    ]
+    return {name: _cut(tables[name], _names(tables, name, keep), wanted) for name in kept}
+
+
+def _names(tables: Mapping[str, Table], name: str, keep: Keep) -> tuple[str, ...]:
+    """Beside `types`, the names that it had first do not by themselves cut another table down."""
+    own = tables[name].variables.keys() & set(keep.variables)
+    is_whole = "types" in (keep.tables or ()) and own <= ADDED_COLUMNS.get(name, set())
+    return () if is_whole else keep.variables
 
 
 def _numeric(table: Table) -> list[str]:

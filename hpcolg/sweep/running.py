@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from hpcolg import __version__
+from hpcolg import __version__, engine
 from hpcolg.arrays import Ints
 from hpcolg.errors import HpcolgError, InputError
 from hpcolg.parallel.farm import farm
@@ -16,6 +16,7 @@ from hpcolg.parallel.signals import StoppedError
 from hpcolg.results.atomic import check_output
 from hpcolg.results.lease import Lease
 from hpcolg.results.merging import merge, saving, uses_mpio
+from hpcolg.results.migration import may_hold_old_reforms, restated
 from hpcolg.results.reading import sweep_texts
 from hpcolg.results.shards import FAILED, Catalogue, Contents, ShardWriter, read_header, scan_shard
 from hpcolg.results.unfinished import BusyError, Part, Unfinished
@@ -23,9 +24,6 @@ from hpcolg.sweep import validation
 from hpcolg.sweep.listing import front_matter
 from hpcolg.sweep.progress import Progress, counted, duration, file_size
 from hpcolg.sweep.session import Session
-
-# Every rank keeps about 150 bytes for each scenario while it merges.
-MOST_SCENARIOS = 10**8
 
 
 class Outcome(NamedTuple):
@@ -51,14 +49,8 @@ class Sweep:
 
     def run(self, part: Part) -> Outcome:
         """Do a part, or the whole. The part that finishes last also merges."""
-        job, say, sources = self._job, self.session.say, self._plan.sources
-        if self._plan.count > MOST_SCENARIOS:
-            raise InputError(
-                f"{sources.job.origin} has {self._plan.count:,} scenarios, and a sweep holds up to "
-                f"{MOST_SCENARIOS:,}. Thin the grid, or use [sample]."
-            )
-        inputs = [*self.session.inputs.paths, sources.job.origin, *map(str, sources.job.files())]
-        job.on_root(lambda: check_output(self.output, inputs, is_hdf5=True))
+        job, say = self._job, self.session.say
+        self._check_output()
         if outcome := job.on_root(self._finished):
             say(f"{self.output} already holds this sweep.")
             job.on_root(self._tidy)
@@ -75,6 +67,17 @@ class Sweep:
         except BusyError:
             say(f"Part {part.number} is done. Another job will write {self.output}.")
             return outcome
+
+    def rehearse(self) -> None:
+        """Refuse the output as `run` would, and write nothing."""
+        self._check_output()
+        self._job.on_root(self._finished)
+        self._foreign(self._job.on_root(self._unfinished.shards))
+
+    def _check_output(self) -> None:
+        job = self._plan.sources.job
+        inputs = [*self.session.inputs.paths, job.origin, *map(str, job.files())]
+        self._job.on_root(lambda: check_output(self.output, inputs, is_hdf5=True))
 
     def _attempt(self, part: Part) -> Outcome:
         job, scenarios = self._job, part.scenarios(self._plan.count)
@@ -152,15 +155,32 @@ class Sweep:
                 self._unfinished.remove()
                 lease.release()
 
+    def _foreign(self, shards: list[Path]) -> set[Path]:
+        """The shards of other inputs, which only --replace may discard."""
+        headers = self._job.map(saving(self._unfinished)(read_header), shards)
+        return {
+            path
+            for path, header in zip(shards, headers, strict=True)
+            if header and self._is_foreign(header["inputs"], "has an unfinished")
+        }
+
+    def _scanned(self, path: Path) -> Contents:
+        """What a shard holds, but for scenarios whose reform has been corrected since."""
+        contents, plan = scan_shard(path), self._plan
+
+        def is_outdated(scenario: int) -> bool:
+            document = validation.without_calibration(plan.document(scenario))
+            return restated(engine.parse(document).to_table()) is not None
+
+        texts = f"{plan.sources.job.table}{plan.sources.base.table}"
+        if contents.header.get("version") == 1 and may_hold_old_reforms(texts):
+            contents.forget(is_outdated)
+        return contents
+
     def _earlier_shards(self, part: Part) -> list[Contents]:
         job, unfinished, say = self._job, self._unfinished, self.session.say
         paths = job.on_root(unfinished.shards)
-        headers = job.map(saving(unfinished)(read_header), paths)
-        foreign = {
-            path
-            for path, header in zip(paths, headers, strict=True)
-            if header and self._is_foreign(header["inputs"], "has an unfinished")
-        }
+        foreign = self._foreign(paths)
 
         @saving(unfinished)
         def begin() -> None:
@@ -174,9 +194,12 @@ class Sweep:
 
         job.on_root(begin)
         own = [path for path in paths if path not in foreign and part.may_be_in(path)]
-        shards = job.map(saving(unfinished)(scan_shard), own)
+        shards = job.map(saving(unfinished)(self._scanned), own)
         if damaged := sum(shard.damaged for shard in shards):
             say(f"Note: found {counted(damaged, 'shard')} cut or damaged. What is lost is redone.")
+        if outdated := sum(shard.forgotten for shard in shards):
+            some = counted(outdated, "scenario")
+            say(f"Note: an earlier release misread the reform of {some}. That work is redone.")
         if others := {shard.header.get("hpcolg", __version__) for shard in shards} - {__version__}:
             say(f"Note: some scenarios were solved by hpcolg {', '.join(sorted(others))}.")
         return shards

@@ -4,9 +4,13 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+import tomli_w
+
 from hpcolg import engine
 from hpcolg.config.document import Document, parse_document
 from hpcolg.errors import InputError
+from hpcolg.results.migration import ADDED_COLUMNS, OLD_REFORMS, restated
 from hpcolg.results.result import Result
 from hpcolg.results.tables import Table
 from hpcolg.sweep.listing import FITTED, column_name
@@ -59,10 +63,16 @@ def scenario_result(sweep: Result, scenario: int) -> Result:
             {
                 key: replace(variable, dims=variable.dims[1:], values=variable.values[scenario])
                 for key, variable in table.variables.items()
+                # In a resumed sweep, the scenarios of an earlier release lack the newer columns.
+                if key not in ADDED_COLUMNS.get(name, ())
+                or np.isfinite(variable.values[scenario]).any()
             },
         )
         for name, table in sweep.tables.items()
         if name != "scenarios"
     }
     warnings = tuple(columns["warnings"].values[scenario].item().splitlines())
-    return Result(sweep.model, engine.parse(document).to_toml(), tables, warnings)
+    config = engine.parse(document).to_table()
+    if OLD_REFORMS in sweep.texts:
+        config = restated(config) or config
+    return Result(sweep.model, tomli_w.dumps(config), tables, warnings)

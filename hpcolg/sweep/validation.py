@@ -12,6 +12,8 @@ from hpcolg.parallel.team import Team
 from hpcolg.sweep.axes import Axis
 from hpcolg.sweep.plan import Plan
 
+# Every rank keeps about 150 bytes for each scenario while it merges.
+MOST_SCENARIOS = 10**8
 # The quick check takes up to this many levels of each axis, and as many scenarios from all over.
 _PARSED, _BUILT = 1000, 16
 # Keys in these tables choose the data, or the years and ages that the data must cover.
@@ -32,6 +34,12 @@ def along_axes(plan: Plan, most: int) -> Iterator[int]:
             yield plan.number([level * (other == n) for other in range(len(plan.axes))])
 
 
+def _corners(plan: Plan) -> Iterator[int]:
+    """Combinations of the axes' ends, where two keys are most likely to clash."""
+    ends = itertools.product(*({0, axis.size - 1} for axis in plan.axes))
+    return map(plan.number, itertools.islice(ends, _PARSED))
+
+
 def is_calibrated(document: Document) -> bool:
     """Whether an economy is fitted to targets before it is solved."""
     return "calibration" in document.table
@@ -47,7 +55,12 @@ def check_quickly(plan: Plan, job: Team, check: Callable[[], None]) -> None:
 
     Unless the job itself lists very many files or scenarios, this is quick at any size.
     """
-    parsed = {*along_axes(plan, _PARSED), *spread(plan.count, _PARSED)}
+    if plan.count > MOST_SCENARIOS:
+        raise InputError(
+            f"{plan.origin} has {plan.count:,} scenarios, and a sweep holds up to "
+            f"{MOST_SCENARIOS:,}. Thin the grid, or use [sample]."
+        )
+    parsed = {*along_axes(plan, _PARSED), *spread(plan.count, _PARSED), *_corners(plan)}
     check_each(plan, sorted(parsed) if plan.count > _PARSED else range(plan.count), job, check)
     built = {*along_axes(plan, 2), *spread(plan.count, _BUILT), *_sources_of_data(plan)}
 

@@ -1,5 +1,7 @@
 """Result files: self-describing, atomic, and readable for good."""
 
+import shutil
+
 import h5py
 import numpy as np
 import pytest
@@ -59,3 +61,16 @@ def test_a_run_and_a_config_of_format_1_still_open_and_agree():
     for name in ("aggregates", "households", "welfare"):
         for variable, values in getattr(stored, name).items():
             np.testing.assert_allclose(getattr(again, name)[variable], values, 1e-6, 1e-7)
+
+
+@pytest.mark.parametrize("name", ["run-1.h5", "sweep-1/finished.h5"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_xarray_and_hpcolg_open_a_file_in_either_order(name, order, tmp_path):
+    file = shutil.copy(ROOT / "tests" / "formats" / name, tmp_path)
+    ways = [
+        lambda: xarray.open_dataset(file, group="aggregates", engine="h5netcdf"),
+        lambda: hpcolg.open(file).aggregates,
+    ]
+    one, other = (way() for way in ways[::order])
+    np.testing.assert_array_equal(one["wage"], other["wage"])
+    np.testing.assert_array_equal(hpcolg.open(file).tables["aggregates"]["wage"], one["wage"])

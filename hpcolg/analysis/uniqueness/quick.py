@@ -7,8 +7,11 @@ import numpy as np
 from hpcolg.analysis.uniqueness.planners import Outlook, Planners, last_outlooks
 from hpcolg.analysis.uniqueness.roots import NOTICEABLE, may_have_rivals, rivals
 from hpcolg.arrays import Bools, Floats, Ints
+from hpcolg.economy.build import Economy
 from hpcolg.economy.cohorts import GUESS
+from hpcolg.economy.region import Region
 from hpcolg.economy.timeline import Timeline
+from hpcolg.equilibrium.causes import before_the_data
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.household.layout import WIDTH, Trait
 from hpcolg.parallel.team import Team
@@ -32,13 +35,21 @@ def quick_scan(solution: Solution, team: Team) -> list[str]:
     found = sorted((each for own in team.all_gather(mine) for each in own), key=lambda f: f[-1])
     largest = {(region, kind): (cohort, gain) for region, kind, cohort, gain in found}
     return [
-        f"Households of region {region.name}{f', type {name},' * (len(region.types) > 1)} that "
-        f"enter in {timeline.year(best[0])} have a better plan than the one in this solution, "
-        f"worth {best[1]:.2%} of their consumption. Run `hpcolg check` on it."
+        _warning(solution.economy, region, kind, *best)
         for region in solution.economy.regions
-        for kind, name in enumerate(region.types)
+        for kind in range(len(region.types))
         if (best := largest.get((region.name, kind)))
     ]
+
+
+def _warning(economy: Economy, region: Region, kind: int, cohort: int, gain: float) -> str:
+    year, of_type = economy.timeline.year(cohort), f", type {region.types[kind]},"
+    worth = f"{gain:.2%}" if gain >= 5e-5 else "under 0.01%"
+    return (
+        f"Households of region {region.name}{of_type * (len(region.types) > 1)} that enter in "
+        f"{year} have a better plan than the one in this solution, worth {worth} of their "
+        f"consumption. Run `hpcolg check` on it.{before_the_data(economy, region.name, year)}"
+    )
 
 
 def _telling_cohorts(outlook: Outlook, timeline: Timeline) -> Bools:

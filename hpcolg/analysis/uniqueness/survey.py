@@ -18,7 +18,8 @@ from hpcolg.analysis.uniqueness.roots import (
 from hpcolg.config.economy import CapitalMarket
 from hpcolg.economy.cohorts import tiles_of
 from hpcolg.economy.markets import prices_at
-from hpcolg.equilibrium.stages import Solution, solve_path
+from hpcolg.equilibrium.attempts import Attempts
+from hpcolg.equilibrium.stages import Solution
 from hpcolg.equilibrium.steady_state import SteadyState
 from hpcolg.parallel.team import Team
 
@@ -64,7 +65,7 @@ def survey(solution: Solution, surprise: Surprise, prefix: str, team: Team) -> S
         # A solution keeps only what came to pass, and these cohorts had expected something else.
         closed = economy.config.model_copy(update={"capital_market": CapitalMarket()})
         with np.errstate(all="ignore"):
-            before = solve_path(replace(economy, config=closed), team, surprise=surprise)
+            before = Attempts(team, surprise=surprise).solve(replace(economy, config=closed))
         end = timeline.index(economy.opens)
         work += [(f"planned from {first}", o, end) for o in last_outlooks(before, team)]
     setting, end = f"planned from {timeline.year(solution.last_surprise)}", timeline.solved.stop

@@ -72,6 +72,8 @@ def sweep(
         plan = Plan(ranks.on_root(lambda: read_sources(job, parse_assignments(assignments))))
         session = Session(plan, ranks, team, alarm, functools.partial(say, ranks), ready_kernels)
         if output is None or dry_run:
+            if output:
+                Sweep(session, output, replace).rehearse()
             lines = list(estimate(session))
             ranks.on_root(lambda: click.echo("\n".join(lines)))
             return

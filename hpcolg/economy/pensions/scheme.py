@@ -101,6 +101,10 @@ class Pension:
         held_rate = np.where(later, rate, self.held_rate)
         return replace(self, held_rate=held_rate, benefits_held=self.benefits_held | later)
 
+    def with_benefits_scaled(self, share: float) -> Self:
+        """The same rules, with a share of the benefit rate in the years in which that is held."""
+        return replace(self, held_rate=self.held_rate * np.where(self.benefits_held, share, 1.0))
+
     def stationary(self, year: int, cohort: int, length: int) -> Self:
         """The rules of one year and cohort, for ever."""
         terms = replace(

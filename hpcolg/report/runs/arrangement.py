@@ -44,11 +44,11 @@ def spread(
         return [replace(p, title=", ".join(filter(None, ["all regions", p.title]))) for p in plots]
     panels: dict[str, list[Line]] = {}
     for curve in named:
-        line = Line(label(curve, together), curve.x, curve.y)
+        line = Line(label(curve, together), curve.x, curve.y, run=curve.run)
         panels.setdefault(label(curve, apart), []).append(line)
     if together == ["region"]:
         panels[""] += [
-            Line(c.region, c.x, c.y, "faint") for c in curves if c.region in focus.others
+            Line(c.region, c.x, c.y, "faint", c.run) for c in curves if c.region in focus.others
         ]
     plots = [Plot(title, x, y, lines, events=events or {}) for title, lines in panels.items()]
     return plots[:MOST_PANELS]
@@ -79,7 +79,7 @@ def gather(quantities: Sequence[tuple[Axis, Sequence[Curve]]], x: Axis) -> tuple
     keys = varying([curve for curve in every if curve.region in kept])
     plots = []
     for axis, curves in quantities:
-        lines = [Line(label(c, keys), c.x, c.y) for c in curves if c.region in kept]
+        lines = [Line(label(c, keys), c.x, c.y, run=c.run) for c in curves if c.region in kept]
         if lines:
             plots.append(Plot(axis.name, x, axis, lines))
     return plots, f" Only {', '.join(kept)}: choose others with --region." * (count < len(regions))

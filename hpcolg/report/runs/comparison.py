@@ -10,10 +10,12 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.errors import InputError
-from hpcolg.report.focus import Choice, Focus, base_year, choose_focus
+from hpcolg.report.focus import Choice, Focus, choose_focus
 from hpcolg.report.quantities import Quantity, quantity
+from hpcolg.results.migration import with_added_columns
 from hpcolg.results.result import Result
 from hpcolg.results.tables import Table
+from hpcolg.results.window import base_year
 
 Span = tuple[float, float]
 EVERYWHERE = (-np.inf, np.inf)
@@ -78,9 +80,15 @@ class Comparison:
     def of(cls, results: Mapping[str, Result], choice: Choice) -> "Comparison":
         """The first result sets the base year."""
         runs = [
-            Run(label, result.tables, tomllib.loads(result.config) | {"model": result.model})
+            Run(
+                label,
+                with_added_columns(result.tables),
+                tomllib.loads(result.config) | {"model": result.model},
+            )
             for label, result in results.items()
         ]
+        if len(runs) == 1 and "baseline" in runs[0].tables:
+            runs = [replace(runs[0], label="reform")]
         years = reduce(np.intersect1d, (run.tables["aggregates"]["year"] for run in runs))
         if not years.size:
             raise InputError(f"{', '.join(results)} have no year in common. Report each alone.")
@@ -99,7 +107,21 @@ class Comparison:
         if len(self.runs) > 1 or "baseline" not in run.tables:
             return self
         baseline = Run("baseline", {"aggregates": run.tables["baseline"]}, run.config)
-        return replace(self, runs=[baseline, replace(run, label="reform")])
+        return replace(self, runs=[baseline, run])
+
+    @property
+    def mixes_formulas(self) -> bool:
+        """Whether its replacement rates are of several pension formulas, and so not comparable."""
+        formulas = set()
+        for run in self.runs:
+            changes = run.config.get("reform", {}).get("regions", {})
+            for name in run.config["regions"].keys() & self.regions:
+                before = run.config["regions"][name]["pension"].get("formula", "flat")
+                after = changes.get(name, {}).get("pension", {}).get("formula", before)
+                formulas.add("flat" if after == "unset" else after)
+                if len(self.runs) == 1:
+                    formulas.add(before)
+        return len(formulas) > 1
 
     @property
     def named_only(self) -> "Comparison":

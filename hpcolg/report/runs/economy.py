@@ -7,17 +7,21 @@ import numpy as np
 
 from hpcolg.report.charts import YEAR, Axis, Chart
 from hpcolg.report.content import Finding, Listing
-from hpcolg.report.focus import nearest
 from hpcolg.report.lettering import number
 from hpcolg.report.runs.arrangement import bars, finding, label, spread, varying
 from hpcolg.report.runs.comparison import Comparison, Curve, groups
+from hpcolg.results.window import nearest
 
-_TABULATED = [
+_LEADING = [
+    "benefit_ratio",
+    "pension_output_ratio",
+    "contribution_rate",
     "dependency_ratio",
     "interest_rate",
+]
+_TABULATED = [
+    *_LEADING,
     "wage",
-    "contribution_rate",
-    "replacement_rate",
     "average_human_capital",
     "output_per_adult",
     "foreign_assets_output_ratio",
@@ -111,9 +115,7 @@ def findings(comparison: Comparison) -> Iterator[Finding]:
     def growth(curve: Curve) -> float:
         return 100 * (curve.at(horizon) / curve.at(base) - 1)
 
-    yield from map(
-        levels, ["dependency_ratio", "interest_rate", "contribution_rate", "replacement_rate"]
-    )
+    yield from map(levels, _LEADING)
     yield finding(
         "Output per adult",
         f"% change, {base} → {horizon}, trend growth apart",

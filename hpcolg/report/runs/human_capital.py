@@ -46,9 +46,10 @@ def report(comparison: Comparison, title: str) -> Report:
                 economy.listing(comparison),
             ],
             "Pensions": [
-                paths["contribution_rate"],
-                paths["replacement_rate"],
+                paths["benefit_ratio"],
                 paths["pension_output_ratio"],
+                paths["contribution_rate"],
+                *([] if comparison.mixes_formulas else [paths["replacement_rate"]]),
                 paths["retirement_age" if retires_later else "average_pension"],
                 *households.by_cohort(comparison),
             ],
@@ -68,6 +69,7 @@ def report(comparison: Comparison, title: str) -> Report:
         notes.append(
             "A run with a reform is shown as reformed. Report it alone to see its baseline."
         )
+    notes += welfare.notes(comparison)
     groups = {
         (curve.region, curve.type) for curve in comparison.named_only.curves("cohorts", "entrants")
     }

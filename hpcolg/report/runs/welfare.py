@@ -7,13 +7,14 @@ import numpy as np
 
 from hpcolg.report.charts import BORN, Axis, Chart
 from hpcolg.report.content import Finding, Item, Listing
-from hpcolg.report.focus import OLDEST_VALUED, base_year
 from hpcolg.report.lettering import number
-from hpcolg.report.quantities import Quantity
+from hpcolg.report.quantities import OWN_BASE_YEAR, Quantity
 from hpcolg.report.runs.arrangement import MOST_LINES, bars, finding, label, spread, varying
 from hpcolg.report.runs.comparison import Comparison, Curve
+from hpcolg.results.window import OLDEST_VALUED, base_year
 
 _OLDER = 60
+_NOT_THE_REFORM = "This is the reformed economy against its own base year, not the reform's gain."
 _MEASURE = "The change in consumption, at all remaining ages, that is worth as much as"
 
 
@@ -36,11 +37,18 @@ def _when(comparison: Comparison) -> str:
 
 
 def headline(comparison: Comparison) -> tuple[Axis, Axis, list[Curve]] | None:
-    """The axes and curves of a reform's gains, or else of those by age, if there are any."""
-    if len(comparison.runs) == 1 and (gain := comparison.quantity("reform", "cev")):
-        return BORN, gain.axis, _reformed(comparison.with_baseline)
-    gain = comparison.quantity("welfare", "cev")
+    """The axes and curves of a reform's gains, or else of a lone run's gains by age."""
+    if gain := comparison.quantity("reform", "cev"):
+        return BORN, gain.axis, _reformed(comparison)
+    gain = comparison.quantity("welfare", "cev") if len(comparison.runs) == 1 else None
     return (_age_axis(comparison), gain.axis, _living(comparison)) if gain else None
+
+
+def notes(comparison: Comparison) -> list[str]:
+    """What several runs can and cannot say about a reform."""
+    if len(comparison.runs) == 1 or not _base_years(comparison):
+        return []
+    return [f"{OWN_BASE_YEAR} For that gain, put the change in a [reform] table."]
 
 
 def _age_axis(comparison: Comparison) -> Axis:
@@ -49,10 +57,20 @@ def _age_axis(comparison: Comparison) -> Axis:
 
 def items(comparison: Comparison) -> Iterator[Item]:
     """By age, by cohort, by type and, among many, by region."""
-    focus, when = comparison.focus, _when(comparison)
     if gain := comparison.quantity("reform", "cev"):
-        plots = spread(_reformed(comparison), focus, BORN, gain.axis)
-        yield Chart("reform_welfare", "Welfare under the reform", plots, f"{_MEASURE} the reform.")
+        plots = spread(_reformed(comparison), comparison.focus, BORN, gain.axis)
+        caption = f"{_MEASURE} the reform, against its own baseline."
+        yield Chart("reform_welfare", "Welfare under the reform", plots, caption)
+    for item in _against_base_year(comparison):
+        if len(comparison.with_baseline.runs) > 1:
+            caveat = OWN_BASE_YEAR if len(comparison.runs) > 1 else _NOT_THE_REFORM
+            title = f"{item.title}, against the prices of {_when(comparison)}"
+            item = replace(item, title=title, caption=f"{item.caption} {caveat}".lstrip())
+        yield item
+
+
+def _against_base_year(comparison: Comparison) -> Iterator[Item]:
+    focus, when = comparison.focus, _when(comparison)
     gain = comparison.quantity("welfare", "cev")
     if not gain:
         return
@@ -115,12 +133,14 @@ def extreme(curve: Curve, value: float, place: str) -> str:
 def findings(comparison: Comparison) -> Iterator[Finding]:
     """The young, and those who fare worst and best."""
     reformed, note = _reformed(comparison), "% of consumption, against the baseline"
+    if len(runs := {curve.run for curve in reformed}) == 1 < len(comparison.runs):
+        note += f" of {runs.pop()}"
     for title, measure in [
         ("Reform: best-off cohort", _highest),
         ("Reform: worst-off cohort", _lowest),
     ]:
         yield finding(title, note, reformed, measure, lambda c: extreme(c, measure(c), "born"))  # noqa: B023
-    if reformed and len(comparison.runs) == 1:
+    if reformed or len(comparison.runs) > 1:
         return
     living, note = (
         _living(comparison),

@@ -7,10 +7,11 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.report.charts import BORN, YEAR, Axis, Band, Chart, Line, Plot
-from hpcolg.report.focus import BORN_SINCE_SHOCK, OLDEST_VALUED, SINCE_SHOCK, base_year
+from hpcolg.report.focus import BORN_SINCE_SHOCK, SINCE_SHOCK
 from hpcolg.report.lettering import counted
-from hpcolg.report.quantities import Quantity, quantity
+from hpcolg.report.quantities import OWN_BASE_YEAR, Quantity, quantity
 from hpcolg.report.sweeps.stack import Group, Stack, Sweep
+from hpcolg.results.window import OLDEST_VALUED, base_year
 
 # The edges of three bands from the outside in, with the median between them.
 _QUANTILES = [0.0, 0.05, 0.25, 0.5, 0.75, 0.95, 1.0]
@@ -18,8 +19,9 @@ _BANDS = ["all", "90%", "50%"]
 _MOST_PANELS, _MOST_FIGURES = 9, 10
 _MAIN = {
     "human-capital": [
-        *("dependency_ratio", "interest_rate", "wage", "contribution_rate", "replacement_rate"),
-        *("average_human_capital", "output_per_adult", "foreign_assets_output_ratio"),
+        *("benefit_ratio", "pension_output_ratio", "contribution_rate", "dependency_ratio"),
+        *("interest_rate", "wage", "replacement_rate", "average_human_capital"),
+        *("output_per_adult", "foreign_assets_output_ratio"),
     ],
     "early-retirement": [
         *("dependency_ratio", "population_growth", "output", "consumption"),
@@ -31,6 +33,8 @@ _MAIN = {
 def main_variables(sweep: Sweep, table: str) -> list[str]:
     """All that the job kept, if it chose a few; or else those of most interest."""
     kept = list(sweep.tables[table].variables) if table in sweep.tables else []
+    if table == "aggregates" and sweep.mixes_formulas:
+        kept = [name for name in kept if name != "replacement_rate"]
     if len(kept) <= _MOST_FIGURES:
         return kept
     main = [name for name in _MAIN[sweep.config["model"]] if name in kept]
@@ -55,7 +59,7 @@ def reform_effects(sweep: Sweep) -> Iterator[Chart]:
         if name in baseline:
             shown = quantity(sweep.tables["aggregates"], name)
             unit = "percentage points" if shown.axis.unit.startswith("%") else shown.axis.unit
-            axis = Axis(f"Change in {shown.title.lower()}", unit, zero=True)
+            axis = Axis(f"Change in {shown.axis.name.lower()}", unit, zero=True)
             shown = Quantity(axis, shown.scale, "The reform less the same scenario's baseline.")
             stacks = sweep.stacks("aggregates", name, sweep.focus.span)
             changes = [stack.less(baseline[name]) for stack in stacks]
@@ -69,7 +73,11 @@ def welfare(sweep: Sweep) -> Iterator[Chart]:
     year = base_year(sweep.config) or "the base year"
     age = Axis("Age at the shock" if _counts_from_shock(sweep) else f"Age in {year}", "years", True)
     for chart in _charts(sweep, "welfare_by_age", "welfare", "cev", age, (-100, OLDEST_VALUED)):
-        yield replace(chart, title="Welfare by age")
+        if _counts_from_shock(sweep):
+            yield replace(chart, title="Welfare by age")
+        else:
+            title = f"Welfare by age, against the prices of {year}"
+            yield replace(chart, title=title, caption=f"{chart.caption} {OWN_BASE_YEAR}")
 
 
 def distribution(sweep: Sweep) -> Iterator[Chart]:

@@ -8,10 +8,10 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.report.charts import Axis
 from hpcolg.report.content import Finding, Listing
-from hpcolg.report.focus import OLDEST_VALUED
 from hpcolg.report.quantities import Quantity, quantity
 from hpcolg.report.sweeps.fans import main_variables, quantiles
 from hpcolg.report.sweeps.stack import Group, Stack, Sweep
+from hpcolg.results.window import OLDEST_VALUED
 
 # An outcome that moves by less than this share of its size moves by the solver's tolerance.
 _CONSTANT = 1e-6
@@ -24,8 +24,9 @@ _RETIREMENT = [
     "labour_tax",
     "fiscal_gap",
 ]
+_LEADING = ("benefit_ratio", "pension_output_ratio")
 # Shown in figures, but they say little that the others do not.
-_SECONDARY = ("wage", "average_human_capital")
+_SECONDARY = ("wage", "replacement_rate", "average_human_capital")
 _MOST_ROWS, _MOST_FINDINGS, _MOST_LISTED = 6, 7, 30
 
 
@@ -48,11 +49,12 @@ class Outcome:
 def outcomes(sweep: Sweep) -> list[Outcome]:
     """Of every region shown, the most telling first."""
     found = [*_scalars(sweep), *_welfare(sweep), *_at_horizon(sweep), *_fitted(sweep)]
+    found.sort(key=lambda outcome: outcome.name not in _LEADING)
     return [outcome for outcome in found if np.isfinite(outcome.values).any()]
 
 
-def _titled(shown: Quantity, title: str) -> Quantity:
-    return replace(shown, axis=replace(shown.axis, name=title))
+def _titled(shown: Quantity, title: str, heading: str) -> Quantity:
+    return replace(shown, axis=replace(shown.axis, name=title), heading=heading)
 
 
 def _scalars(sweep: Sweep) -> Iterator[Outcome]:
@@ -78,7 +80,9 @@ def _welfare(sweep: Sweep) -> Iterator[Outcome]:
             by_region.setdefault(stack.region, []).append(stack)
         for region, stacks in by_region.items():
             of_types = ", worst-off type" * (len(stacks) > 1 and name == "entrants")
-            shown = _titled(quantity(sweep.tables[table], "cev"), title + of_types)
+            against = ", against its own base year" * (table == "welfare")
+            gain = quantity(sweep.tables[table], "cev")
+            shown = _titled(gain, title + of_types, title + of_types + against)
             values = function.reduce([stack.reduced(function) for stack in stacks])
             yield Outcome(name, region, shown, shown.scale * values)
 
@@ -90,7 +94,8 @@ def _at_horizon(sweep: Sweep) -> Iterator[Outcome]:
         shown = quantity(sweep.tables["aggregates"], name)
         for stack in sweep.stacks("aggregates", name, (year, year)):
             values = shown.scale * stack.reduced(np.fmin)
-            yield Outcome(name, stack.region, _titled(shown, f"{shown.title} {when}"), values)
+            titled = _titled(shown, f"{shown.axis.name} {when}", f"{shown.title} {when}")
+            yield Outcome(name, stack.region, titled, values)
 
 
 def _fitted(sweep: Sweep) -> Iterator[Outcome]:

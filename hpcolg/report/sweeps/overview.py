@@ -5,6 +5,7 @@ import numpy as np
 from hpcolg.report.content import Finding, Listing, Report, sections
 from hpcolg.report.focus import Choice
 from hpcolg.report.lettering import counted, setting, shortened
+from hpcolg.report.quantities import OWN_BASE_YEAR
 from hpcolg.report.sweeps import drivers, failures, fans, outcomes
 from hpcolg.report.sweeps.design import Factor
 from hpcolg.report.sweeps.stack import Sweep
@@ -46,6 +47,13 @@ def report(result: Result, choice: Choice, title: str) -> Report:
         notes.append(
             f"Findings and drivers are those of the region {focus.regions[0]}. Choose another with "
             "--region."
+        )
+    if any(outcome.name in ("entrants", "lowest") for outcome in leading):
+        notes.append(OWN_BASE_YEAR)
+    if sweep.mixes_formulas:
+        notes.append(
+            "The replacement rate is left out, since its meaning changes with the pension formula. "
+            "Compare benefit_ratio, and add it to keep.variables if the job names any."
         )
     if failed := int((~design.solved).sum()):
         warnings.append(

@@ -1,5 +1,6 @@
 """A sweep's tables, read in pieces of bounded size."""
 
+import functools
 import itertools
 import math
 import tomllib
@@ -96,6 +97,16 @@ class Sweep:
     def has_few(self) -> bool:
         """Whether every scenario can have a line of its own."""
         return all(len(group.members) <= MOST_LINES for group in self.groups)
+
+    @functools.cached_property
+    def mixes_formulas(self) -> bool:
+        """Whether scenarios, or a reform and its baseline, may differ in their pension formula."""
+        columns, reform = self.tables["scenarios"].variables, self.config.get("reform", {})
+        return "formula" in str(reform) or any(
+            "formula" in f"{name} {set(column.values[:PIECE].tolist())}"
+            for name, column in columns.items()
+            if name.startswith(("region", "reform")) and column.values.dtype.kind in "UO"
+        )
 
     def name_of(self, scenario: int) -> str:
         """What tells a scenario from the others of its group."""

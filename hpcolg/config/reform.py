@@ -1,0 +1,63 @@
+"""A region's pension keys under a reform."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hpcolg.config.document import UNSET
+from hpcolg.config.economy import EconomyConfig
+from hpcolg.config.pension import RATE_KEYS, PensionConfig
+from hpcolg.errors import InputError, suggestion
+
+
+def named_keys(config: EconomyConfig, region: str) -> Mapping[str, Any]:
+    """The pension keys that the reform gives for a region, as they were written."""
+    change = config.reform.regions.get(region) if config.reform else None
+    return change.pension if change else {}
+
+
+def reformed_pension(config: EconomyConfig, region: str) -> dict[str, Any]:
+    """The baseline's keys with the reform's in their place, before validation."""
+    assert config.reform
+    baseline, named = config.regions[region].pension, named_keys(config, region)
+    prefix, table = f"reform.regions.{region}.pension", baseline.to_table()
+    if config.reform.announced and "formula" in named:
+        raise InputError(
+            f"{prefix}.formula cannot change by surprise, since claims earned under one formula "
+            "have no value under another. Remove reform.announced to have it foreseen."
+        )
+    for key, value in named.items():
+        if value != UNSET:
+            table[key] = value
+        elif table.pop(key, None) is None:
+            raise InputError(
+                f"{prefix}.{key} is unset, but the baseline does not set it either."
+                + (suggestion(key, table) or " Remove it.")
+            )
+    if _holds_contributions(baseline, named, config.reform.announced or config.time.first_year):
+        return {key: value for key, value in table.items() if key not in RATE_KEYS}
+    return table
+
+
+def _holds_contributions(baseline: PensionConfig, named: Mapping[str, Any], start: int) -> bool:
+    """Whether the reform's contribution rate ends the baseline's hold on the replacement rate.
+
+    A stated replacement rate that takes over only after all the new values is left standing.
+    """
+    rate = named.get("contribution_rate", UNSET)
+    if rate == UNSET or RATE_KEYS & named.keys():
+        return False
+    years = sorted(int(y) for y in rate if str(y).isdecimal()) if isinstance(rate, dict) else []
+    return (baseline.replacement_rate_from or 0) <= max([start, *years[1:]])
+
+
+def keeps_held_rate(config: EconomyConfig, reformed: EconomyConfig, region: str) -> bool:
+    """Whether the reform goes on paying the replacement rate that the baseline finds and holds.
+
+    Under another formula that number would mean something else, so the reform finds its own.
+    """
+    before, after = config.regions[region].pension, reformed.regions[region].pension
+    return (
+        after.replacement_rate_held_at is not None
+        and "replacement_rate_held_at" not in named_keys(config, region)
+        and after.formula == before.formula
+    )

@@ -1,0 +1,140 @@
+"""The ways to an equilibrium at given rules, from the cheapest to the most stubborn."""
+
+import contextlib
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from hpcolg.economy.build import Economy
+from hpcolg.equilibrium import causes
+from hpcolg.equilibrium.failure import StuckError
+from hpcolg.equilibrium.stages import Solution, solve_path
+from hpcolg.equilibrium.transition import Progress
+from hpcolg.errors import NoEquilibriumError
+from hpcolg.parallel.team import Team
+
+_OTHER_JACOBIAN = {"sequence-space": "steady-state", "steady-state": "sequence-space"}
+# The tolerance of a trial that only asks whether there is an equilibrium.
+_ROUGH = 1e-5
+# The highest payable benefit is bracketed to within this factor.
+_BRACKET = 1.03
+# The slow methods reach only a little beyond the benefit at which the quick one gives up.
+_WITHIN_REACH = 0.9
+# A pension whose rate times retirees per worker is below this cannot be what fails.
+_NEGLIGIBLE = 0.02
+_SHARES_OF_PSI = (0.9, 0.8)
+
+
+@dataclass(frozen=True)
+class Attempts:
+    """Solves economies whose rates and training are given. `surprise` is as for `solve_path`."""
+
+    team: Team
+    progress: Progress | None = None
+    surprise: tuple[int, Solution] | None = None
+
+    def solve(self, economy: Economy, near: Solution | None = None) -> Solution:
+        """The equilibrium, or a NoEquilibriumError that gives the economic cause."""
+        # A start that misleads must not cost an equilibrium that a cold one finds.
+        starts: list[Solution | None] = [near, None] if near else [None]
+        if not (load := self._load(economy)):
+            return self._thoroughly(economy, starts)
+        # A start with about these benefits has done what the bisection would do.
+        ratio = self._load(near.economy) / load if near else 0.0
+        is_close = _WITHIN_REACH <= ratio <= 1 / _WITHIN_REACH
+        for start in starts:
+            with contextlib.suppress(StuckError):
+                return self._path(economy, start, thorough=is_close and start is near)
+        share, lower = self._highest_payable(economy, near)
+        if lower is None or not causes.is_costly(lower):
+            return self._thoroughly(economy, [lower, *starts] if lower else starts)
+        if share >= _WITHIN_REACH and not is_close:
+            with contextlib.suppress(StuckError):
+                return self._path(economy, lower, thorough=True)
+        with contextlib.suppress(StuckError):
+            return self._with_other_jacobian(economy, lower, thorough=False)
+        raise NoEquilibriumError(causes.unpayable(economy, lower, share, self._start(economy)))
+
+    def quickly(self, economy: Economy, near: Solution | None) -> Solution | None:
+        """The equilibrium, if the plain iteration finds it from one start."""
+        try:
+            return self._path(economy, near, thorough=False)
+        except StuckError:
+            return None
+
+    def _path(self, economy: Economy, near: Solution | None, thorough: bool) -> Solution:
+        return solve_path(economy, self.team, self.progress, near, self.surprise, thorough=thorough)
+
+    def _thoroughly(self, economy: Economy, starts: list[Solution | None]) -> Solution:
+        for start in starts:
+            try:
+                return self._path(economy, start, thorough=True)
+            except StuckError as error:
+                failure = error
+        with contextlib.suppress(StuckError):
+            return self._with_other_jacobian(economy, None, thorough=True)
+        impasse = failure.impasse
+        cause = causes.of_pension(economy, impasse)
+        cause = cause or causes.of_households(economy, impasse, self._lower_psi(economy))
+        early = causes.before_the_data(economy, economy.regions[impasse.region].name, impasse.year)
+        raise NoEquilibriumError(f"{failure} {cause}{early}")
+
+    def _with_other_jacobian(
+        self, economy: Economy, near: Solution | None, thorough: bool
+    ) -> Solution:
+        other = _with_solver(economy, jacobian=_OTHER_JACOBIAN[economy.config.solver.jacobian])
+        return replace(self._path(other, near, thorough), economy=economy, is_fallback=True)
+
+    def _start(self, economy: Economy) -> int:
+        """The first padded year that is solved."""
+        return economy.timeline.index(
+            self.surprise[0] if self.surprise else economy.timeline.first_year
+        )
+
+    def _load(self, economy: Economy) -> float:
+        """The largest product of a held benefit rate and retirees per person of working age."""
+        years = slice(self._start(economy), economy.timeline.solved.stop)
+        return max(
+            float((own.pension.benefits_held * own.pension.held_rate * own.dependency)[years].max())
+            for own in economy.regions
+        )
+
+    def _highest_payable(
+        self, economy: Economy, near: Solution | None
+    ) -> tuple[float, Solution | None]:
+        """About the largest share of the held benefits that solves, and its solution.
+
+        Each trial of the bisection starts from the last that solved, so it is also a continuation.
+        """
+        rough, least = _rough(economy), _NEGLIGIBLE / self._load(economy)
+        low, high, solution = 0.0, 1.0, None
+        while high > max(_BRACKET * low, least):
+            share = float(np.sqrt(low * high)) if low else high / 2
+            regions = [
+                replace(r, pension=r.pension.with_benefits_scaled(share)) for r in rough.regions
+            ]
+            if found := self.quickly(replace(rough, regions=tuple(regions)), solution or near):
+                low, solution = share, found
+            else:
+                high = share
+        return low, solution
+
+    def _lower_psi(self, economy: Economy) -> float | None:
+        """A factor on the curvature of learning at which the economy solves, if one is found."""
+        if self.surprise or all(region.fixed_training is not None for region in economy.regions):
+            return None
+        for share in _SHARES_OF_PSI:
+            regions = tuple(replace(region, psi=share * region.psi) for region in economy.regions)
+            if self.quickly(replace(_rough(economy), regions=regions), None):
+                return share
+        return None
+
+
+def _rough(economy: Economy) -> Economy:
+    return _with_solver(economy, tolerance=max(economy.config.solver.tolerance, _ROUGH))
+
+
+def _with_solver(economy: Economy, **settings: Any) -> Economy:
+    solver = economy.config.solver.model_copy(update=settings)
+    return replace(economy, config=economy.config.model_copy(update={"solver": solver}))

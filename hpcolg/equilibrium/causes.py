@@ -1,0 +1,127 @@
+"""The economic reasons for a missing equilibrium, with the keys that would remove them."""
+
+import math
+
+import numpy as np
+
+from hpcolg.economy.build import Economy
+from hpcolg.equilibrium.failure import Impasse
+from hpcolg.equilibrium.stages import Solution
+
+# Below this contribution rate, hours respond too little for contributions to spiral.
+_COSTLY = 0.15
+_CRUSHING = 0.5
+# The rate that is recommended keeps this far from the edge, since a run reaches it another way.
+_MARGIN = 0.96
+
+
+def is_costly(solution: Solution) -> bool:
+    """Whether held benefits take contributions high enough to be a cause of failure."""
+    return bool(_held_contributions(solution, solution.last_surprise).max() > _COSTLY)
+
+
+def _held_contributions(solution: Solution, start: int) -> np.ndarray:
+    """`[region, padded year]`: the rates that pay for held benefits from `start` on, or else 0."""
+    economy = solution.economy
+    rates = np.array(
+        [
+            np.where(region.pension.benefits_held, solution.path.prices_of(n).contribution_rate, 0)
+            for n, region in enumerate(economy.regions)
+        ]
+    )
+    rates[:, :start] = rates[:, economy.timeline.solved.stop :] = 0.0
+    return rates
+
+
+def unpayable(economy: Economy, lower: Solution, share: float, start: int) -> str:
+    """The whole message, where only a `share` of the benefits held from a padded year solves."""
+    timeline, contributions = economy.timeline, _held_contributions(lower, start)
+    n, peak = map(int, np.unravel_index(contributions.argmax(), contributions.shape))
+    region = economy.regions[n]
+    pension, held_at = (
+        region.pension,
+        economy.config.regions[region.name].pension.replacement_rate_held_at,
+    )
+    held = start + np.flatnonzero(pension.benefits_held[start : timeline.solved.stop])
+    rate, first = pension.held_rate[held].max(), timeline.year(held[0])
+    highest, key = _rounded_down(_MARGIN * share * rate), f"regions.{region.name}.pension"
+    if not pension.has_replacement_rate:
+        benefit, most = "the benefits of its formula", f"{highest:.0%} of them"
+        remedy = f"Lower {key}.marginal_rates in that proportion, or give a contribution_rate."
+    else:
+        benefit = f"the replacement rate of {rate:.0%} that is held from {held_at or first}"
+        most, remedy = f"{100 * highest:g}%", f"Lower {key}.replacement_rate to {highest:g}"
+        if held_at:
+            remedy = (
+                f"Give {key}.replacement_rate = {highest:g} and replacement_rate_from = {first} "
+                "in place of replacement_rate_held_at"
+            )
+        remedy += ", or hold the contribution rate."
+    others = int((contributions.max(axis=1) > 0).sum()) > 1
+    return (
+        f"No equilibrium found: the pension budget of region {region.name} cannot pay {benefit}. "
+        "Higher contributions cut hours, which raises contributions again. The highest that solves "
+        f"is about {most}{', with the held benefits of all regions cut in proportion' * others}; "
+        f"near it, contributions already reach {contributions[n, peak]:.0%} in "
+        f"{timeline.year(peak)}. {remedy} A preferences.phi above "
+        f"{economy.config.preferences.phi:.3g} would make hours respond less."
+    )
+
+
+def _rounded_down(value: float) -> float:
+    """To whole per cent, or finer where that would take off more than a thirtieth."""
+    scale = 10 ** max(2, math.ceil(math.log10(30 / value)))
+    return math.floor(value * scale) / scale
+
+
+def before_the_data(economy: Economy, region: str, year: int) -> str:
+    """A sentence, with a leading space, if the trouble lies in the inferred years; or nothing."""
+    first = economy.demographies[region].first_observed
+    if first is None or year >= first:
+        return ""
+    return (
+        f" The year {year} lies before the data, so its population is only inferred: "
+        f"time.first_year = {first} leaves such years out."
+    )
+
+
+def of_pension(economy: Economy, impasse: Impasse) -> str:
+    """The cause, if it is a held rate that is out of all proportion; or nothing."""
+    region, at = economy.regions[impasse.region], economy.timeline.index(impasse.year)
+    pension, retirees = region.pension, region.dependency[at]
+    rate, key = pension.held_rate[at], f"regions.{region.name}.pension.contribution_rate"
+    if pension.benefits_held[at]:
+        return (
+            f"A benefit rate of {rate:.0%} is held there, and may be more than contributions can "
+            f"pay, though no lower one was found to solve. Hold {key} in its place."
+        ) * bool(rate * retirees > _COSTLY)
+    if rate > _CRUSHING:
+        return f"Contributions of {rate:.0%} leave too little reason to work. Lower {key}."
+    if rate <= retirees:
+        return ""
+    size = f"{rate / retirees:,.0%} of average earnings"
+    if pension.has_replacement_rate and impasse.benefit_rate > 0:
+        size += f", at a replacement rate of about {impasse.benefit_rate:,.0%}"
+    return (
+        f"With {100 * retirees:.1f} retirees per 100 of working age, these contributions would "
+        f"have to be paid out as a benefit of {size}. Lower {key} in those years."
+    )
+
+
+def of_households(economy: Economy, impasse: Impasse, share_of_psi: float | None) -> str:
+    """The causes that remain. `share_of_psi` is a factor on psi at which the economy solves."""
+    region, tastes = economy.regions[impasse.region], economy.config.preferences
+    psi = region.psi[economy.timeline.index(impasse.year)]
+    key = f"regions.{region.name}.human_capital.psi"
+    if share_of_psi:
+        everywhere = ", and likewise in the other regions" * (len(economy.regions) > 1)
+        return (
+            "Training responds so strongly to prices that it probably jumps, and then no prices "
+            f"clear the markets. It solves with {key} lowered from {psi:.3g} to about "
+            f"{share_of_psi * psi:.2f}{everywhere}."
+        )
+    return (
+        "The cause was not traced. Saving, hours or training may respond too strongly to prices "
+        f"at preferences.beta = {tastes.beta:g}, preferences.sigma = {tastes.sigma:g} and {key} = "
+        f"{psi:.3g}. A sweep from the values of a preset to these finds the edge."
+    )
