@@ -32,6 +32,13 @@ TABLE_2 = {
     "consumption_output_ratio": ((0.756, 0.820, 0.820, 0.815, 0.812), 0.001),
     "investment_output_ratio": ((0.267, 0.278, 0.280, 0.234, 0.278), 0.001),
 }
+# The columns in which a row is given, or is what the paper calibrates to.
+INPUTS = {
+    "retirement_age": (1,),
+    "labour_tax": (1, 2, 3, 5),
+    "eligibility_age": (1, 2, 3, 4),
+    "debt": (1,),
+}
 
 _LIFE = "Misprint: the text has 77.6, and the printed population growth goes with that."
 _SIGN = "Misprint of the sign: the column's own assets exceed its capital and foreign assets."

@@ -9,11 +9,11 @@ from hpcolg.config.document import read_document
 from hpcolg.config.shipped import shipped_files
 from hpcolg.early_retirement import model
 from hpcolg.early_retirement.paper_figures import Tables, figures
-from hpcolg.early_retirement.published import COLUMNS, EXCEPTIONS, EXPERIMENTS, TABLE_2
+from hpcolg.early_retirement.published import COLUMNS, EXCEPTIONS, EXPERIMENTS, INPUTS, TABLE_2
 from hpcolg.early_retirement.solution import solve_economy
 from hpcolg.early_retirement.tabulation import tabulate
 from hpcolg.parallel.team import Team
-from hpcolg.results.replication import Cell, Replication
+from hpcolg.results.replication import Cell, Kind, Replication, with_repeats_marked
 
 # Table 1 holds away from the kink, so it needs people who mind work less than the paper's do.
 _KEEN = {"preferences.disutility": 0.07, "shock": None, "reform": None}
@@ -42,7 +42,7 @@ def _solved(changes: Mapping[str, Any]) -> Tables:
 def _replicate() -> Replication:
     runs = {name: _solved(changes) for name, changes in EXPERIMENTS.items()}
     cells = [*_table_1(_solved(_KEEN)), *_table_2(runs), *_text(runs)]
-    return Replication(cells, list(figures(runs, _solved(_NO_PENSIONS))))
+    return Replication(with_repeats_marked(cells), list(figures(runs, _solved(_NO_PENSIONS))))
 
 
 def _table_1(run: Tables) -> Iterator[Cell]:
@@ -58,7 +58,7 @@ def _table_1(run: Tables) -> Iterator[Cell]:
     ]:
         (effect,) = table[part][table["parameter"] == parameter]
         name = f"{parameter}, sign of the {part}".replace("_", " ")
-        yield Cell("Table 1", name, sign, float(np.sign(effect)), 0.0, note)
+        yield Cell("Table 1", name, sign, float(np.sign(effect)), 0.0, note, Kind.CLAIM)
 
 
 def _table_2(runs: Mapping[str, Tables]) -> Iterator[Cell]:
@@ -68,9 +68,9 @@ def _table_2(runs: Mapping[str, Tables]) -> Iterator[Cell]:
         for row, (printed, usual) in TABLE_2.items():
             tolerance, note = EXCEPTIONS.get((row, number), (usual, ""))
             name = f"{column}: {row.replace('_', ' ')}"
-            yield Cell(
-                "Table 2", name, printed[number - 1], float(table[row][state]), tolerance, note
-            )
+            kind = Kind.INPUT if number in INPUTS.get(row, ()) else Kind.RESULT
+            computed = float(table[row][state])
+            yield Cell("Table 2", name, printed[number - 1], computed, tolerance, note, kind)
 
 
 def _text(runs: Mapping[str, Tables]) -> Iterator[Cell]:
@@ -97,14 +97,6 @@ def _text(runs: Mapping[str, Tables]) -> Iterator[Cell]:
         ("implicit tax just after 60, %", 62.8, taxes[60], 0.15),
         ("implicit tax at 70, %", 67, taxes[70], 1.0),
         ("(2) loss if born after the reform, % of wealth", 4, future_loss(bust), 0.05),
-        ("(4) largest loss if 40 or older, % of wealth", 0, 100 * np.abs(retired).max(), 1e-4),
-        (
-            "(5) loss if born after the shock, % of wealth",
-            0,
-            future_loss(later),
-            0.1,
-            'The paper says "less than 0.1%".',
-        ),
         (
             "(5) years by which retirement is delayed",
             0.9,
@@ -116,3 +108,7 @@ def _text(runs: Mapping[str, Tables]) -> Iterator[Cell]:
     ]
     for name, published, computed, *rest in rows:
         yield Cell("Section 6", name, published, float(computed), *rest)
+    name, loss = "(4) largest loss if 40 or older, % of wealth", float(100 * np.abs(retired).max())
+    yield Cell("Section 6", name, 0, loss, 1e-4, kind=Kind.CLAIM)
+    name, loss = "(5) loss if born after the shock, % of wealth", future_loss(later)
+    yield Cell("Section 6", name, 0.1, loss, None, kind=Kind.CLAIM, bound="under")

@@ -16,7 +16,7 @@ from hpcolg.economy.build import build_economy
 from hpcolg.equilibrium.solve import solve_equilibrium, solve_reform
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.parallel.team import Team
-from hpcolg.results.replication import Cell
+from hpcolg.results.replication import Cell, Kind
 from hpcolg.results.tables import Table
 
 Key = TypeVar("Key", bound=Hashable)
@@ -53,6 +53,10 @@ class Run:
         values = self.path(name, self.base_year, last)
         return np.arange(self.base_year, last + 1.0), values * (scale or 100 / values[0])
 
+    def fall_in_interest(self, last: int) -> float:
+        """From the base year to another, in points."""
+        return 100 * (self.at("interest_rate", self.base_year) - self.at("interest_rate", last))
+
     def living(self, name: str = "cev") -> Line:
         """Ages in the base year, and their welfare in percent."""
         alive = self.welfare["age"] >= self.entry_age
@@ -83,26 +87,25 @@ def calibration_targets(run: Run, years: tuple[int, int]) -> Iterator[Cell]:
         ("hours (% of time)", "average_hours", 100, 33.3, 2.0),
     ]:
         computed = scale * float(run.path(name, *years).mean())
-        yield Cell("Calibration targets", label, published, computed, tolerance)
+        yield Cell("Calibration targets", label, published, computed, tolerance, kind=Kind.INPUT)
 
 
 def solve_variants(
     preset: str,
     variants: Mapping[Key, Mapping[str, Any]],
     team: Team,
-    detail: Callable[[Key, Solution, Solution | None], Any],
+    detail: Callable[[Key, Solution, Solution | None], Any] = lambda *_: None,
 ) -> dict[Key, Run]:
-    """Solve a preset under each set of overrides, which must leave its demography alone.
+    """Solve a preset under each set of overrides.
 
     `detail` is given each variant's key, solution and reform, on the rank that solved them.
     """
     # By its path, so that a file of the preset's name in the working folder cannot stand in.
     document = read_document(shipped_files("configs")[preset])
-    demographies = team.together(lambda: build_demographies(parse_economy(document)))
 
     def run(key: Key) -> Run:
         config = parse_economy(document.with_overrides(variants[key]))
-        baseline = solve_equilibrium(build_economy(config, demographies))
+        baseline = solve_equilibrium(build_economy(config, build_demographies(config)))
         reform = solve_reform(baseline) if config.reform else None
         result = build_result(baseline, reform)
         assert result and config.welfare

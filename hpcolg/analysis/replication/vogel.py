@@ -15,9 +15,10 @@ from hpcolg.analysis.replication.vogel_scenarios import (
     Scenario,
     solve_scenarios,
 )
+from hpcolg.analysis.replication.vogel_sensitivity import foreign_assets
 from hpcolg.analysis.two_periods import solve_two_periods
 from hpcolg.parallel.team import Team
-from hpcolg.results.replication import Cell, Replication
+from hpcolg.results.replication import Cell, Kind, Replication, with_repeats_marked
 
 Runs = Mapping[Scenario, Run]
 
@@ -41,21 +42,27 @@ _APPENDIX_LARGEST_LOSS = (-4.3, -5.2, -3.3, -4.0, -3.8, -4.3, -2.7, -3.2)
 # Percent, in the order of ADJUSTING.
 _LABOUR = {"intensive": (0.0, 0.0, 0.3, 0.0), "total": (1.2, 1.2, 1.6, 1.3)}
 
+_HOURS_HELD = "Hours are held in this experiment, so the change is zero by construction."
 _NO_CALIBRATION = "The appendix prints no calibration; this uses the main paper's."
-_OLDER_PROJECTION = "The likely cause is the population: the paper uses the UN's 2002 revision."
+_OLDER_PROJECTION = (
+    "The paper uses the UN's 2002 population. Whether that is the cause is untested."
+)
 _PER_HEAD = "The paper's target is growth per head, and the model counts adults only."
 _SWAPPED = (
     "The paper gives -5.9 for the closed economy and, a paragraph later, for the open one, so "
     "these two may be swapped. Then both are missed by about 1.5 points."
 )
-_FOREIGN = "foreign_assets_output_ratio"
+_FOREIGN = (
+    "The paper gives 2035 as the year in which they turn negative. Growth rates at the edge of "
+    "its rounding close the gap, as the sensitivity below shows."
+)
 
 
 def replicate(team: Team) -> Replication:
-    """Solve the 24 economies, each on one rank."""
+    """Solve the 24 economies, and those of the sensitivity, each on one rank."""
     runs = solve_scenarios(team)
     cells = [*_labour(runs), *_welfare(runs), *_appendix(runs), *_text(runs), *_two_periods()]
-    return Replication(cells, list(figures(runs)))
+    return Replication(with_repeats_marked(cells), list(figures(runs)), [foreign_assets(team)])
 
 
 def _labour(runs: Runs) -> Iterator[Cell]:
@@ -64,7 +71,9 @@ def _labour(runs: Runs) -> Iterator[Cell]:
         computed = 100 * table[f"hours_{margin}"][0, 0]
         for adjusting, number, change in zip(ADJUSTING, published, computed, strict=True):
             label = f"change in hours (%), {margin}, adjusting {adjusting}"
-            yield Cell("Table 2", label, number, float(change), 0.1)
+            cell = Cell("Table 2", label, number, float(change), 0.1)
+            is_held = (margin, adjusting) == ("intensive", "training")
+            yield replace(cell, note=_HOURS_HELD, kind=Kind.INPUT) if is_held else cell
 
 
 def _welfare(runs: Runs) -> Iterator[Cell]:
@@ -109,15 +118,16 @@ def _text(runs: Runs) -> Iterator[Cell]:
     for n, (region, published) in enumerate({"old": 2.8, "young": 2.2}.items()):
         growth = float(benchmark.growth(*CALIBRATION_YEARS, n).mean())
         label = f"growth of output per adult (%), {region}"
-        yield Cell("Calibration targets", label, published, growth, None, _PER_HEAD)
+        yield Cell("Calibration targets", label, published, growth, None, _PER_HEAD, Kind.INPUT)
 
     for label, run, name, year, published, tolerance in [
         ("replacement rate held (%)", held, "replacement_rate", 2000, 16.4, None),
         ("contribution rate in 2050 (%)", held, "contribution_rate", 2050, 18.0, None),
         ("replacement rate in 2050 (%)", benchmark, "replacement_rate", 2050, 9.4, 1.0),
-        ("foreign assets in 2035 (% of output)", benchmark, _FOREIGN, 2035, 0.0, None),
     ]:
         yield cell("Transition", label, published, 100 * run.at(name, year), tolerance)
+    abroad = 100 * benchmark.at("foreign_assets_output_ratio", 2035)
+    yield Cell("Transition", "foreign assets in 2035 (% of output)", 0.0, abroad, None, _FOREIGN)
     final_age = runs[REFORM].at("retirement_age", 2400)
     yield cell("Transition", "final retirement age", 71.0, final_age, 1.0)
 
@@ -135,7 +145,7 @@ def _text(runs: Runs) -> Iterator[Cell]:
 
 
 def _two_periods() -> Iterator[Cell]:
-    """The paper gives a formula and no numbers, so the formula stands as the published value."""
+    """The paper gives a formula and no numbers, so these check the model against it."""
     given = ", ".join(f"{name} = {value:g}" for name, value in TWO_PERIODS.items())
     note = f"Equation (29) against the solved model, at {given}."
     beta, phi, gross, wage, pension, psi = TWO_PERIODS.values()
@@ -146,4 +156,5 @@ def _two_periods() -> Iterator[Cell]:
         formula = (1 - phi) / (1 + beta) * (beta * (1 - phi) / (1 + beta * phi) - wealth / gross)
         label = f"change in first hours (% of time), xi = {xi:g}"
         computed = 100 * solved.change_in_hours
-        yield Cell("Two-period model", label, round(100 * formula, 4), computed, 1e-4, note)
+        expected = round(100 * formula, 4)
+        yield Cell("Two-period model", label, expected, computed, 1e-4, note, Kind.CHECK)

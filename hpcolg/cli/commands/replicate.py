@@ -23,7 +23,10 @@ PAPERS = {
 @click.command(epilog=f"\b\nPapers: {', '.join(PAPERS)}")
 @click.argument("paper")
 @click.option(
-    "--csv", "as_csv", is_flag=True, help="Print table,cell,published,computed,tolerance."
+    "--csv",
+    "as_csv",
+    is_flag=True,
+    help="Print table,cell,published,computed,tolerance,kind,bound.",
 )
 @figures_option
 @format_option
@@ -31,6 +34,7 @@ def replicate(paper: str, as_csv: bool, figures: Path | None, formats: tuple[str
     """Compute a paper's tables, and print them beside the published ones.
 
     Numbers are in the paper's units. A cell that is not reproduced is marked, and is no error.
+    Claims, inputs and repeated numbers are counted apart from the paper's distinct results.
     Under mpirun or srun, the ranks share the economies.
     """
     team = join_team()
@@ -48,9 +52,9 @@ def replicate(paper: str, as_csv: bool, figures: Path | None, formats: tuple[str
     say(team, f"Computed in {time.perf_counter() - started:.1f} s{ranks}.")
     if team.is_root and as_csv:
         listing.write_csv(sys.stdout, replication.cells)
-        say(team, listing.verdict(replication.cells))
+        say(team, listing.findings(replication))
     elif team.is_root:
-        click.echo(listing.as_text(replication.cells))
+        click.echo(listing.as_text(replication))
     if figures:
 
         def draw() -> None:

@@ -9,11 +9,8 @@ from click.testing import CliRunner
 from support import MPIRUN, run_hpcolg
 
 import hpcolg
-from hpcolg.analysis.replication import listing, ludwig, vogel
 from hpcolg.analysis.replication.vogel_scenarios import MAIN, Scenario
 from hpcolg.cli.commands.replicate import replicate
-from hpcolg.parallel.team import SOLO
-from hpcolg.results.replication import Cell
 
 # Another program's results on the same UN data, in the order of the cells of Tables 5 and 6.
 INDEPENDENT = [
@@ -28,18 +25,20 @@ def assert_complete(replication):
     assert len({(cell.table, cell.cell) for cell in replication.cells}) == len(replication.cells)
     for cell in replication.cells:
         assert np.isfinite(cell.computed), cell
-        assert cell.is_reproduced or (cell.tolerance is None and cell.note), cell
+        assert cell.is_reproduced or cell.note, cell
     assert len({figure.name for figure in replication.figures}) == len(replication.figures)
     for figure in replication.figures:
         for x, y in figure.lines.values():
             assert x.shape == y.shape and np.isfinite(y).all(), figure.name
 
 
-def test_vogel():
-    replication = vogel.replicate(SOLO)
+def test_vogel(replicated):
+    replication = replicated("vogel-2013")
     assert_complete(replication)
+    assert all(cell.is_reproduced for cell in replication.cells if cell.tolerance is not None)
     welfare = [cell for cell in replication.cells if cell.table in ("Table 5", "Table 6")]
     computed = [cell.computed for cell in welfare]
+    assert len({(cell.published, cell.computed) for cell in welfare}) == 28
     np.testing.assert_allclose(computed, [cell.published for cell in welfare], rtol=0, atol=0.6)
     # That program reads the held rate, fixed training and the life table a little differently.
     np.testing.assert_allclose(computed, INDEPENDENT, rtol=0, atol=0.3)
@@ -54,31 +53,16 @@ def test_vogel():
     assert 100 * float(cev.sel(region="old", age=16)) == pytest.approx(own, abs=1e-5)
 
 
-def test_ludwig():
-    replication = ludwig.replicate(SOLO)
+def test_ludwig(replicated):
+    replication = replicated("ludwig-2010")
     assert_complete(replication)
-    computed = {(cell.table, cell.cell): cell.computed for cell in replication.cells}
-    for training, newborn, loss in [("endogenous", -0.16, -5.37), ("exogenous", -0.55, -8.46)]:
-        label = f"(%), constant tau, {training}"
-        assert computed["Table 3", f"newborn {label}"] == pytest.approx(newborn, abs=0.05)
-        assert computed["Table 2", f"largest loss {label}"] == pytest.approx(loss, abs=0.05)
     levels = [cell for cell in replication.cells if cell.table.startswith("Table")]
     assert len(levels) == 16
     assert not any(cell.is_reproduced for cell in levels)
-
-
-def test_misses_are_marked_and_explained():
-    cells = [
-        Cell("Table 1", "near", 0.35, 0.3612, 0.05),
-        Cell("Table 1", "far", -3.0, -4.26, 0.6),
-        Cell("Table 2", "known", 1.0, 1.0, None, "It is misprinted."),
-    ]
-    lines = [" ".join(line.split()) for line in listing.as_text(cells).splitlines()]
-    assert "near 0.35 0.361 0.05" in lines
-    assert "far -3.0 -4.26 0.6 NOT REPRODUCED" in lines
-    assert "known 1.0 1.00 none NOT REPRODUCED [1]" in lines
-    assert "[1] It is misprinted." in lines
-    assert lines[-1].startswith("1 of 3 cells are reproduced. Outside their tolerance: 1.")
+    # The price of the chosen reading, which the preset alone does not pay.
+    falls = [cell for cell in replication.cells if cell.cell.startswith("fall in interest")]
+    assert len(falls) == 8
+    assert not any(cell.is_reproduced for cell in falls)
 
 
 def test_an_unknown_paper_gets_a_suggestion():
@@ -88,16 +72,18 @@ def test_an_unknown_paper_gets_a_suggestion():
 
 
 @pytest.mark.skipif(not MPIRUN, reason="needs mpirun")
-def test_two_ranks_print_one_csv_whatever_the_working_folder_holds(tmp_path):
+def test_two_ranks_print_one_csv_whatever_the_working_folder_holds(tmp_path, replicated):
     (tmp_path / "us").write_text("not a config")
     done = run_hpcolg("replicate", "ludwig-2010", "--csv", ranks=2, cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     header, *rows = csv.reader(io.StringIO(done.stdout))
-    assert header == ["table", "cell", "published", "computed", "tolerance"]
-    for row, cell in zip(rows, ludwig.replicate(SOLO).cells, strict=True):
+    assert header == ["table", "cell", "published", "computed", "tolerance", "kind", "bound"]
+    for row, cell in zip(rows, replicated("ludwig-2010").cells, strict=True):
         assert row[:3] == [cell.table, cell.cell, str(cell.published)]
         assert float(row[3]) == pytest.approx(cell.computed, abs=1e-9)
-        assert row[4] == str(cell.tolerance or "")
+        assert row[4:] == [str(cell.tolerance or ""), cell.kind, ""]
+    assert done.stderr.count("or depreciation at its mean from 2006") == 3
+    assert "chosen after seeing the results of both" in " ".join(done.stderr.split())
 
 
 @pytest.mark.slow

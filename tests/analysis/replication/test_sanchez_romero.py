@@ -4,20 +4,27 @@ import numpy as np
 import pytest
 
 import hpcolg
-from hpcolg.analysis.replication.sanchez_romero import replicate
-from hpcolg.parallel.team import SOLO
 
 
 @pytest.fixture(scope="module")
-def replication():
-    return replicate(SOLO)
+def replication(replicated):
+    return replicated("sanchez-romero-2015")
 
 
 def test_cells_are_within_their_tolerances(replication):
     tested = [cell for cell in replication.cells if cell.tolerance is not None]
-    assert len(tested) == 48
+    assert len(tested) == 46
     assert [cell for cell in tested if not cell.is_reproduced] == []
     assert all(cell.note for cell in replication.cells if cell.tolerance is None)
+
+
+def test_two_of_the_papers_four_bounds_fail(replication):
+    assert {cell.cell: cell.is_reproduced for cell in replication.cells if cell.bound} == {
+        "pensions (% of output), 2100": True,
+        "human capital per hour, 2100": False,
+        "growth of output per head (%), 2000-2100, low": False,
+        "growth of output per head (%), 2000-2100, high": True,
+    }
 
 
 @pytest.mark.parametrize(
