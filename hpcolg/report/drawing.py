@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from hpcolg.report import style
-from hpcolg.report.charts import Bars, Chart, HeatMap, Plot
+from hpcolg.report.charts import Bars, Chart, HeatMap, Panel, Plot
 from hpcolg.report.key import Key
 from hpcolg.report.lettering import literal
 from hpcolg.report.panels import draw_panel
@@ -17,6 +17,8 @@ from hpcolg.report.panels import draw_panel
 _LONGEST_LABEL = 52
 # Of the legend's text, in inches.
 _LETTER_WIDTH, _HANDLE_WIDTH, _LINE_HEIGHT = 0.058, 0.52, 0.17
+# What the names of categories take to the left of their axes, in inches.
+_CATEGORY_WIDTH = 1.3
 # Without dates, the same result gives the same file.
 _METADATA: dict[str, dict[str, Any]] = {
     "pdf": {"CreationDate": None},
@@ -74,11 +76,18 @@ def draw(chart: Chart) -> StyledFigure:
         for axes, panel in zip(all_axes, chart.panels, strict=True):
             draw_panel(axes, panel, key)
             if panel.title:
-                axes.set_title(literal(panel.title, int(14 * width / columns) - 4, lines=2))
+                axes.set_title(_title(panel, width / columns))
         _share_axes(chart, all_axes, columns)
         height = rows * _row_height(chart, columns) + _legend(figure, key, width)
         figure.set_size_inches(width, height)
     return figure
+
+
+def _title(panel: Panel, width: float) -> str:
+    """Wrapped to fit, since a title starts over the axes and the layout makes no room beside it."""
+    if isinstance(panel, Bars | HeatMap):
+        return literal(panel.title, int(14 * (width - _CATEGORY_WIDTH)) - 4, lines=3)
+    return literal(panel.title, int(14 * width) - 4, lines=2)
 
 
 def _row_height(chart: Chart, columns: int) -> float:

@@ -51,6 +51,8 @@ def _settings() -> dict[str, Any]:
         "font.sans-serif": _SANS,
         "font.size": 8.5,
         "text.color": INK,
+        # Hinted text changes its width with the resolution, and would outgrow its margins.
+        "text.hinting": "no_hinting",
         "axes.titlesize": 9.5,
         "axes.titlelocation": "left",
         "axes.titley": 1.0,

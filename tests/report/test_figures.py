@@ -1,6 +1,7 @@
 """Drawing, figure files, and figures from Python."""
 
 import csv
+import io
 import xml.etree.ElementTree as ElementTree
 
 import matplotlib
@@ -12,7 +13,7 @@ from report.reporting import ODD_NAMES
 
 import hpcolg
 from hpcolg.report import style
-from hpcolg.report.charts import YEAR, Axis, Chart, Line, Plot
+from hpcolg.report.charts import YEAR, Axis, Bars, Chart, HeatMap, Line, Plot
 from hpcolg.report.drawing import draw
 from hpcolg.report.figure_files import check_folder, write_line_figures
 from hpcolg.report.lettering import literal, setting
@@ -125,3 +126,19 @@ def test_a_figure_compares_results(world):
 def test_a_wrong_request_says_what_would_do(world, name, options, message):
     with pytest.raises(hpcolg.InputError, match=message):
         world.figure(name, **options)
+
+
+@pytest.mark.parametrize("font", ["sans-serif", "DejaVu Sans"])
+@pytest.mark.parametrize("kind", ["bars", "heat map"])
+def test_long_titles_and_categories_stay_inside_the_figure(kind, font, monkeypatch):
+    settings = style._settings() | {"font.family": [font]}
+    monkeypatch.setattr(style, "_settings", lambda: settings)
+    title = "Welfare of entrants, worst-off type, against its own base year"
+    names, gain = ["65", "65, 67 from 1985, 69 from 2005"], Axis("Gain", "%")
+    if kind == "bars":
+        panel = Bars(title, "age", names, gain, {"": np.array([1.0, 2.0])})
+    else:
+        panel = HeatMap(title, Axis("rate"), Axis("age"), [1, 2], names, gain, np.eye(2))
+    content = draw(Chart("name", "Title", [panel] * 2)).frozen().encoded("png")
+    pixels = np.asarray(Image.open(io.BytesIO(content)).convert("L"))
+    assert pixels[:, [0, 1, -2, -1]].min() == pixels[[0, 1, -2, -1]].min() == 255
