@@ -12,6 +12,7 @@ import numpy as np
 from hpcolg.analysis.given_hours import Plan, Terms, plan_for_hours
 from hpcolg.analysis.tabulation import by_type
 from hpcolg.arrays import Bools, Floats
+from hpcolg.config.reform import reform_start
 from hpcolg.economy.cohorts import Cohorts, NoPlanError, household_paths, life_rows, tiles_of
 from hpcolg.economy.prices import Prices
 from hpcolg.economy.region import Region
@@ -68,9 +69,8 @@ def plans_around_reform(
     reform: Solution, baseline: Solution, n: int, cohorts: range
 ) -> tuple[Plan, dict[str, Plan]]:
     """Some cohorts' plans in region n: the baseline's, and one for each of ADJUSTING."""
-    timeline, rules = baseline.economy.timeline, baseline.economy.config.reform
-    assert rules
-    start = timeline.index(rules.announced or timeline.first_year)
+    timeline = baseline.economy.timeline
+    start = timeline.index(reform_start(baseline.economy.config))
     old, new = baseline.economy.regions[n], reform.economy.regions[n]
 
     # One record serves all plans, each of which overwrites the years from the start on.

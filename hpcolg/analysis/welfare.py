@@ -6,6 +6,7 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.config.economy import Preferences, Welfare
+from hpcolg.config.reform import reform_start
 from hpcolg.economy.cohorts import Cohorts, NoPlanError, life_rows, tiles_of
 from hpcolg.economy.prices import Prices
 from hpcolg.economy.region import Region
@@ -99,9 +100,8 @@ def against_baseline(reform: Solution, baseline: Solution) -> tuple[range, list[
     Utility counts from the announcement or, for later cohorts and a foreseen reform, from entry.
     NaN marks the cohorts that cannot pay their debts. Only the root can call this.
     """
-    timeline, rules = baseline.economy.timeline, baseline.economy.config.reform
-    assert rules
-    start = timeline.index(rules.announced or timeline.first_year)
+    timeline = baseline.economy.timeline
+    start = timeline.index(reform_start(baseline.economy.config))
     cohorts = range(start - timeline.ages + 1, timeline.solved.stop)
     surprises, gains = [start, baseline.last_surprise], []
     for n, region in enumerate(baseline.economy.regions):

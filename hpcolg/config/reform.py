@@ -15,6 +15,12 @@ def named_keys(config: EconomyConfig, region: str) -> Mapping[str, Any]:
     return change.pension if change else {}
 
 
+def reform_start(config: EconomyConfig) -> int:
+    """The year from which households know of the reform."""
+    assert config.reform
+    return config.reform.announced or config.time.first_year
+
+
 def reformed_pension(config: EconomyConfig, region: str) -> dict[str, Any]:
     """The baseline's keys with the reform's in their place, before validation."""
     assert config.reform
@@ -33,7 +39,7 @@ def reformed_pension(config: EconomyConfig, region: str) -> dict[str, Any]:
                 f"{prefix}.{key} is unset, but the baseline does not set it either."
                 + (suggestion(key, table) or " Remove it.")
             )
-    if _holds_contributions(baseline, named, config.reform.announced or config.time.first_year):
+    if _holds_contributions(baseline, named, reform_start(config)):
         return {key: value for key, value in table.items() if key not in RATE_KEYS}
     return table
 

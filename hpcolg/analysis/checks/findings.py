@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from hpcolg.analysis.uniqueness.survey import Doubt
+from hpcolg.demography.remarks import listing
 from hpcolg.economy.build import ONE_TYPE
 from hpcolg.results.summary import aligned
 
@@ -90,9 +91,8 @@ class Findings:
 
 def some_of(scenarios: Sequence[int]) -> str:
     """A phrase that names the first few."""
-    named = ", ".join(map(str, sorted(scenarios)[:_NAMED]))
-    more = f" and {len(scenarios) - _NAMED} more" if len(scenarios) > _NAMED else ""
-    return f"scenario{'s' * (len(scenarios) > 1)} {named}{more}"
+    named = listing(map(str, sorted(scenarios)), _NAMED)
+    return f"scenario{'s' * (len(scenarios) > 1)} {named}"
 
 
 def _in_scenario(finding: Finding, scenario: int) -> Finding:

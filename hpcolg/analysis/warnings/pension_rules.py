@@ -5,11 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from hpcolg.analysis.warnings.idle_factors import idle_factors
-from hpcolg.analysis.warnings.wording import some_regions
-from hpcolg.config.economy import EconomyConfig
 from hpcolg.config.pension import PensionConfig
-from hpcolg.config.reform import named_keys
+from hpcolg.config.reform import named_keys, reform_start
 from hpcolg.config.schedule import Schedule
+from hpcolg.demography.remarks import listing
 from hpcolg.economy.build import Economy
 from hpcolg.economy.pensions import Pension
 from hpcolg.equilibrium.stages import Solution
@@ -28,7 +27,7 @@ def doubtful_rules(baseline: Solution, reform: Solution | None) -> Iterator[str]
         for each in found:
             regions_of.setdefault(each, []).append(region.name)
     for (prefix, text), (first, *others) in regions_of.items():
-        also = f" The same goes for {some_regions(others)}." * bool(others)
+        also = f" The same goes for {listing(others, 4)}." * bool(others)
         yield f"{prefix}regions.{first}.pension{text}{also}"
 
 
@@ -49,7 +48,7 @@ def _of_baseline(economy: Economy, n: int) -> Iterator[str]:
 
 def _of_reform(baseline: Solution, reform: Solution, n: int) -> Iterator[str]:
     config, name = baseline.economy.config, baseline.economy.regions[n].name
-    named, start = named_keys(config, name), _start_of_reform(config)
+    named, start = named_keys(config, name), reform_start(config)
     before, after = config.regions[name].pension, reform.economy.config.regions[name].pension
     old, new = baseline.economy.regions[n].pension, reform.economy.regions[n].pension
     for key in (*_BY_YEAR, *_BY_COHORT):
@@ -83,11 +82,6 @@ def _of_reform(baseline: Solution, reform: Solution, n: int) -> Iterator[str]:
             f" changes no rate, age or benefit from {start} on. Check the years of its schedules, "
             "which for ages are years of entry."
         )
-
-
-def _start_of_reform(config: EconomyConfig) -> int:
-    assert config.reform
-    return config.reform.announced or config.time.first_year
 
 
 def _first_use(rules: PensionConfig, key: str, start: int) -> int:

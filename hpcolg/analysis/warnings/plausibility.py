@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hpcolg.analysis.warnings.wording import some_regions
 from hpcolg.arrays import Floats
 from hpcolg.config.reform import named_keys
+from hpcolg.demography.remarks import listing
 from hpcolg.economy.region import Region
 from hpcolg.economy.timeline import by_cohort
 from hpcolg.equilibrium.stages import Solution
@@ -69,7 +69,7 @@ class _Case:
         """A sentence on the other regions, if there are any."""
         if len(self.regions) == 1:
             return ""
-        return f" In all, {len(self.regions)} regions have {what}: {some_regions(self.regions)}."
+        return f" In all, {len(self.regions)} regions have {what}: {listing(self.regions, 4)}."
 
 
 class _Shown(NamedTuple):
