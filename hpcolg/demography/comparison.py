@@ -69,10 +69,7 @@ class Comparison:
             theirs = summed(un.population, row) * (1 if self.sex == "both" else 0.5)
         elif self.kind == FERTILITY:
             width = width.clip(max=5)
-            values, theirs = (
-                values * width,
-                summed(un.fertility, row) * width / (stop - low).clip(max=5),
-            )
+            values, theirs = values * width, summed(un.fertility, row)
         else:
             hazards = np.exp(log_hazards(un.survival))
             weight = np.where((low >= _TELLING_AGES[0]) & (low <= _TELLING_AGES[1]), width, 1e-6)

@@ -22,9 +22,9 @@ def watched(reading: Reading) -> Iterator[Record]:
     has_persons = False
     for count, record in enumerate(reading.checked(), start=1):
         yield record
-        place, sex, years, age, measure, value = record[:6]
+        sex, years, age, measure, value = record[1:6]
         has_persons |= measure == wording.POPULATION
-        country = place.country if place.name else reading.country
+        country = reading.country_of(record)
         if country is not None and measure != wording.LIFE_EXPECTANCY and sex != "unknown":
             if (key := (country, measure, sex)) not in held:
                 held[key] = array("i"), array("d")

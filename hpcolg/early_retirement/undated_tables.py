@@ -64,9 +64,9 @@ def _survival(source: Source, records: list[Record], reading: Reading) -> tuple[
 def _compare(
     measure: str, by_sex: dict[str, dict[Span, float]], first: Record, reading: Reading
 ) -> None:
-    country = first.place.country if first.place.name else reading.country
-    for sex, by_age in by_sex.items() if country is not None and first.years != UNDATED else ():
-        assert country is not None
+    if (country := reading.country_of(first)) is None or first.years == UNDATED:
+        return
+    for sex, by_age in by_sex.items():
         compared, ages = Comparison(measure, sex, (country,)), np.array(list(by_age))
         years = np.tile(first.years, (len(ages), 1))
         compared.add(years, implied_ages(ages, False), np.array(list(by_age.values())))

@@ -140,6 +140,13 @@ class Header:
         )
         raise InputError(f"it has no column {name!r}, which {key} names.{hint}")
 
+    def depth(self, row: int) -> int:
+        """The place in the header of a row that the user named."""
+        numbers = [number for number, _ in self.rows]
+        if row not in numbers:
+            raise InputError(f"row {row} is not in its header. Set header to include it.")
+        return numbers.index(row)
+
     def spread(self, columns: list[int]) -> dict[int, tuple[str, ...]]:
         """For some columns, a label from each row, where merged cells left only one of them."""
         spread: dict[int, tuple[str, ...]] = dict.fromkeys(columns, ())

@@ -12,7 +12,7 @@ from hpcolg.demography.readers.labels import is_total
 from hpcolg.demography.readers.layout import NO_AGES, NoTableError
 from hpcolg.demography.readers.selection import Selection
 from hpcolg.demography.readers.sheets import Sheet
-from hpcolg.demography.readers.stated import Glossary, as_list
+from hpcolg.demography.readers.stated import IGNORE, Glossary, as_list
 from hpcolg.demography.readers.table import Record, RowError, Table
 from hpcolg.demography.remarks import Remarks, listing, quoted
 from hpcolg.errors import InputError
@@ -56,6 +56,10 @@ class Reading:
     def date(self) -> str | None:
         """The day on which any persons were counted, if the file says."""
         return self.tables[0].context.date if self.tables else None
+
+    def country_of(self, record: Record) -> int | None:
+        """That of the record's place, or that of the title if it has no place."""
+        return record.place.country if record.place.name else self.country
 
     def checked(self) -> Iterator[Record]:
         """The records, with those near each other checked for duplicates and for wrong totals."""
@@ -120,7 +124,7 @@ class Reading:
     def _tables(self, sheets: list[Sheet], glossary: Glossary) -> list[Table]:
         tables, faults = [], {}
         for sheet in sheets:
-            if glossary(sheet.name, "sheet") == "ignore":
+            if glossary(sheet.name, "sheet") == IGNORE:
                 continue
             try:
                 with self._naming(sheet.name):

@@ -32,7 +32,7 @@ class Roles:
     """Columns by their role, of which the first counts for years, ages and sexes."""
 
     columns: dict[str, list[int]] = field(default_factory=dict)
-    rows: dict[int, str] = field(default_factory=dict)  # stated, for rows of the header
+    rows: dict[int, str] = field(default_factory=dict)  # stated, by depth in the header
     twins: list[int] = field(default_factory=list)  # say again what another column says
     guessed: dict[int, str] = field(default_factory=dict)  # known only by their labels
 
@@ -91,7 +91,6 @@ class _Finder:
         return [*names, *(name for name in bare + halves if len(name.strip()) > 1)]
 
     def _stated(self, source: Source) -> None:
-        numbers = [number for number, _ in self.header.rows]
         for role, names in (source.columns or {}).items():
             for name in as_list(names):
                 if (row := row_named(name)) is None:
@@ -99,10 +98,8 @@ class _Finder:
                     if set(found) & (self.roles.taken | self.reserved):
                         raise InputError(f"column {name!r} is given two meanings. Keep one.")
                     self.roles.columns.setdefault(role, []).extend(found)
-                elif row in numbers:
-                    self.roles.rows[row] = role
                 else:
-                    raise InputError(f"row {row} is not in its header. Set header to include it.")
+                    self.roles.rows[self.header.depth(row)] = role
 
     def _free(self) -> list[int]:
         taken = self.roles.taken | self.reserved

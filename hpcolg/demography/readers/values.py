@@ -49,7 +49,7 @@ def described(header: Header, roles: Roles, glossary: Glossary) -> list[Column]:
     spread = header.spread([at for at in own if header.names(at)] or own) if own else {}
     alone = (at for at in range(header.width) if at not in taken and at not in spread)
     spread |= {at: tuple(cells[at] for _, cells in header.rows) for at in alone}
-    row_roles = [roles.rows.get(number) for number, _ in header.rows]
+    row_roles = [roles.rows.get(depth) for depth in range(len(header.rows))]
     # With a column of sexes, a code that is explained is one of its codes.
     role = "column" if roles.of("sex") else None
     columns = []
@@ -131,13 +131,11 @@ def _may_hold_values(column: Column, header: Header) -> bool:
 
 
 def _selected(columns: list[Column], header: Header, source: Source) -> list[Column]:
-    numbers = [number for number, _ in header.rows]
     for name, wanted in (source.select or {}).items():
         if (row := row_named(name)) is None:
             continue
-        if row not in numbers:
-            raise InputError(f"row {row} is not in its header. Set header to include it.")
-        labels = {column.at: column.labels[numbers.index(row)] for column in columns}
+        depth = header.depth(row)
+        labels = {column.at: column.labels[depth] for column in columns}
         for each in as_list(wanted):
             if not any(matches(label, each) for label in labels.values()):
                 there = listing(dict.fromkeys(labels.values()))
