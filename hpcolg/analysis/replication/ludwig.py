@@ -42,7 +42,7 @@ _UNPRINTED = (
 def replicate(team: Team) -> Replication:
     """The paper's economies with its inputs, and what the inputs do to its main results."""
     runs = solve_scenarios(paper_inputs(), team)
-    return Replication(cells(runs), list(figures(runs)), list(sensitivities(team)))
+    return Replication(cells(runs), list(figures(runs)), list(sensitivities(runs, team)))
 
 
 def solve_scenarios(inputs: Mapping[str, Any], team: Team) -> Runs:

@@ -16,29 +16,32 @@ from hpcolg.analysis.replication.ludwig_scenarios import (
     LAST_YEAR_SHOWN,
     NEWBORN,
     PLAIN,
+    Runs,
 )
 from hpcolg.analysis.replication.variants import Run, solve_variants
 from hpcolg.parallel.team import Team
 from hpcolg.results.replication import Sensitivity
 
-_CHOSEN = f"depreciation at its mean from {CHOSEN_READING} (chosen)"
-_OTHER = f"depreciation at its mean from {OTHER_READING}"
+_CHOSEN = f"and depreciation at its mean from {CHOSEN_READING} (chosen)"
+_OTHER = f"or depreciation at its mean from {OTHER_READING}"
 _COLUMNS = [f"{each.held.split()[1]}, {each.training}" for each in PLAIN]
 
 
-def sensitivities(team: Team) -> Iterator[Sensitivity]:
+def sensitivities(as_chosen: Runs, team: Team) -> Iterator[Sensitivity]:
     """The paper's inputs added one by one, and then two changes to the chosen reading."""
     inputs = {
         "the preset us": {},
         "with the projection": PROJECTION,
         "and productivity": PROJECTION | productivity(),
-        f"and {_CHOSEN}": paper_inputs(),
-        f"or {_OTHER}": paper_inputs(OTHER_READING),
+        _CHOSEN: paper_inputs(),
+        _OTHER: paper_inputs(OTHER_READING),
         "as chosen, with contributions always 12.4%": paper_inputs()
         | {"regions.us.pension.contribution_rate": 0.124},
     }
-    variants = {(name, each): each.overrides() | inputs[name] for name in inputs for each in PLAIN}
+    others = [name for name in inputs if name != _CHOSEN]
+    variants = {(name, each): each.overrides() | inputs[name] for name in others for each in PLAIN}
     runs = solve_variants("us", variants, team)
+    runs |= {(_CHOSEN, each): as_chosen[each] for each in PLAIN}
 
     def table(title: str, published: Sequence[float], read: Callable[[Run], float]) -> Sensitivity:
         rows = {name: [read(runs[name, each]) for each in PLAIN] for name in inputs}
@@ -55,7 +58,7 @@ def sensitivities(team: Team) -> Iterator[Sensitivity]:
     )
     chosen, other = (
         (max(each.largest_gap(row) for each in welfare), interest.largest_gap(row))
-        for row in (f"and {_CHOSEN}", f"or {_OTHER}")
+        for row in (_CHOSEN, _OTHER)
     )
     yield from welfare
     yield replace(
