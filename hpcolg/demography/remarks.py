@@ -20,6 +20,11 @@ class Remarks:
         """Keep a warning."""
         self.warnings[text] = None
 
+    def note_unused(self, measures: set[str]) -> None:
+        """Keep a note of the measures, if any, that a file has in vain."""
+        if measures:
+            self.note(f"its values of {listing(sorted(measures)).replace('_', ' ')} are not used.")
+
     def adopt(self, other: "Remarks", prefix: str, warning_prefix: str | None = None) -> None:
         """Keep another's remarks, behind a prefix that says what they are about."""
         self.notes |= dict.fromkeys(prefix + note for note in other.notes)

@@ -8,6 +8,7 @@ import numpy as np
 from hpcolg.demography.comparison import Comparison, date_note
 from hpcolg.demography.readers import wording
 from hpcolg.demography.readers.grids import implied_ages
+from hpcolg.demography.readers.meaning import UNKNOWN_SEX
 from hpcolg.demography.readers.records import Reading
 from hpcolg.demography.readers.table import Record
 
@@ -25,7 +26,7 @@ def watched(reading: Reading) -> Iterator[Record]:
         sex, years, age, measure, value = record[1:6]
         has_persons |= measure == wording.POPULATION
         country = reading.country_of(record)
-        if country is not None and measure != wording.LIFE_EXPECTANCY and sex != "unknown":
+        if country is not None and measure != wording.LIFE_EXPECTANCY and sex != UNKNOWN_SEX:
             if (key := (country, measure, sex)) not in held:
                 held[key] = array("i"), array("d")
             held[key][0].extend(years + age)

@@ -44,8 +44,7 @@ def _survival(source: Source, records: list[Record], reading: Reading) -> tuple[
     measures = {record.measure for record in records}
     if not (measure := next((each for each in wording.OF_DEATH if each in measures), None)):
         raise ValueError(f"it holds {listing(sorted(measures))}, and no mortality. Set measure.")
-    if unused := sorted(measures - {measure}):
-        reading.remarks.note(f"its values of {listing(unused).replace('_', ' ')} are not used.")
+    reading.remarks.note_unused(measures - {measure})
     by_sex: dict[str, dict[Span, float]] = {}
     for record in (record for record in records if record.measure == measure):
         by_sex.setdefault(record.sex, {})[record.age] = record.value

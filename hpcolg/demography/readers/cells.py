@@ -11,7 +11,7 @@ import numpy as np
 
 from hpcolg.arrays import Bools, Floats, Ints
 from hpcolg.config.source import Source
-from hpcolg.demography.remarks import Remarks, listing
+from hpcolg.demography.remarks import Remarks
 from hpcolg.demography.splitting import OLDEST
 from hpcolg.errors import InputError
 
@@ -106,8 +106,7 @@ def read_cells(
         is_grouped = np.median(np.diff(np.unique(table[:, 2]), append=999)) > 1
         if (name, sex) not in best or (is_grouped and measure == "death_rate"):
             best[name, sex] = cells
-    if unused := sorted(measures - {cells.measure for cells in best.values()}):
-        remarks.note(f"its values of {listing(unused).replace('_', ' ')} are not used.")
+    remarks.note_unused(measures - {cells.measure for cells in best.values()})
     if role != "fertility" and {"both"} < {sex for _, sex in best}:
         remarks.note("the values for both sexes are used, and not those for each.")
     return list(best.values())

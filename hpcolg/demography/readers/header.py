@@ -124,15 +124,16 @@ class Header:
         """The columns of this name; or else the one of this number."""
         named = [(at, cell) for _, cells in self.rows for at, cell in enumerate(cells) if cell]
         found = [at for at, cell in named if cell == name.strip()]
-        if not found and name.strip().isdecimal() and 0 < int(name[:9]) <= self.width:
-            return [int(name) - 1]
+        found = found or self._numbered(name)
         return found or [at for at, cell in named if plain(cell) == plain(name) != ""]
+
+    def _numbered(self, name: str) -> list[int]:
+        is_column = name.strip().isdecimal() and 0 < int(name[:9]) <= self.width
+        return [int(name) - 1] if is_column else []
 
     def require(self, name: str, key: str) -> list[int]:
         """`find`, for a name that the user gave under a key."""
-        if name.strip().isdecimal() and 0 < int(name[:9]) <= self.width:
-            return [int(name) - 1]
-        if found := self.find(name):
+        if found := self._numbered(name) or self.find(name):
             return found
         names = [name for at in range(self.width) for name in self.names(at)]
         hint = suggestion(name, names) or f" Give a number from 1 to {self.width}" + (

@@ -1,7 +1,7 @@
 """Find a sheet's table: its header, its columns of labels and its columns of values."""
 
 import itertools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from hpcolg.config.source import Source
@@ -54,10 +54,6 @@ class Layout:
     def has_years(self) -> bool:
         """Whether a column or the header gives years."""
         return bool(self.roles.of("year")) or any(column.facts.years for column in self.values)
-
-    def with_values(self, values: list[Column]) -> "Layout":
-        """With fewer columns of values."""
-        return replace(self, values=values)
 
     def understood(self) -> str:
         """A sentence on what was made of the table, for a refusal."""

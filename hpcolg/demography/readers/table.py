@@ -3,6 +3,7 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from operator import itemgetter
 from typing import NamedTuple
@@ -95,7 +96,7 @@ class Table:
             values = without_rivals(found.values, found.header, found.roles, source, role)
         except InputError as error:
             raise InputError(f"{error} {found.understood()}") from None
-        self.layout = layout = found.with_values(values)
+        self.layout = layout = replace(found, values=values)
         self.flagged = layout.publisher == publishers.EUROSTAT
         self.body = Body(sheet, layout, glossary)
         self.context = Context(sheet, layout, source, glossary, self.remarks)
@@ -206,8 +207,8 @@ class Table:
         if heading.text == IGNORE:
             return wanted
         self.account.under(heading)
+        in_rows = self.layout.roles.of("location")
         for at, facts in zip(self.body.values, self._stated(others, more, heading), strict=True):
-            in_rows = self.layout.roles.of("location")
             place = None if in_rows else selection.place((facts.place or "",))
             if not in_rows and place is None:
                 continue
