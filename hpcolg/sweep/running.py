@@ -172,8 +172,8 @@ class Sweep:
             document = validation.without_calibration(plan.document(scenario))
             return restated(engine.parse(document).to_table()) is not None
 
-        texts = f"{plan.sources.job.table}{plan.sources.base.table}"
-        if contents.header.get("version") == 1 and may_hold_old_reforms(texts):
+        is_old, job, base = contents.header.get("version") == 1, plan.sources.job, plan.sources.base
+        if is_old and may_hold_old_reforms(f"{job.table}{base.table}"):
             contents.forget(is_outdated)
         return contents
 
