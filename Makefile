@@ -15,7 +15,7 @@ demo: $(VENV)/.installed
 
 # The kernels are compiled first, so that the test workers do not each do it.
 test: $(VENV)/.installed
-	$(VENV)/bin/python -c "from hpcolg.household.compiled import kernels; kernels()"
+	$(VENV)/bin/python -c "from hpcolg.households.shooting.compiled import kernels; kernels()"
 	$(VENV)/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 test-slow: $(VENV)/.installed

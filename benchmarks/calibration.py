@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import partial
 
 from benchmarks.harness import Measure, best_times
-from hpcolg.analysis.calibration.fit import calibrate
-from hpcolg.analysis.calibration.job import read_calibration
+from hpcolg.calibration.fit import calibrate
+from hpcolg.calibration.job import read_calibration
 
 METHODS = ("scaling", "least-squares")
 

@@ -12,9 +12,9 @@ import numpy as np
 
 import hpcolg
 from benchmarks.harness import Measure
-from hpcolg.analysis.replication.sanchez_romero_scenarios import FLAT_RATE
 from hpcolg.economy.build import Economy
 from hpcolg.equilibrium.solve import solve_equilibrium
+from hpcolg.replication.sanchez_romero.scenarios import FLAT_RATE
 
 _REPEATS = 7
 

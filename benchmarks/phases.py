@@ -11,7 +11,7 @@ import hpcolg
 from benchmarks.harness import CLOSED, Measure
 from hpcolg import human_capital_model
 from hpcolg.equilibrium import stages, transition
-from hpcolg.household.solver import BatchSolver
+from hpcolg.households.shooting.solver import BatchSolver
 
 # A call within another phase counts toward that one.
 _PHASES = {

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.harness import Measure, best_times, log_and_peak
-from hpcolg import engine
+from hpcolg import models
 from hpcolg.config.document import read_document
 from hpcolg.demography.build import build_demographies
 
@@ -19,12 +19,12 @@ _BULK_HEADER = (
 
 def _draw_against_solve(preset: str) -> Measure:
     document, draws = read_document(preset), itertools.count()
-    economy = engine.load(document)
+    economy = models.load(document)
 
     def draw() -> None:
-        build_demographies(engine.parse(document.with_overrides({"projection.draw": next(draws)})))
+        build_demographies(models.parse(document.with_overrides({"projection.draw": next(draws)})))
 
-    drawing, solving = best_times(draw, lambda: engine.solve(economy), repeats=5)
+    drawing, solving = best_times(draw, lambda: models.solve(economy), repeats=5)
     detail = f"{drawing * 1e3:.1f} ms / {solving * 1e3:.1f} ms"
     return Measure(f"{preset}: a draw over a solve", drawing / solving, at_most=1, detail=detail)
 

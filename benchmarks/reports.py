@@ -12,9 +12,9 @@ import numpy as np
 
 import hpcolg
 from benchmarks.harness import CLOSED, Measure, best_times
-from hpcolg.report.compose import compose
-from hpcolg.report.focus import Choice
-from hpcolg.report.page import render_page
+from hpcolg.reporting.compose import compose
+from hpcolg.reporting.focus import Choice
+from hpcolg.reporting.page import render_page
 from hpcolg.results.export import export_table
 from hpcolg.results.result import Result
 from hpcolg.results.tables import Table, Variable

@@ -7,7 +7,7 @@ from typing import Any
 
 import hpcolg
 from benchmarks.harness import Measure, best_times, command
-from hpcolg import engine
+from hpcolg import models
 from hpcolg.config.document import read_document
 from hpcolg.parallel.launcher import whole_job
 from hpcolg.parallel.team import SOLO
@@ -54,6 +54,6 @@ def measure() -> Iterator[Measure]:
 if __name__ == "__main__":
     job, world = whole_job() or SOLO, hpcolg.load("countries")
     team = SOLO if sys.argv[1] == "apart" else job
-    (least,) = best_times(lambda: job.together(lambda: engine.solve(world, team)), repeats=3)
+    (least,) = best_times(lambda: job.together(lambda: models.solve(world, team)), repeats=3)
     if job.is_root:
         print(least)

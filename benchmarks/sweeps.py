@@ -15,12 +15,12 @@ import numpy as np
 
 import hpcolg
 from benchmarks.harness import Measure, command, log_and_peak
-from hpcolg import engine
+from hpcolg import models
 from hpcolg.parallel.farm import BATCH_SECONDS
 from hpcolg.results.shards import Catalogue, Record, ShardWriter
-from hpcolg.sweep.listing import front_matter
-from hpcolg.sweep.plan import Plan, read_sources
-from hpcolg.sweep.solving import WARM_FROM
+from hpcolg.sweeps.listing import front_matter
+from hpcolg.sweeps.plan import Plan, read_sources
+from hpcolg.sweeps.solving import WARM_FROM
 
 RANKS, SCENARIOS = 1000, 1_000_000
 
@@ -72,10 +72,10 @@ def _write_cost(folder: Path, size: float, count: int) -> float:
 def _validation_cost(folder: Path, count: int) -> float:
     """Seconds to validate one scenario."""
     plan = Plan(read_sources(_job(folder, count)))
-    engine.parse(plan.base)
+    models.parse(plan.base)
     started = time.perf_counter()
     for scenario in range(count):
-        engine.parse(plan.document(scenario))
+        models.parse(plan.document(scenario))
     return (time.perf_counter() - started) / count
 
 
@@ -85,7 +85,7 @@ def _serial_cost(folder: Path, count: int) -> float:
     for scenario in range(count):
         writer.append(Record(scenario, "{}", np.empty(0), 1, {}))
     writer.close(sync=False)
-    config, started = engine.parse(plan.base), time.perf_counter()
+    config, started = models.parse(plan.base), time.perf_counter()
     front_matter(plan, config, {}, Catalogue([writer.contents])).save(folder / "front.h5")
     return (time.perf_counter() - started) / count
 

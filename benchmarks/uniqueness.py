@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import hpcolg
 from benchmarks.harness import Measure, best_times
-from hpcolg.analysis.uniqueness.planners import Planners, last_outlooks
-from hpcolg.analysis.uniqueness.quick import quick_scan
-from hpcolg.analysis.uniqueness.roots import may_have_rivals
-from hpcolg.analysis.uniqueness.survey import POINTS
+from hpcolg.checks.uniqueness.planners import Planners, last_outlooks
+from hpcolg.checks.uniqueness.quick import quick_scan
+from hpcolg.checks.uniqueness.roots import may_have_rivals
+from hpcolg.checks.uniqueness.survey import POINTS
 from hpcolg.equilibrium.solve import solve_equilibrium
-from hpcolg.household.layout import WIDTH
+from hpcolg.households.shooting.layout import WIDTH
 from hpcolg.parallel.team import SOLO
 
 

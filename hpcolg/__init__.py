@@ -22,8 +22,8 @@ __all__ = [
 ]
 # Imported on demand, since they bring numpy and numba with them.
 _MODULE_OF = {
-    "solve_household": "hpcolg.household.single",
-    "solve_two_periods": "hpcolg.analysis.two_periods",
+    "solve_household": "hpcolg.households.shooting.single",
+    "solve_two_periods": "hpcolg.households.two_periods",
 }
 
 

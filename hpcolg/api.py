@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from hpcolg.errors import InputError
 
 if TYPE_CHECKING:
-    from hpcolg.drawn_result import Result
-    from hpcolg.early_retirement.economy import OpenEconomy
+    from hpcolg.early_retirement.economy.parameters import OpenEconomy
     from hpcolg.economy.build import Economy
+    from hpcolg.reporting.result import Result
 
 
 def load(
@@ -22,10 +22,10 @@ def load(
     `overrides` replace values by dotted key, as in `{"preferences.beta": 0.99}`; None takes a key
     out. Raises InputError for anything that cannot be used.
     """
-    from hpcolg import engine
+    from hpcolg import models
     from hpcolg.config.document import read_document
 
-    return engine.load(read_document(source).with_overrides(overrides))
+    return models.load(read_document(source).with_overrides(overrides))
 
 
 def solve(economy: "Economy | OpenEconomy") -> "Result":
@@ -34,12 +34,12 @@ def solve(economy: "Economy | OpenEconomy") -> "Result":
     Raises NoEquilibriumError if none is found. Lesser trouble, such as a horizon that is too short,
     is issued as a warning and kept in `Result.warnings`.
     """
-    from hpcolg import engine
-    from hpcolg.drawn_result import Result
+    from hpcolg import models
+    from hpcolg.reporting.result import Result
 
     if not hasattr(economy, "config"):
         raise InputError(f"solve takes an economy, not {economy!r}. Pass it hpcolg.load(...).")
-    result = engine.solve(economy)
+    result = models.solve(economy)
     assert result is not None
     for warning in result.warnings:
         warnings.warn(warning, stacklevel=2)
@@ -48,7 +48,7 @@ def solve(economy: "Economy | OpenEconomy") -> "Result":
 
 def open(path: str | os.PathLike[str]) -> "Result":
     """Open the file of a run or a sweep. Raises InputError if it is neither."""
-    from hpcolg.drawn_result import Result
+    from hpcolg.reporting.result import Result
     from hpcolg.results.reading import read_result
 
     return Result(**vars(read_result(Path(path))))

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from hpcolg.analysis.checks.findings import Finding, Findings, some_of
-from hpcolg.analysis.checks.runs import check_run
+from hpcolg.checks.findings import Finding, Findings, some_of
+from hpcolg.checks.runs import check_run
 from hpcolg.errors import InputError
 from hpcolg.parallel.team import SOLO, Team
 from hpcolg.results.reading import read_result
@@ -37,7 +37,7 @@ def check_file(
 def _check_one(result: Result | None, restarts: int, team: Team, say: Say) -> Findings:
     if team.share(result and result.model) != "early-retirement":
         return check_run(result, restarts, team, say)
-    from hpcolg.early_retirement.checking import check
+    from hpcolg.checks.early_retirement import check
 
     findings = Findings(notes=["The world sets this model's prices, so there are no restarts."])
     findings.add(Finding(*row) for row in team.on_root(lambda: check(result) if result else []))
@@ -47,7 +47,7 @@ def _check_one(result: Result | None, restarts: int, team: Team, say: Say) -> Fi
 def _check_sweep(
     sweep: Result, wanted: Sequence[int], restarts: int, team: Team, say: Say
 ) -> Findings:
-    from hpcolg.sweep.stored import scenario_result, stored_plan
+    from hpcolg.sweeps.stored import scenario_result, stored_plan
 
     plan = stored_plan(sweep)
     drawn = {key for axis in plan.axes if axis.kind == "sample" for key in axis.keys}
@@ -88,7 +88,7 @@ def _listed_values(sweep: Result, given: Mapping[str, Any], drawn: set[str], n: 
 
     Those that were drawn or fitted are taken from that table, so solving again tests them.
     """
-    from hpcolg.sweep.listing import column_name
+    from hpcolg.sweeps.listing import column_name
 
     columns = sweep.tables["scenarios"].variables
     numbers = {key: value for key, value in given.items() if type(value) in (int, float)}

@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from hpcolg.analysis.outcome import build_result
-from hpcolg.analysis.uniqueness.quick import quick_scan
-from hpcolg.analysis.warnings.idle_factors import idle_factors
+from hpcolg.checks.uniqueness.quick import quick_scan
 from hpcolg.config.document import Document
 from hpcolg.config.economy import EconomyConfig
 from hpcolg.config.parsing import parse_economy
@@ -15,6 +13,8 @@ from hpcolg.equilibrium.solve import solve_equilibrium, solve_reform, with_own_j
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.equilibrium.transition import Progress
 from hpcolg.errors import NoEquilibriumError
+from hpcolg.outcomes.outcome import build_result
+from hpcolg.outcomes.warnings.idle_factors import idle_factors
 from hpcolg.parallel.team import Team
 from hpcolg.results.result import Result
 

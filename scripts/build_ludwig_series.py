@@ -16,7 +16,7 @@ import pandas as pd
 from penn_world_table import read_penn_world_table
 from statsmodels.tsa.filters.hp_filter import hpfilter
 
-SERIES = Path(__file__).parents[1] / "hpcolg/analysis/replication/data/us-series.csv"
+SERIES = Path(__file__).parents[1] / "hpcolg/replication/ludwig/data/us-series.csv"
 FIRST_YEAR, LAST_YEAR = 1950, 2005
 # The paper's Table 1.
 ALPHA, MEAN_GROWTH, MEAN_DEPRECIATION = 0.33, 0.018, 0.039

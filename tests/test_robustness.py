@@ -8,9 +8,9 @@ from plausible import WIDE, plausible_economy
 from support import made_up_economy, reference_config, run_hpcolg
 
 import hpcolg
-from hpcolg.analysis.outcome import build_result
 from hpcolg.equilibrium.solve import solve_equilibrium
-from hpcolg.household.layout import Life
+from hpcolg.households.shooting.layout import Life
+from hpcolg.outcomes.outcome import build_result
 
 SEEDS = [*range(16), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(16, 100))]
 # The draws from the wide box that do not solve, with the cause that their message gives.

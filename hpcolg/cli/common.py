@@ -42,7 +42,7 @@ def say(team: "Team", message: str) -> None:
 
 def ready_kernels(team: "Team") -> None:
     """Load the kernels. If they must be compiled, the root goes first, then one rank a node."""
-    from hpcolg.household import compiled
+    from hpcolg.households.shooting import compiled
 
     if not any(team.all_gather(not compiled.is_ready())):
         compiled.kernels()

@@ -161,7 +161,7 @@ def _threads(job: Team) -> Finding:
 
 
 def _cache(_job: Team) -> Finding:
-    from hpcolg.household import cache
+    from hpcolg.households.shooting import cache
 
     topic, folder = "Kernel cache", cache.folder()
     nearest = next(place for place in (folder, *folder.absolute().parents) if os.path.exists(place))

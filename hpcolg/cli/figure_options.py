@@ -27,7 +27,7 @@ def figure_formats(folder: Path | None, formats: tuple[str, ...]) -> tuple[str, 
         if formats:
             raise InputError("--format applies to figure files. Add --figures DIR.")
         return ()
-    from hpcolg.report.figure_files import check_folder
+    from hpcolg.reporting.figure_files import check_folder
 
     check_folder(folder)
     return formats or ("pdf",)

@@ -6,11 +6,11 @@ from hpcolg.config.document import Document
 from hpcolg.config.early_retirement import EarlyRetirementConfig, MortalityConfig
 from hpcolg.config.section import validate
 from hpcolg.demography.remarks import Remarks
-from hpcolg.early_retirement.economy import OpenEconomy
-from hpcolg.early_retirement.mortality import Mortality
-from hpcolg.early_retirement.solution import Solution, solve_economy
-from hpcolg.early_retirement.summary import summary
-from hpcolg.early_retirement.tabulation import tabulate
+from hpcolg.early_retirement.demography.mortality import Mortality
+from hpcolg.early_retirement.economy.parameters import OpenEconomy
+from hpcolg.early_retirement.equilibrium.solution import Solution, solve_economy
+from hpcolg.early_retirement.outcomes.summary import summary
+from hpcolg.early_retirement.outcomes.tabulation import tabulate
 from hpcolg.errors import InputError
 from hpcolg.parallel.team import Team
 from hpcolg.results.result import Result
@@ -28,7 +28,7 @@ def build(config: EarlyRetirementConfig) -> OpenEconomy:
     def law(key: str, given: MortalityConfig) -> Mortality:
         if not given.is_fitted:
             return Mortality(given.mu0, given.mu1, given.mu2)
-        from hpcolg.early_retirement.life_tables import fitted_mortality
+        from hpcolg.early_retirement.demography.life_tables import fitted_mortality
 
         try:
             mortality, said = fitted_mortality(given)

@@ -5,8 +5,8 @@ import numpy as np
 from hpcolg.arrays import Floats, Ints
 from hpcolg.economy.prices import Prices
 from hpcolg.economy.region import Region
-from hpcolg.household.layout import WIDTH, Life, Path, Sum, Trait, every_year
-from hpcolg.household.solver import EXACT, BatchSolver, Setting, new_traits, plan_tiles
+from hpcolg.households.shooting.layout import WIDTH, Life, Path, Sum, Trait, every_year
+from hpcolg.households.shooting.solver import EXACT, BatchSolver, Setting, new_traits, plan_tiles
 
 # The rows of the traits that one solve hands to the next as its start.
 GUESS = slice(Trait.LOG_LAMBDA, Trait.RESPONSE + 1)

@@ -5,7 +5,7 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.economy.prices import Prices, Unknown
 from hpcolg.economy.region import Region
-from hpcolg.household.layout import Sum
+from hpcolg.households.shooting.layout import Sum
 
 
 def wage_at(region: Region, log_capital: Floats) -> Floats:

@@ -8,7 +8,7 @@ from hpcolg.arrays import Floats
 from hpcolg.config.region import HouseholdType
 from hpcolg.demography.tables import Demography
 from hpcolg.economy.timeline import Timeline
-from hpcolg.household.layout import every_year
+from hpcolg.households.shooting.layout import every_year
 
 
 @dataclass(frozen=True)

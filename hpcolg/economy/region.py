@@ -10,7 +10,7 @@ from hpcolg.config.economy import Preferences
 from hpcolg.economy.pensions import Pension
 from hpcolg.economy.population import Population
 from hpcolg.economy.timeline import Timeline
-from hpcolg.household.layout import WIDTH
+from hpcolg.households.shooting.layout import WIDTH
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from hpcolg.arrays import Floats, Ints
-from hpcolg.household.layout import WIDTH
+from hpcolg.households.shooting.layout import WIDTH
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from hpcolg.economy.prices import Unknown
 from hpcolg.economy.region import Region
 from hpcolg.equilibrium.block_arrow import Blocks
 from hpcolg.equilibrium.steady_state import SteadyState
-from hpcolg.household.layout import WIDTH
+from hpcolg.households.shooting.layout import WIDTH
 
 _DIFFERENCE = 1e-5
 _PRECISION = 1e-4

@@ -15,7 +15,7 @@ from hpcolg.equilibrium.attempts import Attempts
 from hpcolg.equilibrium.stages import Solution, solve_path
 from hpcolg.equilibrium.transition import Progress
 from hpcolg.errors import NoEquilibriumError
-from hpcolg.household.layout import Life
+from hpcolg.households.shooting.layout import Life
 from hpcolg.parallel.team import SOLO, Team
 
 _MOST_ROUNDS = 30

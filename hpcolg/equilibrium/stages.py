@@ -13,7 +13,7 @@ from hpcolg.economy.markets import prices_at
 from hpcolg.economy.prices import Unknown
 from hpcolg.equilibrium.steady_state import SteadyState, steady_state
 from hpcolg.equilibrium.transition import Path, Progress, Stage, solve_stage
-from hpcolg.household.layout import Sum
+from hpcolg.households.shooting.layout import Sum
 from hpcolg.parallel.team import Team
 
 

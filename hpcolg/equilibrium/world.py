@@ -12,8 +12,8 @@ from hpcolg.economy.markets import imbalances
 from hpcolg.economy.prices import Unknown
 from hpcolg.economy.region import Region
 from hpcolg.errors import HpcolgError
-from hpcolg.household.layout import Sum
-from hpcolg.household.solver import EXACT
+from hpcolg.households.shooting.layout import Sum
+from hpcolg.households.shooting.solver import EXACT
 from hpcolg.parallel.team import Team
 
 Value = TypeVar("Value")

@@ -8,7 +8,7 @@ from click.testing import CliRunner
 from several_roots import with_two_optima
 from support import MPIRUN, REFERENCE, run_hpcolg
 
-from hpcolg import engine
+from hpcolg import models
 from hpcolg.cli import hpcolg as command
 from hpcolg.errors import InputError, NoEquilibriumError
 
@@ -100,7 +100,7 @@ def test_a_file_that_is_no_result(tmp_path):
 @needs_mpi
 @pytest.mark.slow
 def test_ranks_report_a_better_plan_once_and_exit_with_3(tmp_path):
-    engine.solve(with_two_optima()).save(tmp_path / "out.h5")
+    models.solve(with_two_optima()).save(tmp_path / "out.h5")
     done = run_hpcolg("check", tmp_path / "out.h5", ranks=2)
     assert done.returncode == 3
     assert done.stderr.count("would rather follow another plan") == 1

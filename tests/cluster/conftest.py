@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 from support import environment
-from sweep.sweeping import wait_until
+from sweeps.sweeping import wait_until
 
 
 def free_port():

@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 from support import run_hpcolg
-from sweep.sweeping import IMPOSSIBLE, assert_same, betas, saved, write_job
+from sweeps.sweeping import IMPOSSIBLE, assert_same, betas, saved, write_job
 
 from hpcolg.results.merging import is_parallel
 

@@ -4,7 +4,7 @@ import tomllib
 
 import pytest
 from support import ROOT, run_hpcolg
-from sweep.sweeping import assert_same, betas, saved, wait_until, write_job
+from sweeps.sweeping import assert_same, betas, saved, wait_until, write_job
 
 import hpcolg as api
 

@@ -16,7 +16,7 @@ import pandas as pd
 import pytest
 from support import REFERENCE
 
-from hpcolg import engine
+from hpcolg import models
 from hpcolg.config.document import Document
 from hpcolg.config.economy import EconomyConfig
 from hpcolg.config.pension import PensionConfig
@@ -91,7 +91,7 @@ def changes_to_source(table):
 def data_files(tmp_path_factory):
     """Two years of the United States, a little different in each place, sex and variant."""
     folder = tmp_path_factory.mktemp("every-key")
-    (us,) = engine.load(Document(plain("flat"), "", folder)).demographies.values()
+    (us,) = models.load(Document(plain("flat"), "", folder)).demographies.values()
     labels = itertools.product(["Here", "There"], ["female", "male"], ["medium", "high"])
     groups = [(*group, year) for group in labels for year in (2020, 2021)]
     rates = {"population": us.population / 2, "mortality": 1 - us.survival}
@@ -234,7 +234,7 @@ def solved(formula, *changes):
     try:
         for overrides in changes:
             document = document.with_overrides(overrides)
-        return engine.solve(engine.load(document)).tables
+        return models.solve(models.load(document)).tables
     except HpcolgError as error:
         return error
 

@@ -7,12 +7,12 @@ import pytest
 from retirement_as_stated import BUST, STEADY, Cohort, random_changes, solved, value
 
 import hpcolg
-from hpcolg.early_retirement.checking import check
-from hpcolg.early_retirement.generations import plan_generations
-from hpcolg.early_retirement.policy import Reform
-from hpcolg.early_retirement.population import Population
-from hpcolg.early_retirement.solvency import fiscal_gap
-from hpcolg.early_retirement.steady_state import initial_state
+from hpcolg.checks.early_retirement import check
+from hpcolg.early_retirement.demography.population import Population
+from hpcolg.early_retirement.economy.policy import Reform
+from hpcolg.early_retirement.equilibrium.solvency import fiscal_gap
+from hpcolg.early_retirement.equilibrium.steady_state import initial_state
+from hpcolg.early_retirement.households.generations import plan_generations
 
 HUMP = {0: 4, 30: 11, 50: 12, 75: 6, "between": "linear"}
 

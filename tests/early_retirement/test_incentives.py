@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from retirement_as_stated import STEADY, Cohort, solved, value
 
-from hpcolg.early_retirement.countries import IMPLICIT_TAXES
+from hpcolg.early_retirement.outcomes.countries import IMPLICIT_TAXES
 
 STEP = 1e-4
 

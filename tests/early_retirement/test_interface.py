@@ -11,8 +11,8 @@ from retirement_as_stated import BUST, solved, value
 from support import MPIRUN, ROOT, run_hpcolg, run_python
 
 import hpcolg
+from hpcolg.checks.early_retirement import check
 from hpcolg.cli import hpcolg as commands
-from hpcolg.early_retirement.checking import check
 
 needs_mpi = pytest.mark.skipif(MPIRUN is None, reason="needs mpirun")
 
@@ -84,14 +84,14 @@ def test_a_file_of_the_first_release_opens_and_still_holds(tmp_path):
     [
         (
             "commands.main(['run', 'early-retirement'], standalone_mode=False)",
-            ["numba", "scipy", "pandas", "hpcolg.household", "hpcolg.equilibrium"],
+            ["numba", "scipy", "pandas", "hpcolg.households", "hpcolg.equilibrium"],
         ),
-        ("engine.parse(read_document('us'))", ["hpcolg.early_retirement"]),
+        ("models.parse(read_document('us'))", ["hpcolg.early_retirement"]),
     ],
 )
 def test_neither_model_imports_the_other(work, unwanted):
     script = (
-        "import sys; from hpcolg import engine; from hpcolg.cli import hpcolg as commands; "
+        "import sys; from hpcolg import models; from hpcolg.cli import hpcolg as commands; "
         f"from hpcolg.config.document import read_document; {work}; "
         f"print([name for name in {unwanted} if name in sys.modules])"
     )

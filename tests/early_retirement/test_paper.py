@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from retirement_as_stated import solved, value
 
-from hpcolg.early_retirement.published import EXPERIMENTS
-from hpcolg.early_retirement.replication import replicate
 from hpcolg.parallel.team import SOLO
+from hpcolg.replication.heijdra_romp.published import EXPERIMENTS
+from hpcolg.replication.heijdra_romp.tables import replicate
 
 # For the misprinted cells: the independent value, and the tolerance.
 MISPRINTS = {

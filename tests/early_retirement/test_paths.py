@@ -6,8 +6,8 @@ from retirement_as_stated import BUST, STEADY, Cohort, solved, value
 from scipy.integrate import simpson
 
 import hpcolg
-from hpcolg.early_retirement import solvency
-from hpcolg.early_retirement.variables import AGGREGATES
+from hpcolg.early_retirement.equilibrium import solvency
+from hpcolg.early_retirement.outcomes.variables import AGGREGATES
 
 PER_HEAD = [name for name in AGGREGATES if name != "population"]
 BOTH = {"shock.birth_rate_factor": 0.8, "reform.year": 30}

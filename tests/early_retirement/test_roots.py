@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from hpcolg.early_retirement.roots import close_gap
+from hpcolg.early_retirement.numerics.roots import close_gap
 
 
 @pytest.mark.parametrize(

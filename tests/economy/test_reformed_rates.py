@@ -6,7 +6,7 @@ import tomllib
 import numpy as np
 import pytest
 from misleading import CHANGE, COUNTRIES, FAULTS, PENSION, path, solved, warning
-from sweep.sweeping import hpcolg
+from sweeps.sweeping import hpcolg
 
 from hpcolg import InputError
 from hpcolg.config.schedule import Schedule

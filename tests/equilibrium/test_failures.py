@@ -5,7 +5,7 @@ import re
 import pytest
 from misleading import COUNTRIES, FAULTS, PENSION, solved, warning
 from support import MPIRUN, run_hpcolg
-from sweep.sweeping import hpcolg
+from sweeps.sweeping import hpcolg
 
 import hpcolg as api
 from hpcolg.demography.countries import all_countries

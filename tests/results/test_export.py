@@ -8,9 +8,9 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
-from report.reporting import YEARS, made_up_sweep
+from reporting.reporting import YEARS, made_up_sweep
 from support import environment, python_command, reference_config
-from sweep.sweeping import hpcolg as command
+from sweeps.sweeping import hpcolg as command
 
 import hpcolg
 from hpcolg.results import export

@@ -7,7 +7,7 @@ import tomllib
 import numpy as np
 import pytest
 from support import ROOT
-from sweep.sweeping import hpcolg
+from sweeps.sweeping import hpcolg
 
 import hpcolg as api
 from hpcolg.results.migration import restated

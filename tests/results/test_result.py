@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from report.reporting import ODD_REGION, made_up_sweep, solve
+from reporting.reporting import ODD_REGION, made_up_sweep, solve
 
 import hpcolg
 

@@ -30,11 +30,11 @@ def calibrate(
     Under mpirun or srun, the ranks share the starts and the derivatives.
     """
     team = join_team()
-    from hpcolg import engine
-    from hpcolg.analysis.calibration import fit as fitting
-    from hpcolg.analysis.calibration.job import fitted_config, read_calibration
-    from hpcolg.analysis.calibration.plan import plan_calibration
-    from hpcolg.analysis.calibration.tables import side_by_side
+    from hpcolg import models
+    from hpcolg.calibration import fit as fitting
+    from hpcolg.calibration.job import fitted_config, read_calibration
+    from hpcolg.calibration.plan import plan_calibration
+    from hpcolg.calibration.tables import side_by_side
     from hpcolg.config.document import Document, parse_assignments
     from hpcolg.results.atomic import replacing
     from hpcolg.results.writing import check_result_output
@@ -64,10 +64,10 @@ def calibrate(
         click.echo(side_by_side(fit.tables))
 
     # Nothing is written unless the fitted economy solves from scratch and passes its audit.
-    economy = team.together(lambda: engine.load(fit.document))
-    for note in engine.notes(economy):
+    economy = team.together(lambda: models.load(fit.document))
+    for note in models.notes(economy):
         say(team, f"Note: {note}")
-    result = engine.solve(economy, team, scan=True)
+    result = models.solve(economy, team, scan=True)
 
     def write() -> None:
         assert result is not None

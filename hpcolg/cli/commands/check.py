@@ -34,8 +34,8 @@ def check(file: Path, scenarios: tuple[int, ...], restarts: int) -> None:
     the ranks share the cohorts of a run, or the scenarios of a sweep.
     """
     team = join_team()
-    from hpcolg.analysis.checks.findings import some_of
     from hpcolg.checking import check_file
+    from hpcolg.checks.findings import some_of
     from hpcolg.results.reading import read_result
 
     if team.on_root(lambda: read_result(file, lazily=True).model) == "human-capital":

@@ -13,10 +13,10 @@ from hpcolg.errors import InputError, suggestion
 
 # Each module has `replicate(team) -> Replication`, which all ranks call.
 PAPERS = {
-    "vogel-2013": "hpcolg.analysis.replication.vogel",
-    "ludwig-2010": "hpcolg.analysis.replication.ludwig",
-    "sanchez-romero-2015": "hpcolg.analysis.replication.sanchez_romero",
-    "heijdra-romp-2006": "hpcolg.early_retirement.replication",
+    "vogel-2013": "hpcolg.replication.vogel.tables",
+    "ludwig-2010": "hpcolg.replication.ludwig.tables",
+    "sanchez-romero-2015": "hpcolg.replication.sanchez_romero.tables",
+    "heijdra-romp-2006": "hpcolg.replication.heijdra_romp.tables",
 }
 
 
@@ -41,10 +41,10 @@ def replicate(paper: str, as_csv: bool, figures: Path | None, formats: tuple[str
     if paper not in PAPERS:
         raise InputError(f"{paper} is not one of {', '.join(PAPERS)}.{suggestion(paper, PAPERS)}")
     formats = team.on_root(lambda: figure_formats(figures, formats))
-    from hpcolg.analysis.replication import listing
+    from hpcolg.replication import listing
 
     # The continuous-time model has its own solver, which needs no compiling.
-    if not PAPERS[paper].startswith("hpcolg.early_retirement"):
+    if paper != "heijdra-romp-2006":
         ready_kernels(team)
     started = time.perf_counter()
     replication = importlib.import_module(PAPERS[paper]).replicate(team)
@@ -58,7 +58,7 @@ def replicate(paper: str, as_csv: bool, figures: Path | None, formats: tuple[str
     if figures:
 
         def draw() -> None:
-            from hpcolg.report.figure_files import write_line_figures
+            from hpcolg.reporting.figure_files import write_line_figures
 
             write_line_figures(replication.figures, figures, formats)
 

@@ -68,11 +68,11 @@ def report(
     names, span = _labels(files, labels), _span(years) if years is not None else None
     if launch().rank > 0:
         return
-    from hpcolg.report.compose import compose
-    from hpcolg.report.figure_files import write_charts
-    from hpcolg.report.focus import Choice
-    from hpcolg.report.lettering import counted
-    from hpcolg.report.page import render_page
+    from hpcolg.reporting.compose import compose
+    from hpcolg.reporting.figure_files import write_charts
+    from hpcolg.reporting.focus import Choice
+    from hpcolg.reporting.lettering import counted
+    from hpcolg.reporting.page import render_page
     from hpcolg.results.atomic import check_output, replacing
     from hpcolg.results.reading import read_result
 

@@ -19,7 +19,7 @@ def run(config: str, output: Path | None, assignments: tuple[str, ...]) -> None:
     share the households.
     """
     team = join_team()
-    from hpcolg import engine
+    from hpcolg import models
     from hpcolg.config.document import parse_assignments, read_document
     from hpcolg.results.summary import summary
     from hpcolg.results.writing import check_result_output
@@ -29,15 +29,15 @@ def run(config: str, output: Path | None, assignments: tuple[str, ...]) -> None:
     )
     if output:
         team.on_root(lambda: check_result_output(output, [config, *document.files()]))
-    economy = team.together(lambda: engine.load(document))
-    for note in engine.notes(economy):
+    economy = team.together(lambda: models.load(document))
+    for note in models.notes(economy):
         say(team, f"Note: {note}")
-    if engine.uses_kernels(economy.config):
+    if models.uses_kernels(economy.config):
         ready_kernels(team)
 
     started, progress = time.perf_counter(), PassCounter()
     try:
-        result = engine.solve(economy, team, progress, scan=True)
+        result = models.solve(economy, team, progress, scan=True)
     finally:
         progress.clear()
     ranks = f" on {team.size} ranks" if team.size > 1 else ""

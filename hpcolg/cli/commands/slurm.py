@@ -16,24 +16,24 @@ _AXES = {"grid", "scenarios", "sample", "projections"}
 
 def _checked_kind(source: str, assignments: tuple[str, ...], calibrate: bool) -> tuple[str, int]:
     """The command that a file is for, and its scenarios. Mistakes show now, not after the queue."""
-    from hpcolg import engine
+    from hpcolg import models
     from hpcolg.config.document import parse_assignments, read_document
     from hpcolg.parallel.team import SOLO
-    from hpcolg.sweep.plan import Plan, read_job, read_sources
-    from hpcolg.sweep.validation import check_quickly, is_calibrated
+    from hpcolg.sweeps.plan import Plan, read_job, read_sources
+    from hpcolg.sweeps.validation import check_quickly, is_calibrated
 
     overrides, document = parse_assignments(assignments), read_job(source)
     is_sweep = not _AXES.isdisjoint(document.table)
     if is_sweep and calibrate:
         raise InputError(f"{source} is a sweep. Remove --calibrate, and give it a [calibration].")
     if not is_sweep and (calibrate or is_calibrated(document)):
-        from hpcolg.analysis.calibration.job import read_calibration
-        from hpcolg.analysis.calibration.plan import plan_calibration
+        from hpcolg.calibration.job import read_calibration
+        from hpcolg.calibration.plan import plan_calibration
 
         plan_calibration(read_calibration(source, overrides)[0])
         return "calibrate", 1
     if not is_sweep and "base" not in document.table:
-        engine.load(read_document(source).with_overrides(overrides))
+        models.load(read_document(source).with_overrides(overrides))
         return "run", 1
     plan = Plan(read_sources(source, overrides))
     check_quickly(plan, SOLO, lambda: None)
@@ -89,7 +89,7 @@ def slurm(
     hpcolg slurm projections --ntasks 256 --time 4:00:00 | sbatch
     """
     from hpcolg.results.atomic import check_output
-    from hpcolg.sweep.batch import Script, job_name, limit_seconds, notice
+    from hpcolg.sweeps.batch import Script, job_name, limit_seconds, notice
 
     limit_seconds(time)
     ntasks = ntasks or max(2, team_size)

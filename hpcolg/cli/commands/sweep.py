@@ -63,10 +63,10 @@ def sweep(
         from hpcolg.config.document import parse_assignments
         from hpcolg.parallel.farm import form_teams
         from hpcolg.results.unfinished import Part
-        from hpcolg.sweep.estimate import estimate
-        from hpcolg.sweep.plan import Plan, read_sources
-        from hpcolg.sweep.running import Sweep
-        from hpcolg.sweep.session import Session
+        from hpcolg.sweeps.estimate import estimate
+        from hpcolg.sweeps.plan import Plan, read_sources
+        from hpcolg.sweeps.running import Sweep
+        from hpcolg.sweeps.session import Session
 
         share, team = Part(*_part(part)), form_teams(ranks, team_size)
         plan = Plan(ranks.on_root(lambda: read_sources(job, parse_assignments(assignments))))

@@ -8,7 +8,7 @@ from hpcolg.demography.tables import Demography
 from hpcolg.economy.pensions.scheme import Pension, Terms
 from hpcolg.economy.timeline import Timeline
 from hpcolg.errors import InputError
-from hpcolg.household.layout import Sum
+from hpcolg.households.shooting.layout import Sum
 
 
 class EarningsLinked(Pension):

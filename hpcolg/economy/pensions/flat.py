@@ -5,7 +5,7 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.economy.pensions.scheme import Pension
 from hpcolg.economy.prices import Prices
-from hpcolg.household.layout import Sum
+from hpcolg.households.shooting.layout import Sum
 
 
 class Flat(Pension):

@@ -11,7 +11,7 @@ from hpcolg.economy.pensions.scheme import PROPORTIONAL, Pension, Terms
 from hpcolg.economy.prices import Prices
 from hpcolg.economy.retirement import life_expectancy
 from hpcolg.economy.timeline import Timeline
-from hpcolg.household.layout import Sum
+from hpcolg.households.shooting.layout import Sum
 
 
 class NotionalAccounts(Pension):

@@ -15,7 +15,7 @@ from hpcolg.config.pension import PensionConfig
 from hpcolg.demography.tables import Demography
 from hpcolg.economy.prices import Prices
 from hpcolg.economy.timeline import Timeline
-from hpcolg.household.layout import Sum
+from hpcolg.households.shooting.layout import Sum
 
 PROPORTIONAL = np.array([[0.0, 0.0, 1.0]])
 

@@ -1,0 +1,115 @@
+"""Two ways to the targets. Both go on until `Trials` ends the search or they can get no closer.
+
+The scaling iteration is that of Ludwig, Schelkle and Vogel (2010), appendix D.3. A steady state is
+fitted to the targets, each corrected by the gap between the transition's moment and the steady
+state's own. The gaps hardly depend on the parameters, so few transitions settle them.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import optimize
+
+from hpcolg.arrays import Floats
+from hpcolg.calibration.model import Model
+from hpcolg.calibration.parameters import MARGIN
+from hpcolg.calibration.trials import Trials, slopes_at
+
+_PATIENCE = 3
+_STEADY_STEPS = 30
+# The steady state's slopes are measured anew after a move of this share of the box.
+_STALE = 0.01
+
+
+def least_squares(trials: Trials) -> None:
+    """A trust-region search within the bounds, from the best step so far."""
+    settings = trials.plan.settings
+    # The search that is cut short ends in SearchOver, and never here.
+    steps = 10 * settings.max_transitions
+    _minimise(trials.step, trials.slopes, trials.best.point, settings.tolerance, steps)
+
+
+def scaling(trials: Trials) -> None:
+    """The papers' iteration, with Anderson's mixing of the gaps."""
+    steady, trial = _SteadyFit(trials.model), trials.best
+    point, misses, closest, stalled = trial.point, trial.misses, trial.distance, 0
+    assumed: list[Floats] = []
+    found: list[Floats] = []
+    while stalled < _PATIENCE:
+        gap = misses - steady.misses(point)
+        if not np.isfinite(gap).all():
+            return
+        if assumed:
+            found.append(gap)
+            gap = _mixed(np.array(assumed[: len(found)]), np.array(found))
+        assumed.append(gap)
+        point = steady.fit(point, gap, max(1e-4 * closest, 1e-10))
+        misses = trials.step(point)
+        distance = float(np.linalg.norm(misses))
+        closest, stalled = (distance, 0) if distance < 0.9 * closest else (closest, stalled + 1)
+
+
+def _mixed(assumed: Floats, found: Floats) -> Floats:
+    """The mix of `found[round, moment]` whose difference from `assumed` is least."""
+    recent = slice(-found.shape[1] - 1, None)
+    errors, found = (found - assumed)[recent], found[recent]
+    weights = np.linalg.lstsq((errors[:-1] - errors[-1]).T, -errors[-1], rcond=1e-8)[0]
+    return np.asarray(found[-1] + weights @ (found[:-1] - found[-1]))
+
+
+class _Arrived(Exception):
+    """Carries the point at which a steady state is close enough."""
+
+
+class _SteadyFit:
+    """Fits the steady state again and again, with slopes that are kept while they serve."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.kept: tuple[Floats, Floats] | None = None  # a point, and the slopes there
+
+    def misses(self, point: Floats) -> Floats:
+        return self.model.plan.misses(self.model.in_steady_state(point))
+
+    def slopes(self, point: Floats) -> Floats:
+        if self.kept is None or np.abs(point - self.kept[0]).max() > _STALE:
+            rows = slopes_at(
+                point, self.misses(point), lambda at: np.array([*map(self.misses, at)])
+            )
+            self.kept = point.copy(), rows
+        return self.kept[1]
+
+    def fit(self, start: Floats, gap: Floats, tolerance: float) -> Floats:
+        def corrected(point: Floats) -> Floats:
+            misses = self.misses(point) + gap
+            if np.abs(misses).max() <= tolerance:
+                raise _Arrived(point.copy())
+            return misses
+
+        try:
+            return _minimise(corrected, self.slopes, start, 1e-10, _STEADY_STEPS)
+        except _Arrived as arrived:
+            return np.asarray(arrived.args[0])
+
+
+def _minimise(
+    misses: Callable[[Floats], Floats],
+    slopes: Callable[[Floats], Floats],
+    start: Floats,
+    tolerance: float,
+    steps: int,
+) -> Floats:
+    with np.errstate(all="ignore"):
+        found = optimize.least_squares(
+            misses,
+            start,
+            slopes,
+            bounds=(0.0, 1.0),
+            # The default method creeps where there are more parameters than moments.
+            method="dogbox",
+            ftol=tolerance,
+            xtol=min(tolerance, 1e-7),
+            gtol=1e-15,
+            max_nfev=steps,
+        )
+    return np.asarray(found.x.clip(MARGIN, 1 - MARGIN))

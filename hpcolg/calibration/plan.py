@@ -1,0 +1,106 @@
+"""A `[calibration]` table, checked against its economy."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hpcolg.arrays import Floats
+from hpcolg.calibration.moments import Moment
+from hpcolg.calibration.parameters import Parameters, find_parameters
+from hpcolg.calibration.targets import find_moments, years_in
+from hpcolg.config.calibration import Calibrating, CalibrationConfig
+from hpcolg.config.document import Document
+from hpcolg.config.economy import EconomyConfig
+from hpcolg.config.parsing import parse_economy
+from hpcolg.config.section import validate
+from hpcolg.errors import InputError
+
+KEY = "calibration"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to move and what to meet. Arrays `[moment]` list each target's moments in turn."""
+
+    settings: CalibrationConfig
+    config: EconomyConfig  # at its own values
+    parameters: Parameters
+    targets: Sequence[Moment]
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """The dotted keys that are fitted."""
+        return self.parameters.keys
+
+    @property
+    def labels(self) -> list[str]:
+        """A name for each moment."""
+        return [label for target in self.targets for label in target.labels]
+
+    @property
+    def spare_moments(self) -> int:
+        """How many more moments there are than parameters."""
+        return len(self.labels) - len(self.keys)
+
+    @property
+    def scales(self) -> bool:
+        """Whether the search begins with the scaling iteration."""
+        return self.settings.method != "least-squares" and not self.spare_moments
+
+    def by_target(self, moments: Floats) -> list[tuple[Moment, Floats]]:
+        """Each target with its part of `[moment]`."""
+        ends = np.cumsum([len(target.wanted) for target in self.targets])
+        return list(zip(self.targets, np.split(moments, ends[:-1]), strict=True))
+
+    def misses(self, moments: Floats) -> Floats:
+        """`[moment]`: what the search brings to zero. It is NaN where a moment is out of range."""
+        with np.errstate(all="ignore"):
+            return np.concatenate([target.miss(own) for target, own in self.by_target(moments)])
+
+
+def plan_calibration(document: Document) -> Plan:
+    """Validate an economy and its `[calibration]`. This solves nothing and reads no demography."""
+    if document.table.get("model") == "early-retirement":
+        raise InputError(
+            f"{document.origin}: the early-retirement model has no transition to average over, "
+            "and cannot be calibrated. Vary its parameters with `hpcolg sweep`."
+        )
+    if KEY not in document.table:
+        raise InputError(
+            f"{document.origin} has no [calibration] table, which names the parameters and the "
+            "targets. Add one; `hpcolg init calibrate-us` prints an example."
+        )
+    settings = validate(
+        Calibrating, replace(document, table={KEY: document.table[KEY]})
+    ).calibration
+    economy = document.with_overrides({KEY: None})
+    config = parse_economy(economy)
+    parameters = find_parameters(settings.parameters, economy, config)
+    try:
+        plan = Plan(settings, config, parameters, tuple(find_moments(settings, config)))
+        _require_effect(plan)
+    except InputError as error:
+        raise InputError(f"{document.origin}: {error}") from None
+    return plan
+
+
+def _require_effect(plan: Plan) -> None:
+    settings, counts = plan.settings, f"{len(plan.labels)} moments and {len(plan.keys)} parameters"
+    if settings.method == "scaling" and plan.spare_moments:
+        raise InputError(
+            f'calibration.method = "scaling" needs as many moments as parameters, not {counts}. '
+            'Use "least-squares".'
+        )
+    if (year := settings.steady_state_year) is not None:
+        years_in("calibration.steady_state_year", (year, year), plan.config)
+        if not plan.scales:
+            raise InputError(
+                f"calibration.steady_state_year has no effect under least squares ({counts}). "
+                "Remove it."
+            )
+    if settings.accept_closest and (plan.spare_moments > 0 or settings.method == "scaling"):
+        raise InputError(
+            f'calibration.accept_closest has no effect with method = "{settings.method}", '
+            f"{counts}. Remove it."
+        )

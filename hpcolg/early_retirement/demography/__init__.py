@@ -1,0 +1,1 @@
+"""Mortality laws, their fit to life tables, and the population."""

@@ -1,0 +1,79 @@
+"""The Gompertz-Makeham law, and the stable population that goes with it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hpcolg.arrays import Floats
+from hpcolg.early_retirement.numerics.quadrature import up_to
+from hpcolg.errors import InputError
+
+_LONGEST_LIFE = 4000.0
+# Integrals over age stop where their weight has fallen by this many powers of e.
+_NEGLIGIBLE = 28.0
+# Far beyond that, death rates are capped so that nothing overflows or underflows.
+_LARGEST_EXPONENT, _LARGEST_CUMULATIVE = 100.0, 300.0
+
+
+@dataclass(frozen=True)
+class Mortality:
+    """The death rate mu0 + mu1·exp(mu2·age). The parameters are numbers, or arrays by cohort."""
+
+    mu0: Any
+    mu1: Any
+    mu2: Any
+
+    def rate(self, age: Any) -> Floats:
+        """The death rate."""
+        rate: Floats = self.mu0 + self.mu1 * self._growth(age)
+        return rate
+
+    def cumulative(self, age: Any) -> Floats:
+        """The integral of the death rate from birth."""
+        total = self.mu0 * age + self.mu1 / self.mu2 * (self._growth(age) - 1.0)
+        capped: Floats = np.minimum(total, _LARGEST_CUMULATIVE)
+        return capped
+
+    def survival(self, age: Any, discount: float = 0.0) -> Floats:
+        """The chance to reach an age, discounted to birth."""
+        chance: Floats = np.exp(-discount * age - self.cumulative(age))
+        return chance
+
+    def _growth(self, age: Any) -> Any:
+        return np.exp(np.minimum(self.mu2 * age, _LARGEST_EXPONENT))
+
+    @property
+    def panel(self) -> float:
+        """A span of ages over which a polynomial follows survival closely."""
+        return float(min(10.0, 1.0 / self.mu2))
+
+    def last_age(self, discount: float) -> float:
+        """An age beyond which survival, discounted at this rate, no longer counts."""
+        ages = np.arange(0.0, _LONGEST_LIFE, 5.0)
+        gone = discount * ages + self.cumulative(ages) > _NEGLIGIBLE
+        if not gone.any():
+            raise InputError(
+                f"mortality of mu0 = {self.mu0:g} and mu1 = {self.mu1:g} is so low that sums over "
+                f"age, growing at {-discount:z.2%} a year, do not converge in {_LONGEST_LIFE:.0f} "
+                "years. Raise mu0, mu1 or mu2, or slow consumption with a higher preferences.theta."
+            )
+        return float(ages[gone.argmax()])
+
+    def life_expectancy(self) -> float:
+        """At birth."""
+        ages, weights = up_to(self.last_age(0.0), self.panel)
+        return float(weights @ self.survival(ages))
+
+    def growth_rate(self, birth_rate: float) -> float:
+        """The n at which the age shares birth_rate·exp(-n·age)·survival sum to one."""
+        # This start is an upper bound, and the logarithm of the sum is convex.
+        growth = birth_rate - self.mu0
+        for _ in range(50):
+            ages, weights = up_to(self.last_age(growth), min(self.panel, 1.0 / birth_rate))
+            shares = birth_rate * weights * self.survival(ages, growth)
+            step = np.log(shares.sum()) * shares.sum() / (shares @ ages)
+            growth += step
+            if abs(step) < 1e-9:
+                break
+        return float(growth)

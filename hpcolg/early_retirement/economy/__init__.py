@@ -1,0 +1,1 @@
+"""Parameters, age profiles and policy."""

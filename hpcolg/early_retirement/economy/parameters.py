@@ -1,0 +1,140 @@
+"""From a config to prices, the demography before and after the shock, and the tabulated tails."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hpcolg.arrays import Floats
+from hpcolg.config.early_retirement import OLDEST_WORKER, EarlyRetirementConfig, Shock
+from hpcolg.early_retirement.demography.mortality import Mortality
+from hpcolg.early_retirement.demography.tails import AgeGrid, Tail
+from hpcolg.early_retirement.economy.profiles import AgeProfile
+from hpcolg.errors import InputError
+
+# The index of the demography of those born before the shock, and after it.
+OLD, NEW = 0, 1
+# Later retirement would change utility by less than rounding does.
+_FEWEST_WORKERS = 1e-6
+
+
+@dataclass(frozen=True)
+class Demography:
+    """A stable population."""
+
+    birth_rate: float
+    mortality: Mortality
+    growth: float
+
+
+class Tails(NamedTuple):
+    """Integrals from an age on, weighted by survival and discounted to birth."""
+
+    grid: AgeGrid
+    annuity: Tail  # of 1, at the interest rate
+    income: Tail  # a stack of that, and of the gross wage
+    budget: Tail  # a stack of those, and of consumption that starts at 1
+    disutility: Tail  # at the rate of time preference
+
+
+class OpenEconomy:
+    """A validated economy, ready to solve. Its attributes are not a public interface."""
+
+    def __init__(
+        self,
+        config: EarlyRetirementConfig,
+        before: Mortality,
+        after: Mortality,
+        notes: tuple[str, ...] = (),
+        warnings: tuple[str, ...] = (),
+    ) -> None:
+        """`after` is the mortality to which the shock's factors apply."""
+        self.config, self.notes, self.warnings = config, notes, warnings
+        self._annuities: dict[float, Floats] = {}
+        firms, tastes, shock = config.production, config.preferences, config.shock or Shock()
+        self.interest_rate, self.sigma, self.theta = firms.interest_rate, tastes.sigma, tastes.theta
+        self.consumption_growth = self.sigma * (self.interest_rate - self.theta)
+        self.efficiency = AgeProfile(firms.efficiency)
+        self.disutility = AgeProfile(tastes.disutility)
+
+        # Per unit of labour. The world's interest rate fixes all three.
+        intensity = (firms.alpha / (firms.interest_rate + firms.delta)) ** (1 / (1 - firms.alpha))
+        self.capital: float = firms.productivity * intensity
+        self.output: float = firms.productivity * intensity**firms.alpha
+        self.wage = (1 - firms.alpha) * self.output
+        # The highest gross wage: the scale of tolerances.
+        self.typical_wage = self.wage * max(firms.efficiency.values)
+
+        births = config.demography.birth_rate
+        after = Mortality(
+            after.mu0 * shock.mu0_factor, after.mu1 * shock.mu1_factor, after.mu2 * shock.mu2_factor
+        )
+        self.demographies = (
+            self._stable(births, before, "before the shock", "demography.birth_rate"),
+            self._stable(
+                births * shock.birth_rate_factor,
+                after,
+                "after the shock",
+                "shock.birth_rate_factor",
+            ),
+        )
+        self.laws = [each.mortality for each in self.demographies]
+        # No integral over age is discounted more lightly than this.
+        growth = min(each.growth for each in self.demographies)
+        lightest = min(0.0, self.theta, growth, growth - self.consumption_growth)
+        self.last_ages = np.array([law.last_age(lightest) for law in self.laws])
+        self.panel = min(*(law.panel for law in self.laws), 1.0 / max(self.interest_rate, 0.1))
+        ages = np.arange(OLDEST_WORKER + 1.0)
+        self.latest_retirement = np.array(
+            [ages[law.survival(ages) >= _FEWEST_WORKERS][-1] for law in self.laws]
+        )
+
+    def _stable(self, birth_rate: float, mortality: Mortality, when: str, key: str) -> Demography:
+        growth = mortality.growth_rate(birth_rate)
+        if growth >= self.interest_rate:
+            raise InputError(
+                f"the interest rate of {self.interest_rate:.2%} does not exceed the population "
+                f"growth of {growth:.2%} {when}, so debt could be rolled over for ever and "
+                f"solvency means nothing. Raise production.interest_rate, or lower {key}."
+            )
+        return Demography(birth_rate, mortality, growth)
+
+    @cached_property
+    def tails(self) -> Tails:
+        """Built by the rank that solves."""
+        grid = AgeGrid(self.laws, max(self.last_ages.max(), OLDEST_WORKER) + 5.0)
+        rate = self.interest_rate
+        annuity, wages = grid.tail(rate), grid.tail(rate, self.wage * self.efficiency(grid.ages))
+        return Tails(
+            grid,
+            annuity,
+            Tail.stack(annuity, wages),
+            Tail.stack(annuity, wages, grid.tail(rate - self.consumption_growth)),
+            grid.tail(self.theta, self.disutility(grid.ages)),
+        )
+
+    def annuities_from(self, age: float) -> Floats:
+        """What 1 a year from an age on is worth at birth, to OLD and to NEW cohorts."""
+        if age not in self._annuities:
+            self._annuities[age] = self.tails.annuity(age, np.array([OLD, NEW]))
+        return self._annuities[age]
+
+    @cached_property
+    def _parameters(self) -> Floats:
+        return np.array([[law.mu0, law.mu1, law.mu2] for law in self.laws]).T.copy()
+
+    def mortality(self, law: Any) -> Mortality:
+        """Of OLD or NEW cohorts, or of an array of either."""
+        old, new = self.laws
+        return old if old == new else Mortality(*self._parameters.take(law, axis=1))
+
+    @property
+    def corners(self) -> list[float]:
+        """The ages at which efficiency or disutility bends or jumps."""
+        return [*self.efficiency.corners, *self.disutility.corners]
+
+    def __repr__(self) -> str:
+        reform = self.config.reform
+        what = f"{reform.instrument} reform in year {reform.year:g}" if reform else "steady state"
+        return f"<hpcolg economy: early-retirement; {what}>"

@@ -1,0 +1,1 @@
+"""Steady states, transitions and the government's budget."""

@@ -1,0 +1,117 @@
+"""The aggregates per head, along the transition and in steady states."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from hpcolg.arrays import Floats
+from hpcolg.early_retirement.demography.population import Population
+from hpcolg.early_retirement.economy.parameters import NEW, OpenEconomy
+from hpcolg.early_retirement.economy.policy import INSTRUMENTS
+from hpcolg.early_retirement.equilibrium.cross_section import CrossSection
+from hpcolg.early_retirement.equilibrium.solvency import discounted_births
+from hpcolg.early_retirement.equilibrium.steady_state import SteadyState
+from hpcolg.early_retirement.households.generations import Generations
+from hpcolg.early_retirement.numerics.quadrature import on_panels
+
+# Employment is differenced over this many years, for the investment that equips new workers.
+_MOMENT = 1e-4
+
+
+def transition(
+    generations: Generations, population: Population, dates: Floats
+) -> dict[str, Floats]:
+    """By date, just after any jump. `head_count` sums the population's shares, for the audit."""
+    economy, reform = generations.initial.economy, generations.reform
+    section = CrossSection(generations, population, dates, economy.last_ages.max())
+    people, shares, total = section.people, section.shares, section.total
+    # Stocks are discounted to birth, survival included.
+    worth = section.at_birth * np.exp(economy.interest_rate * people.ages)
+    assets, income, taxes = (total(worth * stock) for stock in people.stocks())
+    person_years = total(worth * people.cohorts.annuity)
+    deaths = total(shares * economy.mortality(people.law).rate(people.ages))
+
+    employment = section.employment
+    oldest_worker = generations.retirement.max() + 1.0
+    soon = CrossSection(generations, population, dates + _MOMENT, oldest_worker).employment
+    sums = {
+        name: np.where(
+            dates < reform.year, getattr(reform.before, name), getattr(reform.after, name)
+        )
+        for name in INSTRUMENTS
+    }
+    sums |= {
+        "head_count": total(shares),
+        "population": population.size(dates),
+        "population_growth": economy.demographies[NEW].birth_rate - deaths,
+        "employment": employment,
+        "workers": total(shares * people.working),
+        "consumption": total(shares * people.consumption),
+        "pension_outlays": total(shares * people.pension),
+        "assets": assets,
+        "lifetime_income": income,
+        "debt": taxes + _taxes_of_the_unborn(generations, population, dates, person_years),
+    }
+    return _completed(economy, sums, (soon - employment) / _MOMENT)
+
+
+def _taxes_of_the_unborn(
+    generations: Generations, population: Population, dates: Floats, person_years: Floats
+) -> Floats:
+    """Their present value per head. Debt is found so, since stepping it forward is unstable."""
+    economy, reform = generations.initial.economy, generations.reform
+    rate = economy.interest_rate
+    in_the_long_run = generations.taxes[-1]
+    # Those born before the reform pay another amount.
+    edges = np.unique(np.append(generations.edges, dates).clip(0.0, reform.year))
+    born, weights = on_panels(edges[:-1], edges[1:])
+    cohorts = generations.initial.cohorts_at_shock(reform, born)
+    extra = cohorts.income_and_taxes(generations.retirement_of(born))[1] - in_the_long_run
+    extra *= weights * population.births(born, cohorts.law) * np.exp(-rate * born)
+    from_edge = np.append(np.cumsum(extra.sum(axis=1)[::-1])[::-1], 0.0)
+    early = np.minimum(dates, reform.year)
+    from_date = from_edge[np.searchsorted(edges, early)] * np.exp(rate * early)
+    return np.asarray(
+        in_the_long_run * discounted_births(economy, person_years)
+        + from_date / population.size(dates)
+    )
+
+
+def steady_values(state: SteadyState) -> dict[str, Any]:
+    """The aggregates of a steady state, and what else describes it."""
+    stable = state.economy.demographies[state.law]
+    rules = {name: getattr(state.policy, name) for name in INSTRUMENTS}
+    values = _completed(state.economy, state.totals | rules, 0.0)
+    return values | {
+        "retirement_age": state.retirement,
+        "life_expectancy": stable.mortality.life_expectancy(),
+        "birth_rate": stable.birth_rate,
+        "mu0": stable.mortality.mu0,
+        "mu1": stable.mortality.mu1,
+        "mu2": stable.mortality.mu2,
+        "consumption_output_ratio": values["consumption"] / values["output"],
+        "investment_output_ratio": values["investment"] / values["output"],
+    }
+
+
+def _completed(
+    economy: OpenEconomy, sums: Mapping[str, Any], employment_change: Any
+) -> dict[str, Any]:
+    """Add what follows from the sums over households."""
+    employment, delta = sums["employment"], economy.config.production.delta
+    capital, output = economy.capital * employment, economy.output * employment
+    investment = (delta + sums["population_growth"]) * capital + economy.capital * employment_change
+    taxes = sums["poll_tax"] + sums["labour_tax"] * economy.wage * employment
+    return {
+        **sums,
+        "output": output,
+        "capital": capital,
+        "investment": investment,
+        "net_exports": output - sums["consumption"] - investment,
+        "foreign_assets": sums["assets"] - capital - sums["debt"],
+        "primary_surplus": taxes - sums["pension_outlays"],
+        "dependency_ratio": 1.0 / sums["workers"] - 1.0,
+        "interest_rate": np.full_like(employment, economy.interest_rate),
+        "wage": np.full_like(employment, economy.wage),
+    }

@@ -1,0 +1,141 @@
+"""A stable population under a policy that stays."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hpcolg.arrays import Floats
+from hpcolg.early_retirement.economy.parameters import NEW, OLD, OpenEconomy
+from hpcolg.early_retirement.economy.policy import Policy, Reform
+from hpcolg.early_retirement.households.choice import Choice, choose
+from hpcolg.early_retirement.households.life_cycle import Cohorts
+from hpcolg.early_retirement.numerics.quadrature import up_to
+from hpcolg.early_retirement.numerics.roots import close_gap
+from hpcolg.errors import NoEquilibriumError
+
+# The imbalance left in the government's budget, as a share of a wage.
+TOLERANCE = 1e-10
+
+
+@dataclass(frozen=True)
+class SteadyState:
+    """Everyone has the mortality `law`, OLD or NEW, and the same plan."""
+
+    economy: OpenEconomy
+    policy: Policy
+    law: int
+
+    @cached_property
+    def newborn(self) -> Cohorts:
+        """The problem that everyone solves."""
+        return Cohorts.newborn(self.economy, Reform.none(self.policy), self.law)
+
+    @cached_property
+    def choice(self) -> Choice:
+        """Its solution."""
+        return choose(self.newborn)
+
+    @cached_property
+    def retirement(self) -> float:
+        """The age that everyone chooses."""
+        return float(self.choice.retirement[0])
+
+    @cached_property
+    def level(self) -> float:
+        """The consumption of a newborn. It is not above zero if taxes cannot be paid."""
+        return float(self.newborn.level(self.choice.retirement)[0])
+
+    @cached_property
+    def _tails_at_retirement(self) -> Floats:
+        return self.economy.tails.income(self.retirement, self.law)
+
+    def _stocks(self, cohorts: Cohorts) -> tuple[Floats, Floats]:
+        unreformed = self.newborn.reform
+        income = cohorts.income_under(unreformed, self.retirement, *self._tails_at_retirement)
+        return self.level * cohorts.cost_of_living - income, income
+
+    def stocks(self, ages: Floats) -> tuple[Floats, Floats]:
+        """Assets and lifetime income by age, discounted to birth."""
+        return self._stocks(Cohorts(self.economy, self.newborn.reform, 0.0, ages, self.law))
+
+    def cohorts_at_shock(self, reform: Reform, born: Floats) -> Cohorts:
+        """Cohorts as they plan: in year 0, with this state's assets, or at their later birth."""
+        alive = born < 0
+        cohorts = Cohorts(self.economy, reform, born, -born * alive, np.where(alive, OLD, NEW))
+        return cohorts.holding(self._stocks(cohorts)[0] * alive)
+
+    @cached_property
+    def _ages(self) -> tuple[Floats, Floats]:
+        economy = self.economy
+        corners = (*economy.corners, self.retirement, self.policy.eligibility_age)
+        return up_to(economy.last_ages[self.law], economy.panel / 2, corners)
+
+    @cached_property
+    def flows(self) -> dict[str, float]:
+        """Per head, and the debt that the primary surplus sustains."""
+        economy, policy, (ages, weights) = self.economy, self.policy, self._ages
+        stable = economy.demographies[self.law]
+        shares = stable.birth_rate * weights * stable.mortality.survival(ages, stable.growth)
+        working = ages < self.retirement
+        employment = shares @ (economy.efficiency(ages) * working)
+        drawing = shares @ (~working & (ages >= policy.eligibility_age))
+        outlays = drawing * policy.benefit(self.retirement)
+        surplus = policy.poll_tax + policy.labour_tax * economy.wage * employment - outlays
+        return {
+            "population_growth": stable.growth,
+            "employment": employment,
+            "workers": shares @ working,
+            "consumption": self.level * shares @ np.exp(economy.consumption_growth * ages),
+            "pension_outlays": outlays,
+            "primary_surplus": surplus,
+            "debt": surplus / (economy.interest_rate - stable.growth),
+        }
+
+    @cached_property
+    def totals(self) -> dict[str, float]:
+        """The flows, with assets and lifetime income per head."""
+        (ages, weights), stable = self._ages, self.economy.demographies[self.law]
+        worth = np.exp((self.economy.interest_rate - stable.growth) * ages)
+        assets, income = np.array(self.stocks(ages)) @ (stable.birth_rate * weights * worth)
+        return self.flows | {"assets": assets, "lifetime_income": income}
+
+
+def initial_state(economy: OpenEconomy) -> SteadyState:
+    """Before the shock, with the poll tax that is given or that sustains the given debt."""
+    government, pension = economy.config.government, economy.config.pension
+    states: dict[float, SteadyState] = {}
+
+    def under(poll_tax: float) -> SteadyState:
+        policy = Policy(poll_tax, government.labour_tax, pension.eligibility_age, pension)
+        return states.setdefault(poll_tax, SteadyState(economy, policy, OLD))
+
+    if government.debt is None:
+        assert government.poll_tax is not None
+        if not under(government.poll_tax).level > 0:
+            raise NoEquilibriumError(
+                f"No steady state: a poll tax of {government.poll_tax:g} exceeds all that people "
+                "can earn. Lower government.poll_tax."
+            )
+        return under(government.poll_tax)
+
+    service = government.debt * (economy.interest_rate - economy.demographies[OLD].growth)
+
+    def surplus(poll_tax: float) -> float:
+        state = under(poll_tax)
+        return state.flows["primary_surplus"] - service if state.level > 0 else np.nan
+
+    wage = economy.typical_wage
+    reach = wage + pension.benefit + abs(service)
+    search = close_gap(surplus, 0.0, 1.0, (-2 * reach, 2 * reach), TOLERANCE * wage)
+    if not search.found:
+        cause = (
+            f"at {search.value:.4g} the retirement age jumps, and the budget jumps past balance"
+            if search.jumps
+            else "people cannot pay what it would take"
+        )
+        raise NoEquilibriumError(
+            f"No steady state: no poll tax sustains a debt of {government.debt:g}, since {cause}. "
+            "Change government.debt or pension.benefit, or give government.poll_tax instead."
+        )
+    return under(search.value)

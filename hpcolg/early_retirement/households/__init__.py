@@ -1,0 +1,1 @@
+"""Saving and the choice of a retirement age."""

@@ -1,0 +1,1 @@
+"""Integrals, interpolation and roots."""

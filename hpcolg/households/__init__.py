@@ -1,0 +1,1 @@
+"""What households do at given prices."""

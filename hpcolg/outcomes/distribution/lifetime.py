@@ -1,0 +1,146 @@
+"""Each type's whole life, for the cohorts that enter from the first year to the last.
+
+Present values are taken at entry and discounted by the interest rate alone, as households do
+without annuities. So the present value of consumption is lifetime earnings times one plus net
+transfers.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from hpcolg.arrays import Floats
+from hpcolg.economy.pensions.earnings_linked import EarningsLinked
+from hpcolg.economy.timeline import Timeline, by_cohort
+from hpcolg.equilibrium.stages import Solution
+from hpcolg.outcomes.aggregates import DETRENDED
+from hpcolg.outcomes.distribution.flows import Flows, ratio, years_to_live
+
+_OF_EARNINGS = "share of lifetime earnings"
+COHORTS = {
+    "entrants": ("persons", "The cohort at the entry age"),
+    "life_expectancy": ("years", "Years to live from the entry age"),
+    "first_working_age": ("age", "First age with positive hours"),
+    "retirement_age": ("age", "First age of retirement"),
+    "hours": ("share of time", "Paid work over the expected life from entry"),
+    "training": ("share of time", "Learning over the expected life from entry"),
+    "leisure": ("share of time", "Leisure over the expected life from entry"),
+    "lifetime_earnings": (DETRENDED, "Present value of gross earnings at entry"),
+    "assets_at_retirement": (DETRENDED, "Assets at the start of retirement"),
+    "pension_points": ("mean earnings", "Claims accrued by retirement"),
+    "replacement_rate": (
+        "fraction",
+        "First pension over own indexed earnings per year since entry",
+    ),
+    "formula_replacement_rate": (
+        "fraction",
+        "Earnings-linked: the schedule's benefit over the earnings that count, before any factor",
+    ),
+    "effective_contribution_rate": (
+        "fraction",
+        "The contribution rate less the pension that extra earnings buy, in present value",
+    ),
+    "social_security_wealth": (_OF_EARNINGS, "Present value of pensions less contributions"),
+    "expected_social_security_wealth": (
+        _OF_EARNINGS,
+        "The same, with pensions, contributions and earnings weighted by survival",
+    ),
+    "internal_rate_of_return": ("per year", "Real return of expected pensions on contributions"),
+    "inheritance": (_OF_EARNINGS, "Present value of bequests received"),
+    "net_transfers": (_OF_EARNINGS, "social_security_wealth plus inheritance"),
+}
+_RETURN_ITERATIONS = 30
+_RETURN_PRECISION = 1e-7  # Newton's last step, which leaves its square
+
+
+def along_lives(values: Floats, timeline: Timeline) -> Floats:
+    """A view `[..., age, cohort]` of a path or a table `[type, age, year]`, over padded years."""
+    lives = by_cohort(values) if values.ndim > 1 else sliding_window_view(values, timeline.ages).T
+    return lives[..., timeline.solved]
+
+
+def since_entry(factors: Floats) -> Floats:
+    """The product of `factors[..., age, cohort]` over the ages before each."""
+    product = np.ones(factors.shape)
+    np.cumprod(factors[..., :-1, :], axis=-2, out=product[..., 1:, :])
+    return product
+
+
+def over_life(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
+    """Each of COHORTS as `[type, cohort]`, for the types or groups in `flows` of region n."""
+    timeline, region = solution.economy.timeline, solution.economy.regions[n]
+    prices, cohorts = solution.path.prices_of(n), timeline.solved
+    retirement = region.pension.retirement[cohorts]
+
+    def lived(values: Floats) -> Floats:
+        return along_lives(values, timeline)
+
+    def at_retirement(values: Floats) -> Floats:
+        return lived(values)[..., retirement, np.arange(len(retirement))]
+
+    def total(weights: Floats, values: Floats) -> Floats:
+        return np.asarray(np.einsum("...ac,...ac->...c", weights, values))
+
+    alive, growth = since_entry(lived(flows.survival)), since_entry(lived(1.0 + region.growth))
+    price = growth / since_entry(lived(np.roll(1.0 + prices.interest_rate, -1)))
+    hours, training = (total(alive, lived(t)) / alive.sum(1) for t in (flows.hours, flows.training))
+    earnings, pensions = lived(flows.labour) * lived(prices.wage), lived(flows.pension)
+    # Before the first pension, the contribution rate is zero only to the solver's tolerance.
+    contributions = earnings * lived(prices.contribution_rate * flows.pension.any(axis=(0, 1)))
+    lifetime, net = total(price, earnings), pensions - contributions
+    wealth = ratio(total(price, net), lifetime)
+    inheritance = ratio(total(price, lived(flows.inheritance)), lifetime)
+    taxed = total(price * lived(prices.wage), lived(flows.taxed_labour))
+    expected_price, expected_level = alive * price, alive * growth
+
+    mean_earnings = prices.wage * prices.earnings_index
+    relative_pension = at_retirement(flows.pension) / at_retirement(mean_earnings)
+    relative_earnings = total(1.0 / lived(mean_earnings), earnings) / retirement
+    points, undefined = at_retirement(flows.points), np.full(lifetime.shape, np.nan)
+    factors = region.pension.terms.claim_factor[cohorts] * at_retirement(prices.benefit_rate)
+    works = lived(flows.hours) > 0
+    return {
+        "entrants": flows.people[:, 0, cohorts],
+        "life_expectancy": years_to_live(lived(flows.survival)),
+        "first_working_age": np.where(works.any(1), timeline.entry_age + works.argmax(1), np.nan),
+        "retirement_age": np.broadcast_to(retirement + float(timeline.entry_age), lifetime.shape),
+        "hours": hours,
+        "training": training,
+        "leisure": 1.0 - hours - training,
+        "lifetime_earnings": lifetime,
+        "assets_at_retirement": at_retirement(flows.assets),
+        "pension_points": points if region.pension.is_linked else undefined,
+        "replacement_rate": ratio(relative_pension, relative_earnings),
+        "formula_replacement_rate": ratio(relative_pension, factors * points)
+        if isinstance(region.pension, EarningsLinked)
+        else undefined,
+        "effective_contribution_rate": ratio(taxed, lifetime),
+        "social_security_wealth": wealth,
+        "expected_social_security_wealth": ratio(
+            total(expected_price, net), total(expected_price, earnings)
+        ),
+        "internal_rate_of_return": _internal_return(
+            expected_level * contributions, expected_level * pensions
+        ),
+        "inheritance": inheritance,
+        "net_transfers": wealth + inheritance,
+    }
+
+
+def _internal_return(paid: Floats, received: Floats) -> Floats:
+    """`[type, cohort]`: the rate that equates the values of two flows `[type, age, cohort]`.
+
+    All payments come before all receipts, so the log of the ratio of their values falls almost
+    linearly in the log of the return, and Newton's method needs few steps.
+    """
+    ages = np.arange(paid.shape[1], dtype=float)
+    log_return = np.zeros(paid[:, 0].shape)
+    with np.errstate(all="ignore"):
+        for _ in range(_RETURN_ITERATIONS):
+            discount = np.exp(-ages[:, None] * log_return[:, None])
+            early, late = paid * discount, received * discount
+            cost, value = early.sum(axis=1), late.sum(axis=1)
+            step = np.log(value / cost) / (ages @ late / value - ages @ early / cost)
+            log_return += step
+            if not (np.abs(step) > _RETURN_PRECISION).any():
+                break
+    return np.where(np.abs(step) <= _RETURN_PRECISION, np.expm1(log_return), np.nan)

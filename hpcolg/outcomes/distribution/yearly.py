@@ -1,0 +1,102 @@
+"""Each type's cross-section, year by year.
+
+Output per head is decomposed as in equation (30) of Sánchez-Romero and Prskawetz (2015):
+
+    Y/N = (K/Y)^(α/(1-α)) · H/adults · adults/N
+
+A type's output is what its own labour H and capital K would produce. Its capital is its share of
+the region's wealth times the capital in use, which in a closed economy is its own wealth.
+"""
+
+import numpy as np
+
+from hpcolg.arrays import Bools, Floats
+from hpcolg.economy.prices import Prices
+from hpcolg.equilibrium.stages import Solution
+from hpcolg.outcomes.aggregates import DETRENDED
+from hpcolg.outcomes.distribution.flows import Flows, is_retired, ratio, years_to_live
+
+TYPES = {
+    "adults": ("persons", "People of model age"),
+    "life_expectancy": ("years", "Years to live from the entry age, at this year's mortality"),
+    "dependency_ratio": ("ratio", "Retirees per adult below retirement age"),
+    "hours": ("share of time", "Paid work per adult"),
+    "training": ("share of time", "Time spent learning, per adult"),
+    "leisure": ("share of time", "Leisure per adult"),
+    "human_capital": ("entrants = 1", "Human capital per hour worked"),
+    "consumption": (DETRENDED, "Consumption per adult"),
+    "assets": (DETRENDED, "Assets of the living per adult, at the start of the year"),
+    "earnings": (DETRENDED, "Gross earnings per adult"),
+    "income": (DETRENDED, "Earnings and the gross return on the type's capital, per adult"),
+    "contributions": (DETRENDED, "Pension contributions per adult"),
+    "pensions": (DETRENDED, "Pensions received per adult"),
+    "inheritance": (DETRENDED, "Bequests received per adult, with interest"),
+    "bequests": (DETRENDED, "Bequests left per living adult, with interest"),
+    "benefit_ratio": ("fraction", "Pension per retiree over earnings per adult below that age"),
+    "effective_contribution_rate": (
+        "fraction",
+        "The contribution rate less the pension that extra earnings buy, weighted by earnings",
+    ),
+    "net_benefits": ("share of the pension budget", "Benefits less contributions"),
+    "pension_output_ratio": ("ratio", "The type's pensions over its output"),
+    "capital_output_ratio": ("ratio", "The type's capital over its output"),
+    "capital_factor": ("ratio", "The capital-output ratio to the power alpha/(1 - alpha)"),
+    "labour_per_adult": ("entrants = 1", "Hours per adult, weighted by human capital"),
+    "adult_share": ("fraction", "Adults over adults and children"),
+    "output_per_adult": (DETRENDED, "capital_factor times labour_per_adult"),
+    "output_per_head": (DETRENDED, "output_per_adult times adult_share"),
+}
+
+
+def by_year(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
+    """Each of TYPES as `[type, year]`. The types or groups in `flows` must make up region n."""
+    region, years = solution.economy.regions[n], solution.economy.timeline.solved
+    prices = Prices(*solution.path.prices[n, :, years])
+    people = flows.people[..., years]
+    adults = people.sum(axis=1)
+
+    def per_adult(table: Floats | Bools) -> Floats:
+        return np.asarray(np.einsum("kat,kat->kt", people, table[..., years]) / adults)
+
+    retired = per_adult(is_retired(region.pension.retirement, region.ages)[None])
+    hours, training, labour = map(per_adult, (flows.hours, flows.training, flows.labour))
+    earnings, pensions = prices.wage * labour, per_adult(flows.pension)
+    contributions = prices.contribution_rate * earnings
+    assets, estates = per_adult(flows.assets), flows.estates[..., years].sum(axis=1) / adults
+
+    def in_region(mean: Floats) -> Floats:
+        return np.asarray((adults * mean).sum(axis=0))
+
+    wealth = assets + estates
+    capital = prices.capital_intensity * in_region(labour) * ratio(wealth, in_region(wealth))
+    # A type that is in debt as a whole has no output of its own.
+    output = np.where(capital > 0, capital, np.nan) ** region.alpha * labour ** (1 - region.alpha)
+    adult_share = adults / (adults + flows.children)
+    budget = in_region(pensions)
+    return {
+        "adults": adults,
+        "life_expectancy": years_to_live(flows.survival[..., years]),
+        "dependency_ratio": retired / (1.0 - retired),
+        "hours": hours,
+        "training": training,
+        "leisure": 1.0 - hours - training,
+        "human_capital": ratio(labour, hours),
+        "consumption": per_adult(flows.consumption),
+        "assets": assets,
+        "earnings": earnings,
+        "income": earnings + (prices.interest_rate + region.depreciation[years]) * capital,
+        "contributions": contributions,
+        "pensions": pensions,
+        "inheritance": per_adult(flows.inheritance),
+        "bequests": estates * (1.0 + prices.interest_rate),
+        "benefit_ratio": ratio(pensions * (1.0 - retired), earnings * retired),
+        "effective_contribution_rate": ratio(per_adult(flows.taxed_labour), labour),
+        "net_benefits": ratio(adults * (pensions - contributions), budget),
+        "pension_output_ratio": ratio(pensions, output),
+        "capital_output_ratio": ratio(capital, output),
+        "capital_factor": ratio(output, labour),
+        "labour_per_adult": labour,
+        "adult_share": adult_share,
+        "output_per_adult": output,
+        "output_per_head": output * adult_share,
+    }

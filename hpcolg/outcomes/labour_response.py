@@ -1,0 +1,146 @@
+"""What a new retirement age does to a cohort's work, in partial and in general equilibrium.
+
+This is the split of Vogel, Ludwig and Börsch-Supan (2013, section 4.2). Cohorts first meet the
+reform's rules at the baseline's prices and pension rates, and adjust hours, training or both. Then
+they meet the reform's own prices. All plans are made when the reform becomes known, or on entry.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hpcolg.arrays import Bools, Floats
+from hpcolg.config.reform import reform_start
+from hpcolg.economy.cohorts import Cohorts, NoPlanError, household_paths, life_rows, tiles_of
+from hpcolg.economy.prices import Prices
+from hpcolg.economy.region import Region
+from hpcolg.economy.timeline import by_cohort
+from hpcolg.equilibrium.stages import Solution
+from hpcolg.households.given_hours import Plan, Terms, plan_for_hours
+from hpcolg.households.shooting.layout import Life, Path
+from hpcolg.outcomes.tabulation import by_type
+from hpcolg.results.tables import Table
+
+ADJUSTING = ("hours", "training", "both", "both and prices")
+_RESPONSES = {
+    "hours_intensive": ("fraction", "Change in hours over the ages worked under both rules"),
+    "hours_total": ("fraction", "Change in lifetime hours"),
+    "labour_intensive": ("fraction", "As hours_intensive, weighted by human capital"),
+    "labour_total": ("fraction", "As hours_total, weighted by human capital"),
+}
+_MOST_COHORTS = 100
+_PLAN_ROWS = [Life.CONSUMPTION, Life.HOURS, Life.TRAINING, Life.HUMAN_CAPITAL]
+
+
+def moved_cohorts(reform: Solution, baseline: Solution) -> range:
+    """Up to a hundred cohorts, from the first that enters in a solved year and retires anew."""
+    solved = baseline.economy.timeline.solved
+    moved = np.zeros(solved.stop - solved.start, bool)
+    for new, old in zip(reform.economy.regions, baseline.economy.regions, strict=True):
+        if _is_comparable(new, old):
+            moved |= (new.pension.retirement != old.pension.retirement)[solved]
+    if not moved.any():
+        return range(0)
+    first = solved.start + int(moved.argmax())
+    return range(first, min(first + _MOST_COHORTS, solved.stop))
+
+
+def labour_response_table(reform: Solution, baseline: Solution) -> Table:
+    """For a reform with `moved_cohorts`. Regions that keep their ages are NaN. Root only."""
+    economy, cohorts = baseline.economy, moved_cohorts(reform, baseline)
+    regions = []
+    for n, (new, old) in enumerate(zip(reform.economy.regions, economy.regions, strict=True)):
+        changes = np.full((len(_RESPONSES), len(old.types), len(cohorts), len(ADJUSTING)), np.nan)
+        regions.append(dict(zip(_RESPONSES, changes, strict=True)))
+        if not _is_comparable(new, old):
+            continue
+        try:
+            before, after = plans_around_reform(reform, baseline, n, cohorts)
+        except NoPlanError:
+            continue
+        common = _worked_either_way(new, old, cohorts)
+        for k, plan in enumerate(after.values()):
+            changes[..., k] = _lifetime_work(plan, common) / _lifetime_work(before, common) - 1
+    born = economy.timeline.years[cohorts] - economy.timeline.entry_age
+    return by_type(economy, {"born": born, "adjusting": np.array(ADJUSTING)}, regions, _RESPONSES)
+
+
+def plans_around_reform(
+    reform: Solution, baseline: Solution, n: int, cohorts: range
+) -> tuple[Plan, dict[str, Plan]]:
+    """Some cohorts' plans in region n: the baseline's, and one for each of ADJUSTING."""
+    timeline = baseline.economy.timeline
+    start = timeline.index(reform_start(baseline.economy.config))
+    old, new = baseline.economy.regions[n], reform.economy.regions[n]
+
+    # One record serves all plans, each of which overwrites the years from the start on.
+    record = np.zeros((len(old.types), life_rows(old), timeline.ages, timeline.length))
+    past = slice(cohorts.start, start)
+    record[..., past] = baseline.path.lives[n, : len(record), : record.shape[1], :, past]
+    # Older cohorts plan too, since their estates may be these cohorts' inheritance.
+    tiles = tiles_of(old, range(start - timeline.ages + 1, cohorts.stop))
+
+    def plan(region: Region, world: Solution, training: Floats | None = None) -> Plan:
+        state, guess = world.path.lives[n, : len(record), ..., start], world.path.guesses[n]
+        planners = Cohorts(region, tiles, start, state, guess, training=training)
+        planners.solve(world.path.prices_of(n), record=record)
+        return Plan(*(_of(record[:, row], cohorts).copy() for row in _PLAN_ROWS))
+
+    before = plan(old, baseline)
+    hours_adjust = plan(new, baseline, record[:, Life.TRAINING].copy())
+    terms = _terms(new, baseline.path.prices_of(n), record, start, cohorts)
+    common = _worked_either_way(new, old, cohorts)
+    hours = np.where(common, before.hours, hours_adjust.hours)
+    if new.fixed_training is None:
+        training_adjusts = plan_for_hours(hours, hours_adjust, terms)
+    else:
+        training_adjusts = replace(hours_adjust, hours=hours)
+    after = hours_adjust, training_adjusts, plan(new, baseline), plan(new, reform)
+    return before, dict(zip(ADJUSTING, after, strict=True))
+
+
+def _is_comparable(new: Region, old: Region) -> bool:
+    """Whether retirement ages move, under a formula in which the baseline's rates mean the same."""
+    moves = (new.pension.retirement != old.pension.retirement).any()
+    return bool(moves) and type(new.pension) is type(old.pension)
+
+
+def _worked_either_way(new: Region, old: Region, cohorts: range) -> Bools:
+    """`[age, cohort]`"""
+    earlier = np.minimum(new.pension.retirement, old.pension.retirement)
+    return np.arange(old.ages)[:, None] < earlier[cohorts]
+
+
+def _of(table: Floats, cohorts: range) -> Floats:
+    return by_cohort(table)[..., cohorts.start : cohorts.stop]
+
+
+def _lifetime_work(plan: Plan, common: Bools) -> Floats:
+    """`[row of _RESPONSES, type, cohort]`"""
+    kinds = plan.hours, plan.hours * plan.human_capital
+    return np.array([(work * ages).sum(axis=1) for work in kinds for ages in (common, 1.0)])
+
+
+def _terms(region: Region, prices: Prices, record: Floats, start: int, cohorts: range) -> Terms:
+    """A pension that depends on earnings keeps the marginal value that it has in `record`."""
+    paths = household_paths(region, prices)
+    years = np.add.outer(np.arange(region.ages), cohorts)
+    discount, net_wage = np.cumprod(paths[Path.DISCOUNT][years], 0), paths[Path.NET_WAGE][years]
+    linked = region.pension.is_linked
+    wage = _of(record[:, Life.MARGIN], cohorts).copy() if linked else net_wage
+    # Savings earn more in the budget while the cohort's dead leave theirs to it.
+    shared = np.ones((len(region.types), *years.shape))
+    young, population = slice(region.generation_gap), region.population
+    shared[:, young] += (_of(population.dead, cohorts) / _of(population.people, cohorts))[:, young]
+    price = discount / np.cumprod(shared, axis=1)
+    return Terms(
+        tastes=region.preferences,
+        planned=years >= start,
+        discount=discount,
+        wage=wage,
+        price=price,
+        pay=price * net_wage + discount * (price / discount)[:, -1:] * (wage - net_wage),
+        xi=region.xi[:, None, cohorts],
+        psi=region.psi[cohorts],
+        depreciation=region.skill_depreciation[cohorts],
+    )

@@ -1,0 +1,53 @@
+"""A region's households by type, age and year, in the units that results show."""
+
+import numpy as np
+
+from hpcolg.arrays import Floats
+from hpcolg.equilibrium.stages import Solution
+from hpcolg.households.shooting.layout import Life
+from hpcolg.outcomes.aggregates import DETRENDED
+
+HOUSEHOLDS = {
+    "consumption": (DETRENDED, "Consumption of the household, per adult"),
+    "hours": ("share of time", "Paid work"),
+    "training": ("share of time", "Time spent learning"),
+    "human_capital": ("entrants = 1", "Human capital at the start of the year"),
+    "assets": (DETRENDED, "Assets at the start of the year, before interest and bequests"),
+    "population": ("persons", "The living"),
+    "deaths": ("persons", "Those who died since last year, and would now have this age"),
+    # These are kept where pensions depend on earnings or bequests go to heirs.
+    "pension": (DETRENDED, "Pension received"),
+    "inheritance": (DETRENDED, "Bequests from parents and from the own cohort, with interest"),
+    "pension_points": ("mean earnings", "Claims accrued before this year"),
+    "marginal_wage": (DETRENDED, "Net wage plus the value of the pension that work accrues"),
+    "effective_contribution_rate": ("fraction", "One less marginal_wage over the gross wage"),
+}
+_ROWS = {
+    "consumption": Life.CONSUMPTION,
+    "hours": Life.HOURS,
+    "training": Life.TRAINING,
+    "human_capital": Life.HUMAN_CAPITAL,
+    "pension": Life.PENSION,
+    "inheritance": Life.INHERITANCE,
+    "pension_points": Life.POINTS,
+    "marginal_wage": Life.MARGIN,
+}
+
+
+def region_lives(solution: Solution, n: int, years: slice | None = None) -> dict[str, Floats]:
+    """Those of HOUSEHOLDS that the root has recorded, as `[type, age, year]`.
+
+    `years` are padded years, by default those solved.
+    """
+    region, years = solution.economy.regions[n], years or solution.economy.timeline.solved
+    record = solution.path.lives[n, : len(region.types), :, :, years]
+    lives = {name: record[:, row] for name, row in _ROWS.items() if row < record.shape[1]}
+    lives["assets"] = record[:, Life.SAVINGS] * region.deflator[years]
+    lives["population"] = region.population.people[..., years]
+    lives["deaths"] = region.population.dead[..., years]
+    return lives
+
+
+def effective_contribution_rate(marginal_wage: Floats, wage: Floats) -> Floats:
+    """The part of the contribution rate that is a tax. NaN in retirement."""
+    return np.where(marginal_wage > 0, 1.0 - marginal_wage / wage, np.nan)

@@ -1,0 +1,87 @@
+"""From a solution to an audited result."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import tomli_w
+
+from hpcolg.arrays import Floats
+from hpcolg.equilibrium.stages import Solution
+from hpcolg.outcomes import tabulation, welfare
+from hpcolg.outcomes.aggregates import region_aggregates
+from hpcolg.outcomes.audit import audit_table, region_accounts, require_balance
+from hpcolg.outcomes.elasticities import elasticities_table
+from hpcolg.outcomes.labour_response import labour_response_table, moved_cohorts
+from hpcolg.outcomes.life_cycles import region_lives
+from hpcolg.outcomes.warnings.pension_rules import doubtful_rules
+from hpcolg.outcomes.warnings.plausibility import implausible
+from hpcolg.outcomes.warnings.reliability import unreliable
+from hpcolg.parallel.team import SOLO, Team
+from hpcolg.results.result import Result
+from hpcolg.results.tables import LazyTables, Table, Variable
+from hpcolg.results.window import choose_window
+
+_LAST_YEARS = 10
+
+
+def build_result(baseline: Solution, reform: Solution | None, team: Team = SOLO) -> Result | None:
+    """The result on the root, None elsewhere. Under a reform, its main tables are the reform's."""
+    shown = reform or baseline
+    gains = welfare.against_base_year(shown, team) if shown.economy.config.welfare else None
+    return team.together(lambda: _on_root(baseline, reform, gains) if team.is_root else None)
+
+
+def _on_root(baseline: Solution, reform: Solution | None, gains: list[Floats] | None) -> Result:
+    shown, economy = reform or baseline, baseline.economy
+    aggregates, audit = _audited(shown)
+    tables: dict[str, Table | Callable[[], Table]] = {"aggregates": aggregates}
+    if gains is not None:
+        tables["welfare"] = tabulation.welfare_table(economy, gains)
+    tables["households"] = partial(tabulation.households_table, shown)
+    tables["types"] = partial(tabulation.types_table, shown)
+    tables["cohorts"] = partial(tabulation.cohorts_table, shown)
+    tables["elasticities"] = partial(elasticities_table, shown)
+    sides = [(shown, aggregates)]
+    if reform:
+        sides.insert(0, (baseline, _audited(baseline)[0]))
+        tables["baseline"] = sides[0][1]
+        tables["reform"] = tabulation.reform_table(
+            economy, *welfare.against_baseline(reform, baseline)
+        )
+        if moved_cohorts(reform, baseline):
+            tables["labour_response"] = partial(labour_response_table, reform, baseline)
+    tables["demography"] = partial(tabulation.demography_table, economy)
+    tables["history"] = tabulation.history_table(shown.path.history)
+    tables["audit"] = audit
+    announced = economy.config.reform.announced if economy.config.reform else None
+    config = economy.config.to_table()
+    warnings = (
+        *doubtful_rules(baseline, reform),
+        *implausible(sides, choose_window(config, aggregates["year"])),
+        *unreliable(shown, audit, gains, announced),
+    )
+    return Result(economy.config.model, tomli_w.dumps(config), LazyTables(tables), warnings)
+
+
+def _audited(solution: Solution) -> tuple[Table, Table]:
+    """The tables of aggregates and of the audit, once the audit has passed."""
+    economy = solution.economy
+    paths = [region_aggregates(solution, n) for n in range(len(economy.regions))]
+    accounts = (region_accounts(own, region_lives(solution, n)) for n, own in enumerate(paths))
+    years = tabulation.calendar_years(economy)
+    audit = audit_table(list(economy.config.regions), years, accounts, economy.opens)
+    require_balance(audit, economy.config.solver.tolerance)
+
+    stop = economy.timeline.solved.stop
+    final = solution.final.unknowns
+    distance = abs(solution.path.unknowns[..., stop - _LAST_YEARS : stop] - final)
+    arrival = Variable(
+        ("region",),
+        (distance / np.maximum(abs(final), 1.0)).max(axis=(1, 2)),
+        "fraction",
+        f"Distance of the last {_LAST_YEARS} years from the final steady state",
+    )
+    audit = replace(audit, variables={**audit.variables, "final_steady_state": arrival})
+    return tabulation.aggregates_table(economy, paths), audit

@@ -1,0 +1,1 @@
+"""Heijdra and Romp (2006)."""

@@ -1,0 +1,1 @@
+"""Ludwig, Schelkle and Vogel (2010)."""

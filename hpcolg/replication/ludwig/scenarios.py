@@ -1,0 +1,51 @@
+"""The economies of Ludwig, Schelkle and Vogel (2010), and its main results for them."""
+
+import itertools
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from hpcolg.replication.variants import Run
+
+CALIBRATION_YEARS = 1960, 2004
+BASE_YEAR, LAST_YEAR_SHOWN = 2005, 2050
+HELD, TRAININGS = ("constant tau", "constant rho"), ("endogenous", "exogenous")
+_WELFARE = {
+    "plain": {},
+    "constant pensions": {"welfare.pensions": "constant"},
+    "changing survival": {"welfare.survival": "changing"},
+}
+
+
+class Scenario(NamedTuple):
+    """The paper's switches, by the words that label its cells."""
+
+    held: str = "constant tau"
+    training: str = "endogenous"
+    welfare: str = "plain"
+
+    @property
+    def label(self) -> str:
+        """The economy. The way in which welfare is measured goes by table."""
+        return f"{self.held}, {self.training}"
+
+    def overrides(self) -> dict[str, Any]:
+        """The overrides of `us` that set these switches."""
+        overrides: dict[str, Any] = {"welfare.future_cohorts": LAST_YEAR_SHOWN - BASE_YEAR}
+        if self.held == "constant rho":
+            overrides["regions.us.pension.replacement_rate_held_at"] = 2004
+        if self.training == "exogenous":
+            overrides["regions.us.human_capital.fixed_at_average_of"] = CALIBRATION_YEARS
+        else:
+            overrides["welfare.value_of_training"] = True
+        return overrides | _WELFARE[self.welfare]
+
+
+Runs = Mapping[Scenario, Run]
+PLAIN = [Scenario(*words) for words in itertools.product(HELD, TRAININGS)]
+CONSTANT_PENSIONS = [scenario._replace(welfare="constant pensions") for scenario in PLAIN[:2]]
+CHANGING_SURVIVAL = [scenario._replace(welfare="changing survival") for scenario in PLAIN]
+
+# As published, in the order of PLAIN: percent of consumption, and points from 2005 to a year.
+LARGEST_LOSS = -6.8, -10.5, -3.1, -5.2
+NEWBORN = 0.8, 0.9, -3.0, -3.0
+FALL_IN_INTEREST = {LAST_YEAR_SHOWN: (0.3, 0.9, 0.1, 0.5), 2025: (0.4, 1.1, 0.7, 1.1)}

@@ -1,0 +1,1 @@
+"""Sánchez-Romero and Prskawetz (2015)."""

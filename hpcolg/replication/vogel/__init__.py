@@ -1,0 +1,1 @@
+"""Vogel, Ludwig and Börsch-Supan (2013)."""

@@ -1,0 +1,151 @@
+"""The paths of the aggregates, as figures, findings and a table."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from hpcolg.reporting.charts import YEAR, Axis, Chart
+from hpcolg.reporting.content import Finding, Listing
+from hpcolg.reporting.lettering import number
+from hpcolg.reporting.runs.arrangement import bars, finding, label, spread, varying
+from hpcolg.reporting.runs.comparison import Comparison, Curve, groups
+from hpcolg.results.window import nearest
+
+_LEADING = [
+    "benefit_ratio",
+    "pension_output_ratio",
+    "contribution_rate",
+    "dependency_ratio",
+    "interest_rate",
+]
+_TABULATED = [
+    *_LEADING,
+    "wage",
+    "average_human_capital",
+    "output_per_adult",
+    "foreign_assets_output_ratio",
+]
+_MOST_ROWS = 24
+
+
+def events(comparison: Comparison) -> dict[str, float]:
+    """The surprises that all runs share, which explain jumps in their paths."""
+    own = [
+        {
+            "markets open": run.config.get("capital_market", {}).get("opens"),
+            "reform announced": run.config.get("reform", {}).get("announced"),
+        }
+        for run in comparison.runs
+    ]
+    years = {name: {each[name] for each in own} - {None} for name in own[0]}
+    return {name: found.pop() for name, found in years.items() if len(found) == 1}
+
+
+def path_charts(comparison: Comparison, *names: str) -> Iterator[Chart]:
+    """A figure of each aggregate. One that is zero throughout has no panels."""
+    sides, focus = comparison.with_baseline, comparison.focus
+    for name in names:
+        if shown := sides.quantity("aggregates", name):
+            curves = sides.curves("aggregates", name, focus.span)
+            curves = curves if any(curve.y.any() for curve in curves) else []
+            is_demographic = name in ("dependency_ratio", "adults", "retirement_age")
+            x = replace(YEAR, name="Year of entry") if name == "retirement_age" else YEAR
+            plots = spread(curves, focus, x, shown.axis, {} if is_demographic else events(sides))
+            yield Chart(name, shown.title, plots, shown.caption, same_scale=name != "adults")
+
+
+def output_per_head(comparison: Comparison) -> Iterator[Chart]:
+    """Output over the whole population, where the demography counts children."""
+    tables = {run.label: run.tables["demography"] for run in comparison.runs}
+    sides = comparison.with_baseline
+    people = {
+        (run, region): dict(
+            zip(table["year"].tolist(), values.sum(1, where=values > 0), strict=True)
+        )
+        for run, table in tables.items()
+        if table["age"][0] == 0
+        for region, _, values in groups(table, "population", comparison.regions)
+        if np.isfinite(values[0, 0])
+    }
+    curves = []
+    per_adult, adults = (
+        sides.curves("aggregates", name, sides.focus.span)
+        for name in ("output_per_adult", "adults")
+    )
+    for output, millions in zip(per_adult, adults, strict=True):
+        run = output.run if sides is comparison else comparison.runs[0].label
+        if total := people.get((run, output.region)):
+            heads = np.array([total[year] for year in output.x.tolist()])
+            curves.append(replace(output, y=output.y * millions.y * 1e6 / heads))
+    axis = Axis("Output per head", "goods, detrended")
+    plots = spread(curves, sides.focus, YEAR, axis, events(sides))
+    yield Chart("output_per_head", axis.name, plots, "Output per person, children included.")
+
+
+def rankings(comparison: Comparison) -> Iterator[Chart]:
+    """Every region's ageing and foreign assets, where there are too many for a line each."""
+    sides, year = comparison.with_baseline, comparison.focus.horizon
+    panels = [
+        panel
+        for name in ("dependency_ratio", "foreign_assets_output_ratio")
+        if sides.focus.others and (shown := sides.quantity("aggregates", name))
+        for panel in bars(
+            sides.curves("aggregates", name), lambda c: c.at(year), shown.axis, "region"
+        )
+    ]
+    yield Chart("regions_ranked", f"All regions in {year}", panels)
+
+
+def findings(comparison: Comparison) -> Iterator[Finding]:
+    """What changes between the base year and the horizon."""
+    sides, base, horizon = comparison.with_baseline, comparison.focus.base, comparison.focus.horizon
+
+    def levels(name: str) -> Finding:
+        shown = sides.quantity("aggregates", name)
+        assert shown
+        return finding(
+            shown.title,
+            f"{shown.axis.unit}, {base} → {horizon}",
+            sides.curves("aggregates", name),
+            lambda curve: curve.at(horizon),
+            lambda curve: f"{shown.text(curve.at(base))} → {shown.text(curve.at(horizon))}",
+        )
+
+    def growth(curve: Curve) -> float:
+        return 100 * (curve.at(horizon) / curve.at(base) - 1)
+
+    yield from map(levels, _LEADING)
+    yield finding(
+        "Output per adult",
+        f"% change, {base} → {horizon}, trend growth apart",
+        sides.curves("aggregates", "output_per_adult"),
+        growth,
+        lambda curve: number(growth(curve), "+.1f"),
+    )
+
+
+def listing(comparison: Comparison) -> Listing:
+    """The main aggregates in a few years."""
+    sides, focus = comparison.with_baseline, comparison.focus
+    columns = [
+        (shown, curves)
+        for name in _TABULATED
+        if (shown := sides.quantity("aggregates", name))
+        if any(curve.y.any() for curve in sides.curves("aggregates", name, focus.span))
+        for curves in [sides.curves("aggregates", name, focus.span)]
+    ]
+    leading = columns[0][1]
+    middle = nearest(leading[0].x, round((focus.base + focus.horizon) / 2, -1))
+    years = sorted({focus.base, middle, focus.horizon, focus.last})
+    if len(leading) * len(years) > _MOST_ROWS:
+        years = [focus.horizon] if focus.others else sorted({focus.base, focus.horizon})
+    keys = varying(leading) or ["region"]
+    rows = [
+        [label(curve, keys) * (year == years[0]), str(year)]
+        + [shown.text(curves[n].at(year)) for shown, curves in columns]
+        for n, curve in enumerate(leading)
+        for year in years
+    ]
+    header = [", ".join(keys).capitalize(), "Year", *(shown.axis.label for shown, _ in columns)]
+    return Listing("The economy in numbers", header, rows, labels=2)

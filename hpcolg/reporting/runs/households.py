@@ -1,0 +1,151 @@
+"""Life cycles, and what cohorts and types pay and receive."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hpcolg.arrays import Floats
+from hpcolg.reporting.charts import AGE, BORN, YEAR, Axis, Chart
+from hpcolg.reporting.quantities import quantity
+from hpcolg.reporting.runs.arrangement import bars, gather
+from hpcolg.reporting.runs.comparison import Comparison, Curve, Run, Span, groups
+
+_LIFE_CYCLE = ["hours", "training", "human_capital", "earnings", "consumption", "assets"]
+_IN_GOODS = {"earnings", "consumption", "assets"}
+_PENSIONS = ["replacement_rate", "internal_rate_of_return", "expected_social_security_wealth"]
+_LIVES = ["life_expectancy", "lifetime_earnings", "effective_contribution_rate"]
+_TIME_AND_WEALTH = ["hours", "training", "income", "assets", "bequests", "net_benefits"]
+_OUTPUT = ["output_per_head", "capital_factor", "labour_per_adult", "adult_share"]
+# Beyond this the few survivors' plans would only stretch the axes.
+_OLDEST = 100
+
+
+def life_cycles(comparison: Comparison) -> Iterator[Chart]:
+    """The cohort that enters in the base year."""
+    entry, quantities = comparison.focus.base, []
+    for name in _LIFE_CYCLE:
+        if name in _IN_GOODS:
+            axis = Axis(name.capitalize(), "entry wages", zero=name == "assets")
+        else:
+            axis = quantity(comparison.runs[0].tables["households"], name).axis
+        curves = [
+            curve
+            for run in comparison.runs
+            for region in comparison.focus.regions
+            if region in run.tables["households"]["region"]
+            for curve in _lives(run, region, name, entry, pooled=len(comparison.runs) > 1)
+        ]
+        quantities.append((axis, curves))
+    plots, left_out = gather(quantities, AGE)
+    caption = (
+        f"The cohort that enters in {entry}. Goods include productivity growth, and are counted in "
+        f"an entrant's full-time wage of that year.{left_out}"
+    )
+    if len(comparison.runs) > 1 and has_types(comparison):
+        caption += " Types are averaged over their living members."
+    yield Chart("life_cycles", "Life cycles", plots, caption)
+
+
+def _lives(run: Run, region: str, name: str, entry: int, pooled: bool) -> Iterator[Curve]:
+    table = run.tables["households"]
+    start = int(np.searchsorted(table["year"], entry))
+    length = min(len(table["year"]) - start, int((table["age"] <= _OLDEST).sum()))
+
+    def along_life(variable: str) -> dict[str, Floats]:
+        found = groups(table, variable, [region])
+        return {kind: values.diagonal(start)[:length] for _, kind, values in found}
+
+    productivity, wage = (
+        next(groups(run.tables["aggregates"], path, [region]))[2][start : start + length]
+        for path in ("productivity", "wage")
+    )
+    if name == "earnings":
+        hours, skill = along_life("hours"), along_life("human_capital")
+        lives = {kind: wage * hours[kind] * skill[kind] for kind in hours}
+    else:
+        lives = along_life(name)
+    in_entry_wages = productivity / (productivity[0] * wage[0])
+    scale = in_entry_wages if name in _IN_GOODS else quantity(table, name).scale
+    if pooled and "" not in lives:
+        people = along_life("population")
+        weights = np.maximum([people[kind] for kind in lives], np.finfo(float).tiny)
+        lives = {"": np.average(list(lives.values()), axis=0, weights=weights)}
+    for kind, values in lives.items():
+        yield Curve(run.label, region, kind, table["age"][:length], scale * values)
+
+
+def has_types(comparison: Comparison) -> bool:
+    """Whether any run has more than one type."""
+    return any("type" in run.tables["households"].coords for run in comparison.runs)
+
+
+def by_cohort(comparison: Comparison) -> Iterator[Chart]:
+    """What each cohort gets from the pension system, where there is a line for each group."""
+    if len(comparison.runs) > 1 and has_types(comparison):
+        return
+    age, focus = comparison.runs[0].entry_age, comparison.focus
+    born = focus.first - age, focus.last - age
+    caption = (
+        "The replacement rate is the first pension over own indexed earnings. Social security "
+        "wealth is the present value of pensions less contributions, weighted by survival."
+    )
+    title = "Pensions by cohort"
+    yield _gathered(
+        comparison, "pensions_by_cohort", title, caption, "cohorts", _PENSIONS, BORN, born
+    )
+    if has_types(comparison):
+        caption = (
+            "Life expectancy is counted from entry. The effective contribution rate is the "
+            "contribution rate less the pension that extra earnings buy."
+        )
+        title = "Lives by type and cohort"
+        yield _gathered(
+            comparison, "types_by_cohort", title, caption, "cohorts", _LIVES, BORN, born
+        )
+
+
+def by_type(comparison: Comparison) -> Iterator[Chart]:
+    """One run's types over time, or several runs' types in one cohort."""
+    if not has_types(comparison):
+        return
+    span = comparison.focus.span
+    if len(comparison.runs) == 1:
+        title, caption = "Time and wealth by type", "Per adult of each type."
+        yield _gathered(
+            comparison, "types_by_year", title, caption, "types", _TIME_AND_WEALTH, YEAR, span
+        )
+        title = "Output per head by type"
+        caption = "The first panel is the product of the other three."
+        is_known = bool(comparison.curves("types", "output_per_head"))
+        names = _OUTPUT if is_known else ["output_per_adult", *_OUTPUT[1:3]]
+        caption = caption if is_known else caption.replace("three", "two")
+        caption += " A type that is in debt as a whole has no capital factor."
+        yield _gathered(comparison, "output_by_type", title, caption, "types", names, YEAR, span)
+        return
+    born, named = comparison.focus.base - comparison.runs[0].entry_age, comparison.named_only
+    panels = [
+        panel
+        for name in [*_PENSIONS, "effective_contribution_rate"]
+        if (shown := named.quantity("cohorts", name))
+        for panel in bars(named.curves("cohorts", name), lambda c: c.at(born), shown.axis, "type")
+    ]
+    yield Chart("pensions_by_type", "Pensions by type", panels, f"The cohort born in {born}.")
+
+
+def _gathered(
+    comparison: Comparison,
+    name: str,
+    title: str,
+    caption: str,
+    table: str,
+    variables: Sequence[str],
+    x: Axis,
+    span: Span,
+) -> Chart:
+    quantities = [
+        (shown.axis, comparison.named_only.curves(table, variable, span))
+        for variable in variables
+        if (shown := comparison.quantity(table, variable))
+    ]
+    plots, left_out = gather(quantities, x)
+    return Chart(name, title, plots, caption + left_out)

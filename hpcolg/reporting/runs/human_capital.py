@@ -1,0 +1,102 @@
+"""The report on runs of the overlapping-generations economy."""
+
+from dataclasses import replace
+
+from hpcolg.reporting.charts import YEAR, Chart
+from hpcolg.reporting.content import Report, has_content, sections
+from hpcolg.reporting.lettering import counted
+from hpcolg.reporting.runs import calibration, economy, households, population, record, welfare
+from hpcolg.reporting.runs.arrangement import MOST_PANELS, gather
+from hpcolg.reporting.runs.comparison import Comparison
+
+
+def report(comparison: Comparison, title: str) -> Report:
+    """Findings first, then from causes to effects, then the checks."""
+    focus = comparison.focus
+    paths = {
+        chart.name: chart
+        for chart in economy.path_charts(
+            comparison, *comparison.runs[0].tables["aggregates"].variables
+        )
+    }
+    # A retirement age that never changes needs no figure.
+    retirement = comparison.with_baseline.curves("aggregates", "retirement_age", focus.span)
+    retires_later = any(curve.y.min() < curve.y.max() for curve in retirement)
+    retires_later |= len({(c.region, c.y[0]) for c in retirement}) > len(comparison.regions)
+    parts = sections(
+        {
+            "At a glance": [_overview(comparison.named_only)],
+            "Settings": [record.differences(comparison)],
+            "Calibration": calibration.items(comparison),
+            "Population": [
+                *population.pyramids(comparison),
+                paths["dependency_ratio"],
+                paths["adults"],
+            ],
+            "Prices and output": [
+                paths["interest_rate"],
+                paths["wage"],
+                paths["average_human_capital"],
+                paths["average_hours"],
+                paths["output_per_adult"],
+                *economy.output_per_head(comparison),
+                paths["capital_output_ratio"],
+                paths["foreign_assets_output_ratio"],
+                *economy.rankings(comparison),
+                economy.listing(comparison),
+            ],
+            "Pensions": [
+                paths["benefit_ratio"],
+                paths["pension_output_ratio"],
+                paths["contribution_rate"],
+                *([] if comparison.mixes_formulas else [paths["replacement_rate"]]),
+                paths["retirement_age" if retires_later else "average_pension"],
+                *households.by_cohort(comparison),
+            ],
+            "Households": [*households.life_cycles(comparison), *households.by_type(comparison)],
+            "Welfare": welfare.items(comparison),
+            "Audit and convergence": [*record.charts(comparison), record.audit_listing(comparison)],
+        }
+    )
+    findings = [
+        *calibration.findings(comparison),
+        *economy.findings(comparison),
+        *welfare.findings(comparison),
+        record.finding(comparison),
+    ]
+    notes = list(focus.notes)
+    if len(comparison.runs) > 1 and any("baseline" in run.tables for run in comparison.runs):
+        notes.append(
+            "A run with a reform is shown as reformed. Report it alone to see its baseline."
+        )
+    notes += welfare.notes(comparison)
+    groups = {
+        (curve.region, curve.type) for curve in comparison.named_only.curves("cohorts", "entrants")
+    }
+    if len(comparison.runs) > 1 and len(groups) > MOST_PANELS:
+        notes.append(f"A figure shows at most {MOST_PANELS} panels. Choose fewer with --region.")
+    return Report(
+        title,
+        f"{counted(len(comparison.regions), 'region')}, {focus.first} to {focus.last}",
+        [finding for finding in findings if finding.rows],
+        parts,
+        notes,
+        spare=list(filter(has_content, paths.values())),
+    )
+
+
+def _overview(comparison: Comparison) -> Chart:
+    """Ageing, what it does to the interest rate, and who pays."""
+    sides, span = comparison.with_baseline, comparison.focus.span
+    panels = [
+        (YEAR, shown.axis, sides.curves("aggregates", name, span))
+        for name in ("dependency_ratio", "interest_rate", "output_per_adult")
+        if (shown := sides.quantity("aggregates", name))
+    ]
+    gains = welfare.headline(comparison)
+    if gains and gains[2] and not households.has_types(comparison):
+        panels[-1] = gains
+    plots, left_out = gather([(y, curves) for _, y, curves in panels], YEAR)
+    plots = [replace(plot, x=x) for plot, (x, _, _) in zip(plots, panels, strict=False)]
+    plots[1] = replace(plots[1], events=economy.events(comparison))
+    return Chart("overview", "Ageing and its effects", plots, left_out)

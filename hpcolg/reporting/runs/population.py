@@ -1,0 +1,76 @@
+"""Population pyramids."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hpcolg.arrays import Floats
+from hpcolg.reporting.charts import Axis, Chart, Pyramid
+from hpcolg.reporting.runs.comparison import Comparison, Run, groups
+
+_MOST_PANELS = 6
+
+
+def pyramids(comparison: Comparison) -> Iterator[Chart]:
+    """The base year against the horizon. Runs with the same population share a panel."""
+    years = comparison.focus.base, comparison.focus.horizon
+    count = 0
+    distinct: list[tuple[str, Pyramid]] = []
+    for run in comparison.runs:
+        build = _from_demography if "demography" in run.tables else _from_households
+        for pyramid in build(run, comparison.focus.regions, years):
+            count += 1
+            if not any(_same(pyramid, other) for _, other in distinct):
+                distinct.append((run.label, pyramid))
+    regions = [pyramid.title for _, pyramid in distinct]
+    panels = [
+        replace(p, title=", ".join(filter(None, [run * (regions.count(p.title) > 1), p.title])))
+        for run, p in distinct
+    ]
+    caption = "Both sexes together: the year {} on the left, and {} on the right.".format(*years)
+    if len(distinct) < count:
+        caption += (
+            " Runs with the same population share a panel, with the first one's retirement age."
+        )
+    caption += f" The first {_MOST_PANELS} of {len(panels)}." * (len(panels) > _MOST_PANELS)
+    yield Chart("pyramids", "Population pyramids", panels[:_MOST_PANELS], caption)
+
+
+def _same(one: Pyramid, other: Pyramid) -> bool:
+    return one.title == other.title and np.array_equal(one.shares, other.shares)
+
+
+def _from_households(run: Run, regions: Sequence[str], years: tuple[int, int]) -> Iterator[Pyramid]:
+    """In the early-retirement model, people work from birth until they choose to stop."""
+    table = run.tables["households"]
+    at = np.searchsorted(table["year"], years)
+    shares = 100 * (table["population"][0][:, at] / run.tables["aggregates"]["population"][0, at]).T
+    stages = np.where(table["hours"][0][:, at].T > 0.5, "working age", "retired")
+    yield Pyramid("", years, table["age"], Axis("Share of the population", "%"), shares, stages)
+
+
+def _from_demography(run: Run, regions: Sequence[str], years: tuple[int, int]) -> Iterator[Pyramid]:
+    for region, _, people in groups(run.tables["demography"], "population", regions):
+        yield _pyramid(run, region, people, years)
+
+
+def _pyramid(run: Run, region: str, people: Floats, years: tuple[int, int]) -> Pyramid:
+    """`people` is `[year, age]`."""
+    table, aggregates = run.tables["demography"], run.tables["aggregates"]
+    people = people[np.searchsorted(table["year"], years)]
+    # The last ages of a life table hold almost nobody.
+    oldest = np.flatnonzero((people > 2e-5 * np.nansum(people)).any(axis=0))[-1]
+    kept = np.isfinite(people[0]) & (np.arange(people.shape[1]) <= oldest)
+    ages = table["age"][kept]
+    ((_, _, retirement),) = groups(aggregates, "retirement_age", [region])
+    entered = np.array(years)[:, None] - (ages - run.entry_age)
+    is_retired = ages >= np.interp(entered, aggregates["year"], retirement)
+    stages = np.where(
+        ages < run.entry_age, "children", np.where(is_retired, "retired", "working age")
+    )
+    share = Axis(
+        "Share of the population" if ages[0] == 0 else f"Share of those aged {ages[0]}+", "%"
+    )
+    shares = 100 * people[:, kept] / np.nansum(people, axis=1, keepdims=True)
+    return Pyramid(region, years, ages, share, shares, stages)

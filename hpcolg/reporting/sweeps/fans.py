@@ -1,0 +1,155 @@
+"""Paths and profiles over all scenarios: a line for each of a few, and a fan for many."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hpcolg.arrays import Floats
+from hpcolg.reporting.charts import BORN, YEAR, Axis, Band, Chart, Line, Plot
+from hpcolg.reporting.focus import BORN_SINCE_SHOCK, SINCE_SHOCK
+from hpcolg.reporting.lettering import counted
+from hpcolg.reporting.quantities import OWN_BASE_YEAR, Quantity, quantity
+from hpcolg.reporting.sweeps.stack import Group, Stack, Sweep
+from hpcolg.results.window import OLDEST_VALUED, base_year
+
+# The edges of three bands from the outside in, with the median between them.
+_QUANTILES = [0.0, 0.05, 0.25, 0.5, 0.75, 0.95, 1.0]
+_BANDS = ["all", "90%", "50%"]
+_MOST_PANELS, _MOST_FIGURES = 9, 10
+_MAIN = {
+    "human-capital": [
+        *("benefit_ratio", "pension_output_ratio", "contribution_rate", "dependency_ratio"),
+        *("interest_rate", "wage", "replacement_rate", "average_human_capital"),
+        *("output_per_adult", "foreign_assets_output_ratio"),
+    ],
+    "early-retirement": [
+        *("dependency_ratio", "population_growth", "output", "consumption"),
+        *("debt", "foreign_assets"),
+    ],
+}
+
+
+def main_variables(sweep: Sweep, table: str) -> list[str]:
+    """All that the job kept, if it chose a few; or else those of most interest."""
+    kept = list(sweep.tables[table].variables) if table in sweep.tables else []
+    if table == "aggregates" and sweep.mixes_formulas:
+        kept = [name for name in kept if name != "replacement_rate"]
+    if len(kept) <= _MOST_FIGURES:
+        return kept
+    main = [name for name in _MAIN[sweep.config["model"]] if name in kept]
+    return main if table == "aggregates" and main else kept[: _MOST_FIGURES // 2]
+
+
+def _counts_from_shock(sweep: Sweep) -> bool:
+    return bool(sweep.config["model"] == "early-retirement")
+
+
+def paths(sweep: Sweep) -> Iterator[Chart]:
+    """Aggregates by year."""
+    x = SINCE_SHOCK if _counts_from_shock(sweep) else YEAR
+    for name in main_variables(sweep, "aggregates"):
+        yield from _charts(sweep, name, "aggregates", name, x, sweep.focus.span)
+
+
+def reform_effects(sweep: Sweep) -> Iterator[Chart]:
+    """Each scenario's reform less its own baseline, where the job kept both."""
+    baseline = sweep.tables["baseline"].variables if "baseline" in sweep.tables else {}
+    for name in main_variables(sweep, "aggregates"):
+        if name in baseline:
+            shown = quantity(sweep.tables["aggregates"], name)
+            unit = "percentage points" if shown.axis.unit.startswith("%") else shown.axis.unit
+            axis = Axis(f"Change in {shown.axis.name.lower()}", unit, zero=True)
+            shown = Quantity(axis, shown.scale, "The reform less the same scenario's baseline.")
+            stacks = sweep.stacks("aggregates", name, sweep.focus.span)
+            changes = [stack.less(baseline[name]) for stack in stacks]
+            yield _chart(sweep, f"change_in_{name}", changes, YEAR, shown)
+
+
+def welfare(sweep: Sweep) -> Iterator[Chart]:
+    """A reform's gains by cohort, and welfare by age."""
+    for chart in _charts(sweep, "reform_welfare", "reform", "cev", BORN, sweep.focus.cohorts):
+        yield replace(chart, title="Welfare under the reform")
+    year = base_year(sweep.config) or "the base year"
+    age = Axis("Age at the shock" if _counts_from_shock(sweep) else f"Age in {year}", "years", True)
+    for chart in _charts(sweep, "welfare_by_age", "welfare", "cev", age, (-100, OLDEST_VALUED)):
+        if _counts_from_shock(sweep):
+            yield replace(chart, title="Welfare by age")
+        else:
+            title = f"Welfare by age, against the prices of {year}"
+            yield replace(chart, title=title, caption=f"{chart.caption} {OWN_BASE_YEAR}")
+
+
+def distribution(sweep: Sweep) -> Iterator[Chart]:
+    """The tables by type and by cohort, where the job kept them."""
+    born = BORN_SINCE_SHOCK if _counts_from_shock(sweep) else BORN
+    for table, x, span in [
+        ("types", YEAR, sweep.focus.span),
+        ("cohorts", born, sweep.focus.cohorts),
+    ]:
+        for name in main_variables(sweep, table):
+            yield from _charts(sweep, f"{table}_{name}", table, name, x, span)
+
+
+def _charts(
+    sweep: Sweep, name: str, table: str, variable: str, x: Axis, span: tuple[float, float]
+) -> Iterator[Chart]:
+    """A variable's figure, if the job kept it."""
+    if stacks := sweep.stacks(table, variable, span):
+        yield _chart(sweep, name, stacks, x, quantity(sweep.tables[table], variable))
+
+
+def _chart(sweep: Sweep, name: str, stacks: Sequence[Stack], x: Axis, shown: Quantity) -> Chart:
+    """A panel for each region, type and group with any value but zero."""
+    plots: list[Plot] = []
+    caption, draw = shown.caption + _about_fans(sweep), _lines if sweep.has_few else _fans
+    several = len({stack.region for stack in stacks}) > 1
+    for stack in stacks if sweep.groups else ():
+        if plots and len(plots) + len(sweep.groups) > _MOST_PANELS:
+            caption += " Further regions or types have no room here."
+            break
+        for group, (lines, bands) in zip(sweep.groups, draw(sweep, stack, shown), strict=True):
+            edges = [edge for band in bands for edge in (band.low, band.high)]
+            if np.nan_to_num([*edges, *(line.y for line in lines)]).any():
+                title = ", ".join(filter(None, [stack.region * several, stack.type, group.label]))
+                plots.append(Plot(title, x, shown.axis, lines, bands))
+    return Chart(name, shown.title, plots, caption)
+
+
+def _about_fans(sweep: Sweep) -> str:
+    if sweep.has_few:
+        return ""
+    sizes = {len(group.members) for group in sweep.groups}
+    count = counted(min(sizes), "solved scenario") if len(sizes) == 1 else "the solved scenarios"
+    is_random = all(factor.kind == "draws" for factor in sweep.within)
+    caveat = "" if is_random else "; they are not probabilities"
+    return f" Bands hold the middle shares of {count}, point by point{caveat}."
+
+
+def _lines(sweep: Sweep, stack: Stack, shown: Quantity) -> Iterator[tuple[list[Line], list[Band]]]:
+    values = shown.scale * np.hstack([block[sweep.design.solved] for block in stack.by_columns()])
+    rows = np.cumsum(sweep.design.solved) - 1
+    for group in sweep.groups:
+        yield [Line(sweep.name_of(n), stack.x, values[rows[n]]) for n in group.members], []
+
+
+def _fans(sweep: Sweep, stack: Stack, shown: Quantity) -> Iterator[tuple[list[Line], list[Band]]]:
+    blocks = [
+        [quantiles(block, group, _QUANTILES) for group in sweep.groups]
+        for block in stack.by_columns()
+    ]
+    for edges in shown.scale * np.concatenate(blocks, axis=-1):
+        bands = [Band(label, stack.x, edges[n], edges[-1 - n]) for n, label in enumerate(_BANDS)]
+        yield [Line("median", stack.x, edges[len(_BANDS)])], bands
+
+
+def quantiles(values: Floats, group: Group, shares: Sequence[float]) -> Floats:
+    """`[share, ...]` of `values[scenario, ...]` in a group. NaN is passed over."""
+    ranked = np.sort(values[group.members], axis=0)
+    # numpy's nanquantile loops over the columns in Python, and warns of each empty one.
+    places = np.multiply.outer(shares, np.maximum(np.isfinite(ranked).sum(axis=0) - 1, 0))
+    below, above = (
+        np.take_along_axis(ranked, rounded(places).astype(int), 0)
+        for rounded in (np.floor, np.ceil)
+    )
+    return np.asarray(below + places % 1 * (above - below))

@@ -1,0 +1,163 @@
+"""One number for each scenario, such as the interest rate at the horizon."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hpcolg.arrays import Floats
+from hpcolg.reporting.charts import Axis
+from hpcolg.reporting.content import Finding, Listing
+from hpcolg.reporting.quantities import Quantity, quantity
+from hpcolg.reporting.sweeps.fans import main_variables, quantiles
+from hpcolg.reporting.sweeps.stack import Group, Stack, Sweep
+from hpcolg.results.window import OLDEST_VALUED
+
+# An outcome that moves by less than this share of its size moves by the solver's tolerance.
+_CONSTANT = 1e-6
+_RETIREMENT = [
+    "future_cev",
+    "lowest_cev",
+    "retirement_age",
+    "eligibility_age",
+    "poll_tax",
+    "labour_tax",
+    "fiscal_gap",
+]
+_LEADING = ("benefit_ratio", "pension_output_ratio")
+# Shown in figures, but they say little that the others do not.
+_SECONDARY = ("wage", "replacement_rate", "average_human_capital")
+_MOST_ROWS, _MOST_FINDINGS, _MOST_LISTED = 6, 7, 30
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`values` are scaled, and NaN for a scenario without one."""
+
+    name: str
+    region: str
+    shown: Quantity
+    values: Floats
+
+    @property
+    def varies(self) -> bool:
+        """Whether it differs between scenarios."""
+        known = self.values[np.isfinite(self.values)]
+        return bool(np.ptp(known) > _CONSTANT * max(np.abs(known).max(), 1e-2))
+
+
+def outcomes(sweep: Sweep) -> list[Outcome]:
+    """Of every region shown, the most telling first."""
+    found = [*_scalars(sweep), *_welfare(sweep), *_at_horizon(sweep), *_fitted(sweep)]
+    found.sort(key=lambda outcome: outcome.name not in _LEADING)
+    return [outcome for outcome in found if np.isfinite(outcome.values).any()]
+
+
+def _titled(shown: Quantity, title: str, heading: str) -> Quantity:
+    return replace(shown, axis=replace(shown.axis, name=title), heading=heading)
+
+
+def _scalars(sweep: Sweep) -> Iterator[Outcome]:
+    table = sweep.tables.get("outcome")
+    for name in [name for name in _RETIREMENT if name in table.variables] if table else ():
+        assert table
+        shown = quantity(table, name)
+        yield Outcome(name, sweep.focus.regions[0], shown, shown.scale * table[name][:, 0])
+
+
+def _welfare(sweep: Sweep) -> Iterator[Outcome]:
+    if "outcome" in sweep.tables:
+        return
+    entry = sweep.config.get("ages", {}).get("entry", 0)
+    for name, title, table, span, function in [
+        ("reform_highest", "Reform: best-off cohort", "reform", sweep.focus.cohorts, np.fmax),
+        ("reform_lowest", "Reform: worst-off cohort", "reform", sweep.focus.cohorts, np.fmin),
+        ("entrants", "Welfare of entrants", "welfare", (entry, entry), np.fmin),
+        ("lowest", "Welfare, worst-off age", "welfare", (entry, OLDEST_VALUED), np.fmin),
+    ]:
+        by_region: dict[str, list[Stack]] = {}
+        for stack in sweep.stacks(table, "cev", span):
+            by_region.setdefault(stack.region, []).append(stack)
+        for region, stacks in by_region.items():
+            of_types = ", worst-off type" * (len(stacks) > 1 and name == "entrants")
+            against = ", against its own base year" * (table == "welfare")
+            gain = quantity(sweep.tables[table], "cev")
+            shown = _titled(gain, title + of_types, title + of_types + against)
+            values = function.reduce([stack.reduced(function) for stack in stacks])
+            yield Outcome(name, region, shown, shown.scale * values)
+
+
+def _at_horizon(sweep: Sweep) -> Iterator[Outcome]:
+    year = sweep.focus.horizon
+    when = f"in year {year}" if sweep.config["model"] == "early-retirement" else f"in {year}"
+    for name in sorted(main_variables(sweep, "aggregates"), key=_SECONDARY.__contains__):
+        shown = quantity(sweep.tables["aggregates"], name)
+        for stack in sweep.stacks("aggregates", name, (year, year)):
+            values = shown.scale * stack.reduced(np.fmin)
+            titled = _titled(shown, f"{shown.axis.name} {when}", f"{shown.title} {when}")
+            yield Outcome(name, stack.region, titled, values)
+
+
+def _fitted(sweep: Sweep) -> Iterator[Outcome]:
+    table = sweep.tables["scenarios"]
+    for name in table.variables:
+        if name.startswith("fitted."):
+            shown = Quantity(Axis(f"Fitted {name.removeprefix('fitted.')}"))
+            yield Outcome(name, sweep.focus.regions[0], shown, table[name])
+
+
+def findings(sweep: Sweep, leading: Sequence[Outcome]) -> Iterator[Finding]:
+    """Each outcome's value in a few scenarios, or its median and spread in many."""
+    solved, groups = np.flatnonzero(sweep.design.solved), sweep.groups
+    if all(factor.kind == "grid" for factor in sweep.design.factors):
+        groups = [Group("", solved)]
+    tail, spread = (0.0, "range") if sweep.has_few else (0.05, "middle 90%")
+    for outcome in leading[:_MOST_FINDINGS]:
+        text, notes = outcome.shown.text, [outcome.shown.axis.unit]
+        edges = [
+            list(map(text, quantiles(outcome.values, g, [0.5, tail, 1 - tail]))) for g in groups
+        ]
+        if len(solved) <= _MOST_ROWS:
+            rows = [(_name(sweep, n), text(outcome.values[n])) for n in solved.tolist()]
+        elif len(groups) == 1:
+            notes.append("median")
+            rows = [("", edges[0][0]), (spread, "{1} to {2}".format(*edges[0]))]
+        else:
+            notes.append(f"median ({spread})")
+            rows = [
+                (g.label, "{} ({} to {})".format(*own))
+                for g, own in zip(groups, edges, strict=True)
+            ]
+        yield Finding(outcome.shown.title, "; ".join(filter(None, notes)), rows)
+
+
+def _name(sweep: Sweep, scenario: int) -> str:
+    group = next(group for group in sweep.groups if scenario in group.members)
+    return ", ".join(filter(None, [group.label, sweep.name_of(scenario)]))
+
+
+def listing(sweep: Sweep, every: Sequence[Outcome], leading: Sequence[Outcome]) -> Listing:
+    """Each scenario of a small sweep; or else the quantiles of every outcome."""
+    solved, factors = np.flatnonzero(sweep.design.solved), sweep.design.factors
+    if len(solved) <= _MOST_LISTED:
+        columns = leading[:_MOST_FINDINGS]
+        header = ["No.", *(f.name for f in factors), *(o.shown.axis.label for o in columns)]
+        rows = [
+            [str(n), *(sweep.setting(f, n) for f in factors)]
+            + [outcome.shown.text(outcome.values[n]) for outcome in columns]
+            for n in solved.tolist()
+        ]
+        return Listing("Outcomes by scenario", header, rows, labels=1 + len(factors))
+    several = len({outcome.region for outcome in every}) > 1
+    rows = [
+        [
+            outcome.shown.axis.label,
+            ", ".join(filter(None, [outcome.region * several, group.label])),
+            *map(outcome.shown.text, quantiles(outcome.values, group, [0, 0.05, 0.5, 0.95, 1])),
+        ]
+        for outcome in every
+        if outcome.varies
+        for group in sweep.groups
+    ]
+    header = ["Outcome", "", "Lowest", "5%", "Median", "95%", "Highest"]
+    return Listing("The spread of outcomes", header, rows, labels=2)

@@ -1,0 +1,92 @@
+"""The report on a sweep of either model."""
+
+import numpy as np
+
+from hpcolg.reporting.content import Finding, Listing, Report, sections
+from hpcolg.reporting.focus import Choice
+from hpcolg.reporting.lettering import counted, setting, shortened
+from hpcolg.reporting.quantities import OWN_BASE_YEAR
+from hpcolg.reporting.sweeps import drivers, failures, fans, outcomes
+from hpcolg.reporting.sweeps.design import Factor
+from hpcolg.reporting.sweeps.stack import Sweep
+from hpcolg.results.result import Result
+
+_MOST_VALUES = 8
+
+
+def report(result: Result, choice: Choice, title: str) -> Report:
+    """The spread of outcomes first, then paths, causes and failures."""
+    sweep = Sweep.of(result, choice)
+    design, focus = sweep.design, sweep.focus
+    every = outcomes.outcomes(sweep)
+    leading = [outcome for outcome in every if outcome.region == focus.regions[0]]
+    leading = [outcome for outcome in leading if outcome.varies] or leading
+    rows = [
+        [
+            factor.column if factor.kind in ("grid", "sample") else factor.name,
+            _values(sweep, factor),
+        ]
+        for factor in design.factors
+    ]
+    parts = sections(
+        {
+            "Scenarios": [
+                Listing("What varies", ["Factor", "Values"], rows, labels=2),
+            ],
+            "Paths": fans.paths(sweep),
+            "What the reform changes": fans.reform_effects(sweep),
+            "Welfare": fans.welfare(sweep),
+            "Types and cohorts": fans.distribution(sweep),
+            "Drivers": drivers.charts(sweep, leading),
+            "In numbers": [outcomes.listing(sweep, every, leading)],
+            "Failures and warnings": failures.items(sweep),
+        }
+    )
+    notes, warnings = list(focus.notes), []
+    if len(focus.regions) > 1 and leading:
+        notes.append(
+            f"Findings and drivers are those of the region {focus.regions[0]}. Choose another with "
+            "--region."
+        )
+    if any(outcome.name in ("entrants", "lowest") for outcome in leading):
+        notes.append(OWN_BASE_YEAR)
+    if sweep.mixes_formulas:
+        notes.append(
+            "The replacement rate is left out, since its meaning changes with the pension formula. "
+            "Compare benefit_ratio, and add it to keep.variables if the job names any."
+        )
+    if failed := int((~design.solved).sum()):
+        warnings.append(
+            f"{failed:,} of {counted(len(design.solved), 'scenario')} failed. "
+            + ("All results leave them out, which may bias the spread." if leading else "")
+        )
+    return Report(
+        title,
+        f"A sweep of {counted(len(design.solved), 'scenario')}",
+        [_effort(sweep), *outcomes.findings(sweep, leading)],
+        parts,
+        notes,
+        warnings,
+        inputs={"Job": result.texts.get("job", "")},
+    )
+
+
+def _effort(sweep: Sweep) -> Finding:
+    solved = sweep.design.solved
+    rows = [("solved", f"{solved.sum():,}"), ("failed", f"{(~solved).sum():,}")]
+    passes = sweep.tables["scenarios"]["passes"][solved]
+    note = f"{passes.mean():.1f} passes each, on average" if passes.any() else ""
+    return Finding("Scenarios", note, rows)
+
+
+def _values(sweep: Sweep, factor: Factor) -> str:
+    if factor.kind == "sample":
+        values = sweep.tables["scenarios"][factor.column]
+        return f"sampled, from {np.min(values):.4g} to {np.max(values):.4g}"
+    if factor.kind == "draws":
+        return counted(len(factor.labels), "random projection")
+    texts = [shortened(setting(label), 80) for label in factor.labels[:_MOST_VALUES]]
+    more = len(factor.labels) - len(texts)
+    return "; ".join(
+        texts
+    ) + f"; and {more:,} more, to {shortened(setting(factor.labels[-1]), 80)}" * (more > 0)

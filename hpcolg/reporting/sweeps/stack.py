@@ -1,0 +1,173 @@
+"""A sweep's tables, read in pieces of bounded size."""
+
+import functools
+import itertools
+import math
+import tomllib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from hpcolg.arrays import Floats, Ints
+from hpcolg.reporting.focus import Choice, Focus, choose_focus
+from hpcolg.reporting.lettering import setting, shortened
+from hpcolg.reporting.sweeps.design import PROJECTIONS, Design, Factor, crossed, describe
+from hpcolg.results.result import Result
+from hpcolg.results.tables import Table, Variable
+
+# The most values read at once, unless there are more scenarios than this.
+PIECE = 2**21
+MOST_LINES, _MOST_GROUPS = 9, 6
+
+
+@dataclass(frozen=True)
+class Stack:
+    """One variable of one region and type: a row for each scenario, and a column for each `x`."""
+
+    region: str
+    type: str
+    x: np.ndarray
+    _variable: Variable
+    _middle: tuple[int, ...]  # the places of the region and the type
+    _start: int
+    _less: Variable | None = None  # subtracted from it
+
+    def read(self, scenarios: slice, columns: slice = slice(None)) -> Floats:
+        """A block."""
+        first, stop, _ = columns.indices(len(self.x))
+        index = (scenarios, *self._middle, slice(self._start + first, self._start + stop))
+        values = np.asarray(self._variable.values[index])
+        return values - self._less.values[index] if self._less else values
+
+    def less(self, other: Variable) -> "Stack":
+        """The difference from a variable over the same coordinates."""
+        return replace(self, _less=other)
+
+    def by_columns(self) -> Iterator[Floats]:
+        """Blocks of all scenarios, from left to right."""
+        step = max(1, PIECE // self._variable.values.shape[0])
+        for first in range(0, len(self.x), step):
+            yield self.read(slice(None), slice(first, first + step))
+
+    def reduced(self, function: np.ufunc) -> Floats:
+        """For each scenario, a function such as `fmin` over all columns."""
+        step = max(1, PIECE // len(self.x))
+        firsts = range(0, self._variable.values.shape[0], step)
+        return np.concatenate([function.reduce(self.read(slice(n, n + step)), 1) for n in firsts])
+
+
+@dataclass(frozen=True)
+class Group:
+    """The solved scenarios that share a panel."""
+
+    label: str
+    members: Ints
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """A sweep, and what to show of it. `within` are the factors that vary within a group."""
+
+    tables: Mapping[str, Table]
+    config: Mapping[str, Any]
+    design: Design
+    focus: Focus
+    groups: Sequence[Group]
+    within: Sequence[Factor]
+
+    @classmethod
+    def of(cls, result: Result, choice: Choice) -> "Sweep":
+        """Reads only the table of scenarios and, if it is kept, one scenario's population."""
+        config, design = tomllib.loads(result.config) | {"model": result.model}, Design.of(result)
+        tables = result.tables.values()
+        years = next(
+            (table["year"] for table in tables if "year" in table.coords), np.arange(10**4)
+        )
+        focus = choose_focus(choice, config, years, _sizes(result.tables, config, design))
+        between = _between(design)
+        numbers = crossed(between, len(design.solved))
+        members = [np.flatnonzero((numbers == n) & design.solved) for n in range(numbers.max() + 1)]
+        groups = [Group(describe(between, own[0]), own) for own in members if own.size]
+        within = [factor for factor in design.factors if factor not in between]
+        return cls(result.tables, config, design, focus, groups, within)
+
+    @property
+    def has_few(self) -> bool:
+        """Whether every scenario can have a line of its own."""
+        return all(len(group.members) <= MOST_LINES for group in self.groups)
+
+    @functools.cached_property
+    def mixes_formulas(self) -> bool:
+        """Whether scenarios, or a reform and its baseline, may differ in their pension formula."""
+        columns, reform = self.tables["scenarios"].variables, self.config.get("reform", {})
+        return "formula" in str(reform) or any(
+            "formula" in f"{name} {set(column.values[:PIECE].tolist())}"
+            for name, column in columns.items()
+            if name.startswith(("region", "reform")) and column.values.dtype.kind in "UO"
+        )
+
+    def name_of(self, scenario: int) -> str:
+        """What tells a scenario from the others of its group."""
+        if any(factor.kind == "sample" for factor in self.within):
+            return f"scenario {scenario}"
+        return describe(self.within, scenario)
+
+    def setting(self, factor: Factor, scenario: int) -> str:
+        """A scenario's own value of a factor, and not that of its bin."""
+        column = self.tables["scenarios"].variables[factor.column]
+        return shortened(setting(column.values[scenario : scenario + 1].tolist()[0]), 60)
+
+    def stacks(self, table: str, name: str, span: tuple[float, float]) -> list[Stack]:
+        """A variable over `span` of its last dimension, for each region shown and each type."""
+        if table not in self.tables or name not in self.tables[table].variables:
+            return []
+        own, variable = self.tables[table], self.tables[table].variables[name]
+        _, *middle, last = variable.dims
+        inside = np.flatnonzero((span[0] <= own[last]) & (own[last] <= span[1]))
+        if not inside.size or not set(middle) <= {"region", "type"}:
+            return []
+        labels = {dim: own[dim].tolist() for dim in middle}
+        wanted = [self.focus.regions if dim == "region" else labels[dim] for dim in middle]
+        stacks = []
+        for found in itertools.product(*wanted):
+            keys = dict(zip(middle, found, strict=True))
+            if all(key in labels[dim] for dim, key in keys.items()):
+                places = tuple(labels[dim].index(key) for dim, key in keys.items())
+                region, kind = keys.get("region", self.focus.regions[0]), keys.get("type", "")
+                stacks.append(Stack(region, kind, own[last][inside], variable, places, inside[0]))
+        return stacks
+
+
+def _sizes(
+    tables: Mapping[str, Table], config: Mapping[str, Any], design: Design
+) -> dict[str, float]:
+    regions = next((t["region"].tolist() for t in tables.values() if "region" in t.coords), None)
+    sizes = dict.fromkeys(regions or config.get("regions", ["home"]), 0.0)
+    if "aggregates" in tables and "adults" in tables["aggregates"].variables:
+        table = tables["aggregates"]
+        now = int(np.abs(table["year"] - 2020).argmin())
+        adults = table.variables["adults"].values[int(design.solved.argmax()), :, now]
+        sizes |= dict(zip(table["region"].tolist(), np.nan_to_num(adults).tolist(), strict=True))
+    return sizes
+
+
+def _between(design: Design) -> list[Factor]:
+    """The factors that get panels: a fan must show uncertainty, and not a choice of policy."""
+    factors = design.factors
+    if len(design.solved) <= MOST_LINES and not any(f.kind in PROJECTIONS for f in factors):
+        return []
+    for kinds in (("draws", "sample"), (*PROJECTIONS, "sample")):
+        rest = [factor for factor in factors if factor.kind not in kinds]
+        if len(rest) < len(factors) and _combinations(rest) <= _MOST_GROUPS:
+            return rest
+    for factor in sorted(factors, key=lambda factor: len(factor.labels)):
+        lines = len(design.solved) // len(factor.labels)
+        if len(factor.labels) <= _MOST_GROUPS and lines <= MOST_LINES:
+            return [factor]
+    return []
+
+
+def _combinations(factors: Sequence[Factor]) -> int:
+    return math.prod(len(factor.labels) for factor in factors)

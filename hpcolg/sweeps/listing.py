@@ -1,0 +1,147 @@
+"""The `scenarios` table and the header of a sweep's file, made a piece at a time."""
+
+import json
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from hpcolg.arrays import Ints
+from hpcolg.config.document import UNSET
+from hpcolg.results.result import Result
+from hpcolg.results.shards import FAILED, Catalogue
+from hpcolg.results.tables import Table, Variable
+from hpcolg.sweeps.axes import Axis
+from hpcolg.sweeps.plan import Plan, as_written, value_at
+from hpcolg.sweeps.progress import counted
+
+FITTED = "fitted."
+_PIECE = 2**14
+_SHOWN_FAILURES = 3
+
+
+def column_name(key: str) -> str:
+    """HDF5 reads a slash as a group."""
+    return key.replace("/", "%2F")
+
+
+@dataclass(frozen=True)
+class _Column:
+    """Values that are looked up when a slice of them is written."""
+
+    dtype: np.dtype
+    count: int
+    at: Callable[[Ints], Any]
+
+    def __getitem__(self, rows: slice) -> np.ndarray:
+        return np.asarray(self.at(np.arange(*rows.indices(self.count))), self.dtype)
+
+
+class _Notes:
+    """The reasons, warnings and fitted values of all scenarios, with each distinct text once."""
+
+    def __init__(self, catalogue: Catalogue) -> None:
+        count, numbers = len(catalogue.places), {"": 0}
+        self.reason, self.warnings = np.zeros(count, np.int32), np.zeros(count, np.int32)
+        fitted: dict[str, np.ndarray] = {}
+        for first in range(0, count, _PIECE):
+            piece = catalogue.notes(catalogue.places[first : first + _PIECE])
+            for n, notes in sorted(piece, key=lambda pair: pair[0]):
+                texts = notes.get("reason", ""), "\n".join(notes.get("warnings", ()))
+                for column, text in zip((self.reason, self.warnings), texts, strict=True):
+                    column[first + n] = numbers.setdefault(text, len(numbers))
+                for key, value in notes.get("fitted", {}).items():
+                    if key not in fitted:
+                        fitted[key] = np.full(count, np.nan)
+                    fitted[key][first + n] = value
+        self.fitted, self.texts = fitted, np.array(list(numbers), object)
+
+
+def front_matter(plan: Plan, config: Any, digests: dict[str, str], catalogue: Catalogue) -> Result:
+    """A sweep's result without its stacked tables. `config` is the base's."""
+    notes = _Notes(catalogue)
+    failed = catalogue.places["shape"] == FAILED
+    warnings = list(_warnings(notes))
+    axes = [
+        {
+            "kind": axis.kind,
+            "size": axis.size,
+            "columns": ["name"] * bool(axis.names) + list(map(column_name, axis.keys)),
+        }
+        for axis in plan.axes
+    ]
+    sources = plan.sources
+    places = {"base": sources.base.origin, "folder": str(sources.base.folder)}
+    texts = {
+        "summary": "\n".join(_summary(plan, failed, catalogue.places["passes"], notes)),
+        "axes": json.dumps(axes),
+        "job": tomli_w.dumps(sources.job.table),
+        "base": tomli_w.dumps(sources.base.table),
+        "places": json.dumps(places | {"anchors": sources.anchors}),
+        "inputs": json.dumps(digests),
+        "failed": str(failed.sum()),
+    }
+    table = Table({"scenario": np.arange(plan.count)}, dict(_columns(plan, catalogue, notes)))
+    tables = {"scenarios": table}
+    return Result(config.model, config.to_toml(), tables, tuple(warnings), "sweep", texts)
+
+
+def _columns(plan: Plan, catalogue: Catalogue, notes: _Notes) -> Iterator[tuple[str, Variable]]:
+    def looked_up(values: np.ndarray, at: Callable[[Ints], Any], about: str) -> Variable:
+        column = _Column(values.dtype, plan.count, lambda scenarios: values[at(scenarios)])
+        return Variable(("scenario",), column, "", about)
+
+    def along(axis: Axis, stride: int, values: np.ndarray, about: str) -> Variable:
+        return looked_up(values, lambda scenarios: scenarios // stride % axis.size, about)
+
+    is_failed = (catalogue.places["shape"] == FAILED).view(np.int8)
+    statuses = np.array(["solved", "failed"], object)
+    yield "status", looked_up(statuses, is_failed.take, "Whether an equilibrium was found")
+    for n, axis in enumerate(plan.axes):
+        stride = math.prod(later.size for later in plan.axes[n + 1 :])
+        if axis.names:
+            yield "name", along(axis, stride, np.array(axis.names, object), "The job's name for it")
+        for key in axis.keys:
+            values = _by_level(axis, key, value_at(plan.base, key))
+            yield column_name(key), along(axis, stride, values, f"The value of {key}")
+    for key, values in notes.fitted.items():
+        about = f"The calibrated value of {key}"
+        yield column_name(FITTED + key), Variable(("scenario",), values, "", about)
+    passes = catalogue.places["passes"].astype(np.int64)
+    yield "passes", Variable(("scenario",), passes, "", "Passes over all households")
+    yield "reason", looked_up(notes.texts, notes.reason.take, "Why the scenario failed")
+    yield "warnings", looked_up(notes.texts, notes.warnings.take, "What its run reported, by line")
+
+
+def _by_level(axis: Axis, key: str, default: Any) -> np.ndarray:
+    """A key's value at each level: numbers if all are, or else text."""
+    values = [axis.level(level).get(key, default) for level in range(axis.size)]
+    if all(type(value) is int and abs(value) < 2**63 for value in values):
+        return np.array(values, np.int64)
+    if all(type(value) in (int, float) or value in (None, UNSET) for value in values):
+        return np.array([np.nan if value in (None, UNSET) else value for value in values], float)
+    return np.array(["" if value is None else as_written(value) for value in values], object)
+
+
+def _warnings(notes: _Notes) -> Iterator[str]:
+    if len(warned := np.flatnonzero(notes.warnings)):
+        first = notes.texts[notes.warnings[warned[0]]].splitlines()[0]
+        yield (
+            f"The table scenarios has warnings for {counted(len(warned), 'scenario')}. The first, "
+            f"for scenario {warned[0]}: {first}"
+        )
+
+
+def _summary(plan: Plan, failed: np.ndarray, passes: np.ndarray, notes: _Notes) -> Iterator[str]:
+    solved = int((~failed).sum())
+    effort = f", in {passes.sum() / solved:.1f} passes each on average" if passes.any() else ""
+    yield (
+        f"{counted(plan.count, 'scenario')} of {plan.sources.base.origin}: {solved:,} solved"
+        f"{effort}; {plan.count - solved:,} failed."
+    )
+    for scenario in np.flatnonzero(failed)[:_SHOWN_FAILURES].tolist():
+        about = plan.document(scenario).origin.removeprefix(f"{plan.origin}, s")
+        yield f"S{about}: {notes.texts[notes.reason[scenario]]}"

@@ -1,0 +1,211 @@
+"""A job's scenarios by number. Each is made when asked for, so a plan of any size is small."""
+
+import glob
+import json
+import math
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from hpcolg.config.document import UNSET, Document, read_document, split_key
+from hpcolg.config.section import validate
+from hpcolg.config.shipped import shipped_files
+from hpcolg.config.sweep import SweepConfig, join_key
+from hpcolg.errors import InputError
+from hpcolg.sweeps.axes import job_axes
+
+_DATA_FILE = re.compile(r"\.(csv|tsv|txt|dat|gz|zip|xlsx?)$", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Sources:
+    """All that was read to make a plan. The root reads it, and shares it."""
+
+    job: Document
+    base: Document  # as in its file
+    # The absolute path for each file name in the job, since those are relative to the job's folder.
+    anchors: Mapping[str, str]
+
+
+def read_job(name: str | os.PathLike[str]) -> Document:
+    """A file, or an example of either kind."""
+    return read_document(name, "configs" if os.fspath(name) in shipped_files("configs") else "jobs")
+
+
+def read_sources(
+    name: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None
+) -> Sources:
+    """Read a job and its base. `overrides` change the base, as the job's `[set]` does."""
+    job = read_job(name)
+    if "base" not in job.table and {"regions", "model", "time"} & set(job.table):
+        raise InputError(
+            f"{job.origin} is an economy, not a job. Solve it with `hpcolg run`, or write a job "
+            "that names it as its base; `hpcolg init` lists examples."
+        )
+    config = validate(SweepConfig, job)
+    if overrides:
+        changes = {join_key(split_key(key)): value for key, value in overrides.items()}
+        job = replace(job, table={**job.table, "set": config.set | changes})
+    if config.projections and config.projections.files:
+        files = [each for own in config.projections.files for each in _matching(own, job)]
+        projections = {**job.table["projections"], "files": files}
+        job = replace(job, table={**job.table, "projections": projections})
+    beside = job.folder / os.path.expanduser(config.base)
+    is_preset = config.base in shipped_files("configs") and not os.path.isfile(beside)
+    try:
+        base = read_document(shipped_files("configs")[config.base] if is_preset else beside)
+    except InputError as error:
+        raise InputError(f"{job.origin}: base: {error}") from None
+    base = replace(base, origin=config.base, folder=job.folder if is_preset else base.folder)
+
+    anchors = {}
+    for text in texts_in({key: own for key, own in job.table.items() if key != "base"}):
+        own, bases = (folder / os.path.expanduser(text) for folder in (job.folder, base.folder))
+        # A word such as "medium" or "Australia/New Zealand" must stay a word.
+        is_found = os.path.isfile(own) and ("." in text or "/" in text)
+        if is_found or (_DATA_FILE.search(text) and not os.path.isfile(bases)):
+            anchors[text] = os.path.abspath(own)
+    return Sources(job, base, anchors)
+
+
+def _matching(files: dict[str, Any], job: Document) -> list[dict[str, Any]]:
+    """One projection for each match of a pattern. Several patterns pair off in sorted order."""
+    matches = {
+        key: sorted(glob.glob(os.path.expanduser(name), root_dir=job.folder), key=_naturally)
+        for key, name in files.items()
+        if isinstance(name, str) and "*" in name
+    }
+    for key, found in matches.items():
+        if not found:
+            raise InputError(
+                f"{job.origin}: projections.files: nothing in {job.folder} matches {files[key]}. "
+                "Check the pattern."
+            )
+    if len({len(found) for found in matches.values()}) > 1:
+        counts = " and ".join(f"{files[key]} {len(found)}" for key, found in matches.items())
+        raise InputError(
+            f"{job.origin}: projections.files: patterns that go together must match equally many "
+            f"files, not {counts}. Add those that are missing."
+        )
+    rows = zip(*matches.values(), strict=True)
+    return [files | dict(zip(matches, row, strict=True)) for row in rows] or [files]
+
+
+def _naturally(name: str) -> list[Any]:
+    """So that 2.csv comes before 10.csv."""
+    return [int(part) if n % 2 else part for n, part in enumerate(re.split("([0-9]+)", name))]
+
+
+def texts_in(value: Any) -> Iterator[str]:
+    """Every text in a TOML value, at any depth."""
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, Mapping | list | tuple):
+        for inner in value.values() if isinstance(value, Mapping) else value:
+            yield from texts_in(inner)
+
+
+def value_at(document: Document, key: str) -> Any:
+    """The value of a dotted key, or None."""
+    value: Any = document.table
+    for part in split_key(key):
+        value = value.get(part) if isinstance(value, dict) else None
+    return value
+
+
+def as_written(value: Any) -> str:
+    """A value on one line, as in TOML. A word stands without quotes."""
+    return value if isinstance(value, str) else _inline(value)
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {_inline(own)}" for key, own in value.items()) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_inline, value))}]"
+    return json.dumps(value, ensure_ascii=False, default=str)
+
+
+class Plan:
+    """All combinations of the axes' levels, numbered from 0 with the last axis fastest."""
+
+    def __init__(self, sources: Sources) -> None:
+        self.sources, self.origin = sources, sources.job.origin
+        self.job = validate(SweepConfig, sources.job)
+        base = replace(sources.base, origin=f"{self.origin}: base {sources.base.origin}")
+        if self.job.calibration is not None:
+            calibration = self._anchored(self.job.calibration)
+            base = replace(base, table={**base.table, "calibration": calibration})
+        self.base = base.with_overrides(self._anchored(self.job.set))
+        regions = self.base.table.get("regions")
+        try:
+            self.axes = tuple(job_axes(self.job, list(regions) if type(regions) is dict else []))
+        except InputError as error:
+            raise InputError(f"{self.origin}: {error}") from None
+        self.count = math.prod(axis.size for axis in self.axes)
+        self._refuse_overlaps()
+
+    def levels(self, scenario: int) -> list[int]:
+        """A scenario's level on each axis."""
+        levels = []
+        for axis in reversed(self.axes):
+            scenario, level = divmod(scenario, axis.size)
+            levels.append(level)
+        return levels[::-1]
+
+    def number(self, levels: Sequence[int]) -> int:
+        """The inverse of `levels`."""
+        scenario = 0
+        for axis, level in zip(self.axes, levels, strict=True):
+            scenario = scenario * axis.size + level
+        return scenario
+
+    def overrides(self, scenario: int) -> dict[str, Any]:
+        """The keys that a scenario sets, as the job wrote them."""
+        overrides: dict[str, Any] = {}
+        for axis, level in zip(self.axes, self.levels(scenario), strict=True):
+            overrides |= axis.level(level)
+        return overrides
+
+    def document(self, scenario: int, overrides: Mapping[str, Any] | None = None) -> Document:
+        """A scenario's config, under a name that says in messages which scenario it is."""
+        overrides = overrides or self.overrides(scenario)
+        shown = [f"{key} = {as_written(value)[:60]}" for key, value in overrides.items()]
+        if names := self.axes[0].names:
+            shown.insert(0, names[self.levels(scenario)[0]])
+        about = ", ".join(shown[:6]) + ", ..." * (len(shown) > 6)
+        base = replace(self.base, origin=f"{self.origin}, scenario {scenario} ({about})")
+        changes = {
+            key: self._anchored(value)
+            for key, value in overrides.items()
+            # In a grid, "unset" also stands for a base that lacks the key anyway.
+            if not (value == UNSET and key in self.job.grid and value_at(base, key) is None)
+        }
+        return base.with_overrides(changes)
+
+    def _anchored(self, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: self._anchored(inner) for key, inner in value.items()}
+        if isinstance(value, list):
+            return [self._anchored(inner) for inner in value]
+        return self.sources.anchors.get(value, value) if isinstance(value, str) else value
+
+    def _refuse_overlaps(self) -> None:
+        """A key is set in the order of the axes, so a later one would undo an earlier one."""
+        earlier = [(key, "set") for key in self.job.set]
+        for axis in self.axes:
+            for key in axis.keys:
+                if key == "model":
+                    raise InputError(
+                        f"{self.origin}: model cannot vary within a sweep. Write a job for each."
+                    )
+                parts = split_key(key)
+                for other, place in earlier:
+                    if axis.kind != "scenarios" and split_key(other)[: len(parts)] == parts:
+                        raise InputError(
+                            f"{self.origin}: {other} in {place} has no effect, since {axis.kind} "
+                            f"sets {key} in every scenario. Keep one of them."
+                        )
+                earlier.append((key, axis.kind))
