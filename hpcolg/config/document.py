@@ -1,6 +1,7 @@
-"""A TOML file before validation, and changes to it by dotted key."""
+"""A config before validation, and changes to it by dotted key."""
 
 import copy
+import datetime
 import os
 import re
 import tomllib
@@ -16,6 +17,7 @@ from hpcolg.errors import InputError, suggestion
 # TOML has no null, so this word takes a key out.
 UNSET = "unset"
 _LARGEST_FILE = 16 * 2**20
+_DEEPEST = 32
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,8 @@ class Document:
     def with_overrides(self, overrides: Mapping[str, Any] | None) -> "Document":
         """A copy with each dotted key replaced by its value, or taken out by None or "unset"."""
         table = copy.deepcopy(self.table)
-        for key, value in (overrides or {}).items():
-            self._assign(table, key, _plain(value))
+        for key, value in plain_overrides(overrides).items():
+            self._assign(table, key, value)
         return replace(self, table=table)
 
     def files(self) -> list[Path]:
@@ -48,7 +50,7 @@ class Document:
                     f"{self.origin}: cannot set {key}, since {whole} is {table!r} and not a "
                     f"table. Set {whole} as a whole."
                 )
-        if value is not None and value != UNSET:
+        if value != UNSET:
             table[last] = value
         elif last in table:
             del table[last]
@@ -69,15 +71,52 @@ def _texts(value: Any) -> Iterator[str]:
             yield from _texts(inner)
 
 
-def _plain(value: Any) -> Any:
-    """A Python or numpy value as TOML would have given it."""
+def plain_overrides(overrides: object) -> dict[str, Any]:
+    """A copy of the overrides that holds only what TOML can, with "unset" in place of None."""
+    if overrides is None:
+        return {}
+    if not isinstance(overrides, Mapping):
+        raise InputError(
+            f"The overrides are of type {type(overrides).__name__}. Give a dict of dotted keys, "
+            'such as {"preferences.beta": 0.99}.'
+        )
+    return {
+        key: UNSET if value is None else _plain(value, split_key(key))
+        for key, value in overrides.items()
+    }
+
+
+def _plain(value: Any, path: list[str], depth: int = 0) -> Any:
+    """A copy of a Python value, as TOML would have given it. `path` is its key, in parts."""
+    key = ".".join(path[:8])
+    if depth > _DEEPEST:
+        raise InputError(f"{key} is nested over {_DEEPEST} deep, or holds itself. Flatten it.")
+    # Where a config lists changes to another, None takes a key out. Elsewhere it leaves one out.
+    is_change = path[:1] in (["set"], ["grid"], ["scenarios"]) or (
+        path[:1] == ["reform"] and "regions" in path[1:]
+    )
+    if value is None and is_change:
+        return UNSET
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        if len(set(map(str, value))) < len(value):
+            raise InputError(f"{key or 'The dict'} has a key as both number and text. Keep one.")
+        return {
+            str(name): _plain(item, [*path, str(name)], depth + 1)
+            for name, item in value.items()
+            if item is not None or is_change
+        }
+    if isinstance(value, list | tuple | range):
+        return [_plain(item, path, depth + 1) for item in value]
     if isinstance(value, os.PathLike):
-        return os.fspath(value)
-    return value.tolist() if hasattr(value, "tolist") else value
+        return os.fsdecode(value)
+    if hasattr(value, "tolist") and not isinstance(value, type):
+        return _plain(value.tolist(), path, depth + 1)
+    if isinstance(value, str | int | float | datetime.date | datetime.time):
+        return value
+    raise InputError(
+        f"{key} is of type {type(value).__name__}, which a config cannot hold. Give a number, "
+        "text, True or False, or a list or dict of them."
+    )
 
 
 def split_key(key: str) -> list[str]:
@@ -150,3 +189,25 @@ def read_document(source: str | os.PathLike[str], shipped: str = "configs") -> D
     if len(content) > _LARGEST_FILE:
         raise InputError(f"{name} is over 16 MB, too large for a config. Name a TOML file.")
     return parse_document(text, name, Path.cwd() if is_example else path.absolute().parent)
+
+
+def document_of(source: object, shipped: str = "configs") -> Document:
+    """A document from a path, the name of a shipped example, a dict, or TOML text.
+
+    The paths in a dict or a text are relative to the working directory.
+    """
+    if isinstance(source, Mapping):
+        return Document(_plain(source, []), "the dict", Path.cwd())
+    if isinstance(source, str) and _is_toml(source):
+        return parse_document(source.removeprefix("\ufeff"), "the text", Path.cwd())
+    if isinstance(source, str | os.PathLike):
+        return read_document(os.fsdecode(source), shipped)
+    raise InputError(
+        f"Cannot read a config from a value of type {type(source).__name__}. Give a path, the "
+        "name of an example, a dict, or TOML text."
+    )
+
+
+def _is_toml(text: str) -> bool:
+    is_path = os.path.exists(text) or text.endswith(".toml")
+    return "\n" in text or ("=" in text and not is_path)
