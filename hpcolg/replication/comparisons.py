@@ -6,7 +6,14 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Literal
 
+import numpy as np
+
 from hpcolg.arrays import Floats
+from hpcolg.reporting import charts
+
+Line = tuple[Floats, Floats]  # x and y
+# A line with fewer points than this gets markers, so that nobody takes it for a curve.
+_FEW_POINTS = 12
 
 
 class Kind(StrEnum):
@@ -20,7 +27,7 @@ class Kind(StrEnum):
 
 
 @dataclass(frozen=True)
-class Cell:
+class PaperCell:
     """A published number beside the computed one, both in the paper's units.
 
     A cell has no tolerance if it is a bound, is not expected to be reproduced, or is misprinted;
@@ -45,12 +52,12 @@ class Cell:
         return self.tolerance is not None and abs(gap) <= self.tolerance
 
 
-def with_repeats_marked(cells: Iterable[Cell]) -> list[Cell]:
+def with_repeats_marked(cells: Iterable[PaperCell]) -> list[PaperCell]:
     """A number repeats an earlier one if both its published and its computed value are the same.
 
     Claims and checks are left alone, since all those that hold are 1 on both sides.
     """
-    marked: list[Cell] = []
+    marked: list[PaperCell] = []
     numbers = (Kind.RESULT, Kind.INPUT)
     for cell in cells:
         is_repeat = cell.kind in numbers and any(
@@ -65,11 +72,11 @@ def with_repeats_marked(cells: Iterable[Cell]) -> list[Cell]:
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """Some results under other inputs. They explain a miss, and are never counted."""
+    """Some results under other inputs. They explain a discrepancy, and are never counted."""
 
     title: str
     published: Mapping[str, float | None]  # by column; None where the paper prints no number
-    rows: Mapping[str, Sequence[float]]  # by the inputs
+    rows: Mapping[str, Sequence[float]]  # by the name of the inputs
     note: str = ""
 
     def largest_gap(self, row: str) -> float:
@@ -82,17 +89,28 @@ class Sensitivity:
 class PaperFigure:
     """One panel of a paper's figure, as data."""
 
-    name: str  # fit for a file name
+    name: str  # usable as a file name
     title: str
     x_label: str
     y_label: str
-    lines: Mapping[str, tuple[Floats, Floats]]  # x and y, by legend entry
+    lines: Mapping[str, Line]  # by legend entry
+
+    def chart(self) -> charts.Chart:
+        """The figure in the form that `reporting` draws."""
+        lines = [
+            charts.Line(label, x, y, "joined dots" if len(x) < _FEW_POINTS else "line")
+            for label, (x, y) in self.lines.items()
+        ]
+        x = charts.Axis(self.x_label, whole=all((line.x % 1 == 0).all() for line in lines))
+        signs = {sign for line in lines for sign in np.sign(line.y).tolist()}
+        y = charts.Axis(self.y_label, zero={-1, 1} <= signs)
+        return charts.Chart(self.name, self.title, [charts.Plot(self.title, x, y, lines)])
 
 
 @dataclass(frozen=True)
 class Replication:
-    """A paper's tables and main figures, and what moves the results that are missed."""
+    """A paper's tables and main figures, and what moves the results that are not reproduced."""
 
-    cells: Sequence[Cell]
+    cells: Sequence[PaperCell]
     figures: Sequence[PaperFigure] = ()
     sensitivities: Sequence[Sensitivity] = ()

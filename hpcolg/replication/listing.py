@@ -1,4 +1,4 @@
-"""Published beside computed, for people and for programs."""
+"""Print the published numbers beside the computed ones, as text or as CSV."""
 
 import math
 import textwrap
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import TextIO
 
-from hpcolg.replication.comparisons import Cell, Kind, Replication, Sensitivity
+from hpcolg.replication.comparisons import Kind, PaperCell, Replication, Sensitivity
 from hpcolg.results.export import write_rows
 from hpcolg.results.summary import aligned
 
@@ -20,10 +20,10 @@ _MOST_DECIMALS = 6
 _WIDTH = 96
 
 
-def write_csv(stream: TextIO, cells: Sequence[Cell]) -> None:
+def write_csv(stream: TextIO, cells: Sequence[PaperCell]) -> None:
     """One row a cell, in full precision. Tolerance and bound are empty where a cell has none."""
 
-    def row(cell: Cell) -> tuple[str | float, ...]:
+    def row(cell: PaperCell) -> tuple[str | float, ...]:
         tolerance = math.nan if cell.tolerance is None else cell.tolerance
         numbers = map(float, (cell.published, cell.computed, tolerance))
         return cell.table, cell.cell, *numbers, cell.kind.value, cell.bound or ""
@@ -33,7 +33,7 @@ def write_csv(stream: TextIO, cells: Sequence[Cell]) -> None:
 
 def as_text(replication: Replication) -> str:
     """Each table with its notes beneath it, and then the findings."""
-    tables: dict[str, list[Cell]] = {}
+    tables: dict[str, list[PaperCell]] = {}
     for cell in replication.cells:
         tables.setdefault(cell.table, []).append(cell)
     return "\n\n".join([*(_table(*table) for table in tables.items()), findings(replication)])
@@ -44,7 +44,7 @@ def findings(replication: Replication) -> str:
     return "\n\n".join([*map(_sensitivity, replication.sensitivities), verdict(replication.cells)])
 
 
-def verdict(cells: Sequence[Cell]) -> str:
+def verdict(cells: Sequence[PaperCell]) -> str:
     """How many of the distinct published results are reproduced, and then the other kinds."""
     by_kind = {kind: [cell for cell in cells if cell.kind == kind] for kind in Kind}
 
@@ -61,7 +61,7 @@ def verdict(cells: Sequence[Cell]) -> str:
     return "\n".join([*lines, "Counted apart:", *apart] if apart else lines)
 
 
-def _table(title: str, cells: Sequence[Cell]) -> str:
+def _table(title: str, cells: Sequence[PaperCell]) -> str:
     notes = list(dict.fromkeys(cell.note for cell in cells if cell.note))
     rows, marks = [[title, "published", "computed", "tolerance"]], [""]
     for cell in cells:

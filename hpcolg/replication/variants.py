@@ -1,6 +1,6 @@
-"""Variants of a shipped economy, dealt over ranks and cut down to what a paper reports."""
+"""Solve variants of a preset, partitioned among ranks, and keep what a paper reports."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -16,15 +16,15 @@ from hpcolg.equilibrium.solve import solve_equilibrium, solve_reform
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.outcomes.outcome import build_result
 from hpcolg.parallel.team import Team
-from hpcolg.replication.comparisons import Cell, Kind
+from hpcolg.replication.comparisons import Line
 from hpcolg.results.tables import Table
 
 Key = TypeVar("Key", bound=Hashable)
-Line = tuple[Floats, Floats]
+LAST_YEAR_SHOWN = 2050
 
 
 @dataclass(frozen=True)
-class Run:
+class SolvedVariant:
     """An audited solution. Its methods read the first region, unless another is given."""
 
     aggregates: Table
@@ -48,13 +48,18 @@ class Run:
         output = self.path("output_per_adult", *span) * self.path("productivity", *span)
         return 100 * (output[1:] / output[:-1] - 1)
 
-    def line(self, name: str, last: int, scale: float | None = 100.0) -> Line:
-        """An aggregate from the base year on, times `scale`; for None, as an index."""
-        values = self.path(name, self.base_year, last)
-        return np.arange(self.base_year, last + 1.0), values * (scale or 100 / values[0])
+    @property
+    def years_shown(self) -> Floats:
+        """The years of a figure."""
+        return np.arange(self.base_year, LAST_YEAR_SHOWN + 1.0)
 
-    def fall_in_interest(self, last: int) -> float:
-        """From the base year to another, in points."""
+    def line(self, name: str, scale: float | None = 100.0) -> Line:
+        """An aggregate in the years shown, times `scale`, or as an index if that is None."""
+        values = self.path(name, self.base_year, LAST_YEAR_SHOWN)
+        return self.years_shown, values * (scale or 100 / values[0])
+
+    def fall_in_interest(self, last: int = LAST_YEAR_SHOWN) -> float:
+        """From the base year to another, in percentage points."""
         return 100 * (self.at("interest_rate", self.base_year) - self.at("interest_rate", last))
 
     def living(self, name: str = "cev") -> Line:
@@ -79,15 +84,7 @@ class Run:
         return float(self.living()[1].min())
 
 
-def calibration_targets(run: Run, years: tuple[int, int]) -> Iterator[Cell]:
-    """The averages that both human-capital papers fit their parameters to."""
-    for label, name, scale, published, tolerance in [
-        ("capital over output", "capital_output_ratio", 1, 2.8, 0.1),
-        ("investment over output (%)", "investment_output_ratio", 100, 20.0, 1.0),
-        ("hours (% of time)", "average_hours", 100, 33.3, 2.0),
-    ]:
-        computed = scale * float(run.path(name, *years).mean())
-        yield Cell("Calibration targets", label, published, computed, tolerance, kind=Kind.INPUT)
+Measure = Callable[[SolvedVariant], float]
 
 
 def solve_variants(
@@ -95,22 +92,22 @@ def solve_variants(
     variants: Mapping[Key, Mapping[str, Any]],
     team: Team,
     detail: Callable[[Key, Solution, Solution | None], Any] = lambda *_: None,
-) -> dict[Key, Run]:
+) -> dict[Key, SolvedVariant]:
     """Solve a preset under each set of overrides.
 
     `detail` is given each variant's key, solution and reform, on the rank that solved them.
     """
-    # By its path, so that a file of the preset's name in the working folder cannot stand in.
+    # Read by its path, so that a file of the same name in the working folder is not used instead.
     document = read_document(shipped_files("configs")[preset])
 
-    def run(key: Key) -> Run:
+    def run(key: Key) -> SolvedVariant:
         config = parse_economy(document.with_overrides(variants[key]))
         baseline = solve_equilibrium(build_economy(config, build_demographies(config)))
         reform = solve_reform(baseline) if config.reform else None
         result = build_result(baseline, reform)
         assert result and config.welfare
         aggregates, welfare = result.tables["aggregates"], result.tables["welfare"]
-        extra = detail(key, baseline, reform)
-        return Run(aggregates, welfare, config.welfare.base_year, config.ages.entry, extra)
+        base_year, extra = config.welfare.base_year, detail(key, baseline, reform)
+        return SolvedVariant(aggregates, welfare, base_year, config.ages.entry, extra)
 
     return dict(zip(variants, team.map(run, list(variants)), strict=True))

@@ -2,36 +2,14 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Protocol
 
-import numpy as np
-
-from hpcolg.arrays import Floats
 from hpcolg.errors import InputError
-from hpcolg.reporting.charts import Axis, Chart, Line, Plot
+from hpcolg.reporting.charts import Chart
 from hpcolg.reporting.drawing import draw
 from hpcolg.results.atomic import replacing
 from hpcolg.results.export import write_rows
-
-# Fewer points than this are marked, so that nobody takes them for a curve.
-_FEW_POINTS = 12
-
-
-class LineFigure(Protocol):
-    """One panel of lines, such as a replication's `PaperFigure`."""
-
-    @property
-    def name(self) -> str: ...
-    @property
-    def title(self) -> str: ...
-    @property
-    def x_label(self) -> str: ...
-    @property
-    def y_label(self) -> str: ...
-    @property
-    def lines(self) -> Mapping[str, tuple[Floats, Floats]]: ...
 
 
 def check_folder(folder: Path) -> None:
@@ -66,24 +44,6 @@ def write_charts(charts: Iterable[Chart], folder: Path, formats: Sequence[str]) 
         ):
             write_rows(stream, *chart.table())
     return written
-
-
-def write_line_figures(
-    figures: Iterable[LineFigure], folder: Path, formats: Sequence[str] = ("pdf",)
-) -> list[Path]:
-    """As `write_charts`, for simple figures."""
-    return write_charts(map(_line_chart, figures), folder, formats)
-
-
-def _line_chart(figure: LineFigure) -> Chart:
-    lines = [
-        Line(label, np.asarray(x), np.asarray(y), "joined dots" if len(x) < _FEW_POINTS else "line")
-        for label, (x, y) in figure.lines.items()
-    ]
-    x = Axis(figure.x_label, whole=all((line.x % 1 == 0).all() for line in lines))
-    signs = {sign for line in lines for sign in np.sign(line.y).tolist()}
-    y = Axis(figure.y_label, zero={-1, 1} <= signs)
-    return Chart(figure.name, figure.title, [Plot(figure.title, x, y, lines)])
 
 
 def _file_stem(name: str, taken: set[str]) -> str:

@@ -10,7 +10,7 @@ from support import MPIRUN, run_hpcolg
 
 import hpcolg
 from hpcolg.cli.commands.replicate import replicate
-from hpcolg.replication.vogel.scenarios import MAIN, Scenario
+from hpcolg.replication.vogel.scenarios import MAIN, VogelCase
 
 # Another program's results on the same UN data, in the order of the cells of Tables 5 and 6.
 INDEPENDENT = [
@@ -43,11 +43,11 @@ def test_vogel(replicated):
     # That program reads the held rate, fixed training and the life table a little differently.
     np.testing.assert_allclose(computed, INDEPENDENT, rtol=0, atol=0.3)
     for market in ("open", "closed"):
-        n = MAIN.index(Scenario(market))
+        n = MAIN.index(VogelCase(market))
         np.testing.assert_allclose(computed[n::16], INDEPENDENT[n::16], rtol=0, atol=0.02)
 
     # A user gets the same from the preset and the documented overrides.
-    scenario = Scenario("closed", "reform", "constant tau", "exogenous")
+    scenario = VogelCase("closed", "reform", "constant tau", "exogenous")
     cev = hpcolg.solve(hpcolg.load("two-regions", scenario.overrides())).welfare["cev"]
     own = computed[MAIN.index(scenario)]
     assert 100 * float(cev.sel(region="old", age=16)) == pytest.approx(own, abs=1e-5)

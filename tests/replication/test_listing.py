@@ -5,7 +5,13 @@ import io
 import pytest
 
 from hpcolg.replication import listing
-from hpcolg.replication.comparisons import Cell, Kind, Replication, Sensitivity, with_repeats_marked
+from hpcolg.replication.comparisons import (
+    Kind,
+    PaperCell,
+    Replication,
+    Sensitivity,
+    with_repeats_marked,
+)
 
 
 def lines_of(replication):
@@ -14,9 +20,9 @@ def lines_of(replication):
 
 def test_misses_are_marked_and_explained():
     cells = [
-        Cell("Table 1", "near", 0.35, 0.3612, 0.05),
-        Cell("Table 1", "far", -3.0, -4.26, 0.6),
-        Cell("Table 2", "known", 1.0, 1.0, None, "It is misprinted."),
+        PaperCell("Table 1", "near", 0.35, 0.3612, 0.05),
+        PaperCell("Table 1", "far", -3.0, -4.26, 0.6),
+        PaperCell("Table 2", "known", 1.0, 1.0, None, "It is misprinted."),
     ]
     lines = lines_of(Replication(cells))
     assert "near 0.35 0.361 0.05" in lines
@@ -31,12 +37,12 @@ def test_misses_are_marked_and_explained():
 
 def test_each_kind_is_counted_apart():
     cells = [
-        Cell("Table 1", "result", 2.0, 2.1, 0.2),
-        Cell("Table 1", "again", 2.0, 2.1, 0.2, kind=Kind.REPEAT),
-        Cell("Table 1", "target", 3.0, 3.0, 0.1, kind=Kind.INPUT),
-        Cell("Table 1", "formula", 5.0, 6.0, 0.1, kind=Kind.CHECK),
-        Cell("Text", "sign", 1, 1.0, 0.0, kind=Kind.CLAIM),
-        Cell("Text", "bound", 4, 3.9, None, kind=Kind.CLAIM, bound="over"),
+        PaperCell("Table 1", "result", 2.0, 2.1, 0.2),
+        PaperCell("Table 1", "again", 2.0, 2.1, 0.2, kind=Kind.REPEAT),
+        PaperCell("Table 1", "target", 3.0, 3.0, 0.1, kind=Kind.INPUT),
+        PaperCell("Table 1", "formula", 5.0, 6.0, 0.1, kind=Kind.CHECK),
+        PaperCell("Text", "sign", 1, 1.0, 0.0, kind=Kind.CLAIM),
+        PaperCell("Text", "bound", 4, 3.9, None, kind=Kind.CLAIM, bound="over"),
     ]
     lines = lines_of(Replication(cells))
     assert "again 2.0 2.10 0.2 repeat" in lines
@@ -63,7 +69,7 @@ def test_each_kind_is_counted_apart():
     [("over", 13, True), ("over", 11, False), ("under", 11, True), ("under", 13, False)],
 )
 def test_a_bound_holds_on_one_side(bound, computed, holds):
-    assert Cell("Text", "share", 12, computed, None, bound=bound).is_reproduced == holds
+    assert PaperCell("Text", "share", 12, computed, None, bound=bound).is_reproduced == holds
 
 
 def test_a_number_repeats_only_if_it_is_the_same_on_both_sides():
@@ -78,13 +84,13 @@ def test_a_number_repeats_only_if_it_is_the_same_on_both_sides():
         (1, 1.0, Kind.CLAIM, Kind.CLAIM),
         (1, 1.0, Kind.RESULT, Kind.RESULT),
     ]
-    cells = (Cell("Table 1", "cell", *numbers, 0.6, kind=kind) for *numbers, kind, _ in cases)
+    cells = (PaperCell("Table 1", "cell", *numbers, 0.6, kind=kind) for *numbers, kind, _ in cases)
     assert [cell.kind for cell in with_repeats_marked(cells)] == [case[-1] for case in cases]
 
 
 def test_a_sensitivity_is_shown_and_not_counted():
     table = Sensitivity("loss (%)", {"2010": None, "2035": -3.0}, {"faster": [1, -3]}, "Why.")
-    lines = lines_of(Replication([Cell("Table 1", "far", -3.0, -4.26, 0.6)], (), [table]))
+    lines = lines_of(Replication([PaperCell("Table 1", "far", -3.0, -4.26, 0.6)], (), [table]))
     start = lines.index("Sensitivity: loss (%)")
     assert lines[start + 1 : -2] == ["2010 2035", "published -3.0", "faster 1.00 -3.00", "Why."]
     assert lines[-1].startswith("0 of 1 distinct published results")

@@ -16,7 +16,7 @@ from hpcolg.replication.comparisons import PaperFigure
 from hpcolg.reporting import style
 from hpcolg.reporting.charts import YEAR, Axis, Bars, Chart, HeatMap, Line, Plot
 from hpcolg.reporting.drawing import draw
-from hpcolg.reporting.figure_files import check_folder, write_line_figures
+from hpcolg.reporting.figure_files import check_folder, write_charts
 from hpcolg.reporting.lettering import literal, setting
 
 X = np.arange(2000, 2020)
@@ -24,12 +24,12 @@ X = np.arange(2000, 2020)
 
 def figure_of(name, labels=("one",)):
     lines = {label: (X, X / 3 + n) for n, label in enumerate(labels)}
-    return PaperFigure(name, "From $1 to $2", "Year", "=Rate (%)", lines)
+    return PaperFigure(name, "From $1 to $2", "Year", "=Rate (%)", lines).chart()
 
 
 def test_files_hold_the_figure_and_its_exact_data(tmp_path):
     folder = tmp_path / "new" / "figures"
-    write_line_figures([figure_of("rates", ODD_NAMES)], folder, ["pdf", "svg", "png"])
+    write_charts([figure_of("rates", ODD_NAMES)], folder, ["pdf", "svg", "png"])
     assert (folder / "rates.pdf").read_bytes().startswith(b"%PDF")
     assert b"/Type3" not in (folder / "rates.pdf").read_bytes()
     assert Image.open(folder / "rates.png").info["dpi"][0] == pytest.approx(300, abs=0.1)
@@ -43,15 +43,15 @@ def test_files_hold_the_figure_and_its_exact_data(tmp_path):
 
 def test_a_name_can_neither_leave_the_folder_nor_replace_another_figure(tmp_path):
     names = ["../up", "UP", "-", "/etc/up"]
-    write_line_figures(map(figure_of, names), tmp_path / "in", ["svg"])
+    write_charts(map(figure_of, names), tmp_path / "in", ["svg"])
     written = {path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*.svg")}
     assert written == {"in/up.svg", "in/up-2.svg", "in/figure.svg", "in/etc-up.svg"}
 
 
 def test_the_same_figure_gives_the_same_bytes_whatever_the_users_settings(tmp_path):
-    first = write_line_figures([figure_of("a")], tmp_path, ["pdf", "svg"])
+    first = write_charts([figure_of("a")], tmp_path, ["pdf", "svg"])
     with matplotlib.rc_context({"text.usetex": True, "lines.linewidth": 9}):
-        second = write_line_figures([figure_of("b")], tmp_path, ["pdf", "svg"])
+        second = write_charts([figure_of("b")], tmp_path, ["pdf", "svg"])
         assert matplotlib.rcParams["lines.linewidth"] == 9
     assert [path.read_bytes() for path in first] == [path.read_bytes() for path in second]
 

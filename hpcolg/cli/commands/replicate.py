@@ -58,9 +58,9 @@ def replicate(paper: str, as_csv: bool, figures: Path | None, formats: tuple[str
     if figures:
 
         def draw() -> None:
-            from hpcolg.reporting.figure_files import write_line_figures
+            from hpcolg.reporting.figure_files import write_charts
 
-            write_line_figures(replication.figures, figures, formats)
+            write_charts((each.chart() for each in replication.figures), figures, formats)
 
         team.on_root(draw)
         say(team, f"Wrote {len(replication.figures)} figures and their data to {figures}.")

@@ -11,7 +11,7 @@ from hpcolg.early_retirement import model
 from hpcolg.early_retirement.equilibrium.solution import solve_economy
 from hpcolg.early_retirement.outcomes.tabulation import tabulate
 from hpcolg.parallel.team import Team
-from hpcolg.replication.comparisons import Cell, Kind, Replication, with_repeats_marked
+from hpcolg.replication.comparisons import Kind, PaperCell, Replication, with_repeats_marked
 from hpcolg.replication.heijdra_romp.figures import Tables, figures
 from hpcolg.replication.heijdra_romp.published import (
     COLUMNS,
@@ -51,7 +51,7 @@ def _replicate() -> Replication:
     return Replication(with_repeats_marked(cells), list(figures(runs, _solved(_NO_PENSIONS))))
 
 
-def _table_1(run: Tables) -> Iterator[Cell]:
+def _table_1(run: Tables) -> Iterator[PaperCell]:
     table = run["comparative_statics"]
     note = "The paper gives signs. They are computed at a disutility of 0.07, off the kink."
     for parameter, part, sign in [
@@ -64,10 +64,10 @@ def _table_1(run: Tables) -> Iterator[Cell]:
     ]:
         (effect,) = table[part][table["parameter"] == parameter]
         name = f"{parameter}, sign of the {part}".replace("_", " ")
-        yield Cell("Table 1", name, sign, float(np.sign(effect)), 0.0, note, Kind.CLAIM)
+        yield PaperCell("Table 1", name, sign, float(np.sign(effect)), 0.0, note, Kind.CLAIM)
 
 
-def _table_2(runs: Mapping[str, Tables]) -> Iterator[Cell]:
+def _table_2(runs: Mapping[str, Tables]) -> Iterator[PaperCell]:
     states = [run["steady_states"] for run in runs.values()]
     for number, column in enumerate(COLUMNS, 1):
         table, state = (states[0], 0) if number == 1 else (states[number - 2], 1)
@@ -76,10 +76,10 @@ def _table_2(runs: Mapping[str, Tables]) -> Iterator[Cell]:
             name = f"{column}: {row.replace('_', ' ')}"
             kind = Kind.INPUT if number in INPUTS.get(row, ()) else Kind.RESULT
             computed = float(table[row][state])
-            yield Cell("Table 2", name, printed[number - 1], computed, tolerance, note, kind)
+            yield PaperCell("Table 2", name, printed[number - 1], computed, tolerance, note, kind)
 
 
-def _text(runs: Mapping[str, Tables]) -> Iterator[Cell]:
+def _text(runs: Mapping[str, Tables]) -> Iterator[PaperCell]:
     bust, _, labour_tax, later = runs.values()
     states, incentives, outcome = later["steady_states"], later["incentives"], later["outcome"]
     taxes = dict(
@@ -113,8 +113,8 @@ def _text(runs: Mapping[str, Tables]) -> Iterator[Cell]:
         ("(5) pivotal cohort", -20.5, outcome["pivotal_cohort"][0], None, _OTHER_CALIBRATION),
     ]
     for name, published, computed, *rest in rows:
-        yield Cell("Section 6", name, published, float(computed), *rest)
+        yield PaperCell("Section 6", name, published, float(computed), *rest)
     name, loss = "(4) largest loss if 40 or older, % of wealth", float(100 * np.abs(retired).max())
-    yield Cell("Section 6", name, 0, loss, 1e-4, kind=Kind.CLAIM)
+    yield PaperCell("Section 6", name, 0, loss, 1e-4, kind=Kind.CLAIM)
     name, loss = "(5) loss if born after the shock, % of wealth", future_loss(later)
-    yield Cell("Section 6", name, 0.1, loss, None, kind=Kind.CLAIM, bound="under")
+    yield PaperCell("Section 6", name, 0.1, loss, None, kind=Kind.CLAIM, bound="under")

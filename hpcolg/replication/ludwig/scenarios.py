@@ -4,11 +4,11 @@ import itertools
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from hpcolg.replication.variants import Run
+from hpcolg.replication.human_capital import HELD, TRAININGS
+from hpcolg.replication.variants import LAST_YEAR_SHOWN, SolvedVariant
 
 CALIBRATION_YEARS = 1960, 2004
-BASE_YEAR, LAST_YEAR_SHOWN = 2005, 2050
-HELD, TRAININGS = ("constant tau", "constant rho"), ("endogenous", "exogenous")
+BASE_YEAR = 2005
 _WELFARE = {
     "plain": {},
     "constant pensions": {"welfare.pensions": "constant"},
@@ -16,7 +16,7 @@ _WELFARE = {
 }
 
 
-class Scenario(NamedTuple):
+class LudwigCase(NamedTuple):
     """The paper's switches, by the words that label its cells."""
 
     held: str = "constant tau"
@@ -25,7 +25,7 @@ class Scenario(NamedTuple):
 
     @property
     def label(self) -> str:
-        """The economy. The way in which welfare is measured goes by table."""
+        """The economy's switches. The measure of welfare is named by each table instead."""
         return f"{self.held}, {self.training}"
 
     def overrides(self) -> dict[str, Any]:
@@ -40,8 +40,8 @@ class Scenario(NamedTuple):
         return overrides | _WELFARE[self.welfare]
 
 
-Runs = Mapping[Scenario, Run]
-PLAIN = [Scenario(*words) for words in itertools.product(HELD, TRAININGS)]
+Runs = Mapping[LudwigCase, SolvedVariant]
+PLAIN = [LudwigCase(*words) for words in itertools.product(HELD, TRAININGS)]
 CONSTANT_PENSIONS = [scenario._replace(welfare="constant pensions") for scenario in PLAIN[:2]]
 CHANGING_SURVIVAL = [scenario._replace(welfare="changing survival") for scenario in PLAIN]
 

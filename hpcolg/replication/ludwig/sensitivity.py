@@ -1,26 +1,14 @@
 """How the welfare tables of Ludwig, Schelkle and Vogel (2010) depend on the inputs."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from hpcolg.parallel.team import Team
 from hpcolg.replication.comparisons import Sensitivity
-from hpcolg.replication.ludwig.inputs import (
-    CHOSEN_READING,
-    OTHER_READING,
-    PROJECTION,
-    paper_inputs,
-    productivity,
-)
-from hpcolg.replication.ludwig.scenarios import (
-    FALL_IN_INTEREST,
-    LARGEST_LOSS,
-    LAST_YEAR_SHOWN,
-    NEWBORN,
-    PLAIN,
-    Runs,
-)
-from hpcolg.replication.variants import Run, solve_variants
+from hpcolg.replication.ludwig import inputs
+from hpcolg.replication.ludwig.inputs import CHOSEN_READING, OTHER_READING
+from hpcolg.replication.ludwig.scenarios import FALL_IN_INTEREST, LARGEST_LOSS, NEWBORN, PLAIN, Runs
+from hpcolg.replication.variants import LAST_YEAR_SHOWN, Measure, SolvedVariant, solve_variants
 
 _CHOSEN = f"and depreciation at its mean from {CHOSEN_READING} (chosen)"
 _OTHER = f"or depreciation at its mean from {OTHER_READING}"
@@ -29,33 +17,30 @@ _COLUMNS = [f"{each.held.split()[1]}, {each.training}" for each in PLAIN]
 
 def sensitivities(as_chosen: Runs, team: Team) -> Iterator[Sensitivity]:
     """The paper's inputs added one by one, and then two changes to the chosen reading."""
-    inputs = {
+    changes = {
         "the preset us": {},
-        "with the projection": PROJECTION,
-        "and productivity": PROJECTION | productivity(),
-        _CHOSEN: paper_inputs(),
-        _OTHER: paper_inputs(OTHER_READING),
-        "as chosen, with contributions always 12.4%": paper_inputs()
+        "with the projection": inputs.PROJECTION,
+        "and productivity": inputs.PROJECTION | inputs.productivity(),
+        _CHOSEN: inputs.paper_inputs(),
+        _OTHER: inputs.paper_inputs(OTHER_READING),
+        "as chosen, with contributions always 12.4%": inputs.paper_inputs()
         | {"regions.us.pension.contribution_rate": 0.124},
     }
-    others = [name for name in inputs if name != _CHOSEN]
-    variants = {(name, each): each.overrides() | inputs[name] for name in others for each in PLAIN}
+    others = [name for name in changes if name != _CHOSEN]
+    variants = {(name, each): each.overrides() | changes[name] for name in others for each in PLAIN}
     runs = solve_variants("us", variants, team)
     runs |= {(_CHOSEN, each): as_chosen[each] for each in PLAIN}
 
-    def table(title: str, published: Sequence[float], read: Callable[[Run], float]) -> Sensitivity:
-        rows = {name: [read(runs[name, each]) for each in PLAIN] for name in inputs}
+    def table(title: str, published: Sequence[float], read: Measure) -> Sensitivity:
+        rows = {name: [read(runs[name, each]) for each in PLAIN] for name in changes}
         return Sensitivity(title, dict(zip(_COLUMNS, published, strict=True)), rows)
 
     welfare = [
         table("Table 2, largest loss (%)", LARGEST_LOSS, lambda run: run.largest_loss),
         table("Table 3, newborn (%)", NEWBORN, lambda run: run.newborn),
     ]
-    interest = table(
-        f"fall in interest to {LAST_YEAR_SHOWN} (points)",
-        FALL_IN_INTEREST[LAST_YEAR_SHOWN],
-        lambda run: run.fall_in_interest(LAST_YEAR_SHOWN),
-    )
+    title = f"fall in interest to {LAST_YEAR_SHOWN} (points)"
+    interest = table(title, FALL_IN_INTEREST[LAST_YEAR_SHOWN], SolvedVariant.fall_in_interest)
     chosen, other = (
         (max(each.largest_gap(row) for each in welfare), interest.largest_gap(row))
         for row in (_CHOSEN, _OTHER)

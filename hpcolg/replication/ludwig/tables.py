@@ -1,6 +1,6 @@
 """The tables of Ludwig, Schelkle and Vogel (2010), from `us` with the paper's inputs."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +9,8 @@ import numpy as np
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.outcomes.elasticities import hours_responses
 from hpcolg.parallel.team import Team
-from hpcolg.replication.comparisons import Cell, Replication, with_repeats_marked
+from hpcolg.replication.comparisons import PaperCell, Replication, with_repeats_marked
+from hpcolg.replication.human_capital import HELD, TRAININGS, calibration_targets
 from hpcolg.replication.ludwig.figures import figures
 from hpcolg.replication.ludwig.inputs import paper_inputs
 from hpcolg.replication.ludwig.scenarios import (
@@ -18,21 +19,18 @@ from hpcolg.replication.ludwig.scenarios import (
     CHANGING_SURVIVAL,
     CONSTANT_PENSIONS,
     FALL_IN_INTEREST,
-    HELD,
     LARGEST_LOSS,
-    LAST_YEAR_SHOWN,
     NEWBORN,
     PLAIN,
-    TRAININGS,
+    LudwigCase,
     Runs,
-    Scenario,
 )
 from hpcolg.replication.ludwig.sensitivity import sensitivities
-from hpcolg.replication.variants import Run, calibration_targets, solve_variants
+from hpcolg.replication.variants import LAST_YEAR_SHOWN, Measure, SolvedVariant, solve_variants
 
 _FRISCH_YEARS = 1960, 2000
 _AGE_GROUPS = {"ages 30 to 50": (30, 50), "ages 20 to 60": (20, 60), "all ages": (16, 90)}
-_FEW_HOURS = "This mean is ruled by the youngest, whose elasticity has no bound as hours near 0."
+_FEW_HOURS = "This mean is driven by the youngest, whose elasticity has no bound as hours near 0."
 _UNPRINTED = (
     "The paper does not print its series of productivity, depreciation and contribution rates, so "
     "others stand in. The sensitivities below show what they do to welfare and interest."
@@ -52,23 +50,22 @@ def solve_scenarios(inputs: Mapping[str, Any], team: Team) -> Runs:
     return solve_variants("us", variants, team, _frisch)
 
 
-def cells(runs: Runs) -> list[Cell]:
+def cells(runs: Runs) -> list[PaperCell]:
     """The paper's numbers beside those of the runs."""
-    targets = calibration_targets(runs[Scenario()], CALIBRATION_YEARS)
+    targets = calibration_targets(runs[LudwigCase()], CALIBRATION_YEARS)
     return with_repeats_marked(
         cell if cell.is_reproduced or cell.note else replace(cell, note=_UNPRINTED)
         for cell in [*_welfare(runs), *targets, *_transition(runs), *_elasticities(runs)]
     )
 
 
-def _frisch(scenario: Scenario, solution: Solution, reform: Solution | None) -> Any:
-    """For each span of ages, and for the economy's hours, both kinds of elasticity."""
-    if scenario != Scenario():
+def _frisch(scenario: LudwigCase, solution: Solution, reform: Solution | None) -> Any:
+    """The Frisch elasticities without and with training, by age group and for total hours."""
+    if scenario != LudwigCase():
         return None
     timeline = solution.economy.timeline
-    years = slice(
-        _FRISCH_YEARS[0] - timeline.first_year, _FRISCH_YEARS[1] - timeline.first_year + 1
-    )
+    first, last = (year - timeline.first_year for year in _FRISCH_YEARS)
+    years = slice(first, last + 1)
     hours, responses = (each[..., 0, :, years] for each in hours_responses(solution, 0))
     people = solution.economy.regions[0].population.people[0, :, timeline.solved][:, years]
     ages = timeline.entry_age + np.arange(timeline.ages)[:, None]
@@ -81,56 +78,43 @@ def _frisch(scenario: Scenario, solution: Solution, reform: Solution | None) -> 
     return found
 
 
-def _welfare(runs: Runs) -> Iterator[Cell]:
-    def loss(run: Run) -> float:
+def _welfare(runs: Runs) -> Iterator[PaperCell]:
+    def loss(run: SolvedVariant) -> float:
         return run.largest_loss
 
-    def value_of_training(run: Run) -> float:
+    def value_of_training(run: SolvedVariant) -> float:
         return float(run.living("value_of_training")[1][0])
 
-    tables: list[tuple[str, str, Callable[[Run], float], list[Scenario], Sequence[float]]] = [
+    def cohort_of_2030(run: SolvedVariant) -> float:
+        return float(run.entrants()[1][2030 - BASE_YEAR])
+
+    table_6 = -6.7, -10.2, -3.0, -4.9
+    tables: list[tuple[str, str, Measure, list[LudwigCase], Sequence[float]]] = [
         ("Table 2", "largest loss", loss, PLAIN, LARGEST_LOSS),
         ("Table 3", "newborn", lambda run: run.newborn, PLAIN, NEWBORN),
         ("Table 4", "value of training", value_of_training, PLAIN[::2], (0.35, 0.07)),
         ("Table 5", "largest loss, constant pensions", loss, CONSTANT_PENSIONS, (-0.94, -3.47)),
-        (
-            "Table 6",
-            "largest loss, changing survival",
-            loss,
-            CHANGING_SURVIVAL,
-            (-6.7, -10.2, -3.0, -4.9),
-        ),
-        (
-            "Future cohorts",
-            "2030",
-            lambda run: float(run.entrants()[1][2030 - BASE_YEAR]),
-            PLAIN[2:],
-            (-7.0, -8.0),
-        ),
+        ("Table 6", "largest loss, changing survival", loss, CHANGING_SURVIVAL, table_6),
+        ("Future cohorts", "2030", cohort_of_2030, PLAIN[2:], (-7.0, -8.0)),
     ]
     for table, measure, compute, scenarios, numbers in tables:
         for scenario, published in zip(scenarios, numbers, strict=True):
             label = f"{measure} (%), {scenario.label}"
-            yield Cell(table, label, published, compute(runs[scenario]), None)
+            yield PaperCell(table, label, published, compute(runs[scenario]), None)
 
 
-def _transition(runs: Runs) -> Iterator[Cell]:
-    def cell(label: str, published: float, computed: float, tolerance: float | None) -> Cell:
-        return Cell("Transition", label, published, float(computed), tolerance)
+def _transition(runs: Runs) -> Iterator[PaperCell]:
+    def cell(label: str, published: float, computed: float, tolerance: float | None) -> PaperCell:
+        return PaperCell("Transition", label, published, float(computed), tolerance)
 
-    tau, rho = runs[Scenario()], runs[Scenario("constant rho")]
-    yield cell(
-        "replacement rate in 2005 (%)", 24.0, 100 * tau.at("replacement_rate", BASE_YEAR), None
-    )
-    yield cell(
-        "replacement rate in 2050 (%)", 14.0, 100 * tau.at("replacement_rate", LAST_YEAR_SHOWN), 1.0
-    )
-    yield cell(
-        "contribution rate in 2050 (%)",
-        19.0,
-        100 * rho.at("contribution_rate", LAST_YEAR_SHOWN),
-        None,
-    )
+    tau, rho = runs[LudwigCase()], runs[LudwigCase("constant rho")]
+    for run, rate, year, published, tolerance in [
+        (tau, "replacement", BASE_YEAR, 24.0, None),
+        (tau, "replacement", LAST_YEAR_SHOWN, 14.0, 1.0),
+        (rho, "contribution", LAST_YEAR_SHOWN, 19.0, None),
+    ]:
+        computed = 100 * run.at(f"{rate}_rate", year)
+        yield cell(f"{rate} rate in {year} (%)", published, computed, tolerance)
     for year, falls in FALL_IN_INTEREST.items():
         for scenario, published in zip(PLAIN, falls, strict=True):
             fall = runs[scenario].fall_in_interest(year)
@@ -138,30 +122,24 @@ def _transition(runs: Runs) -> Iterator[Cell]:
             tolerance = None if (year, scenario.training) == (2025, "exogenous") else 0.25
             yield cell(label, published, fall, tolerance)
     for held, published in zip(HELD, (15.0, 10.0), strict=True):
-        chosen, fixed = (runs[Scenario(held, training)] for training in TRAININGS)
-        rise = chosen.line("average_human_capital", LAST_YEAR_SHOWN, None)[1][-1] - 100
+        chosen, fixed = (runs[LudwigCase(held, training)] for training in TRAININGS)
+        rise = chosen.line("average_human_capital", None)[1][-1] - 100
         tolerance = None if held == "constant tau" else 2.5
         yield cell(f"rise in human capital to 2050 (%), {held}", published, rise, tolerance)
-        ends = [
-            run.line("output_per_adult", LAST_YEAR_SHOWN, None)[1][-1] for run in (chosen, fixed)
-        ]
-        yield cell(
-            f"output added by training (% of 2005), {held}", published, ends[0] - ends[1], 2.5
-        )
+        ends = [run.line("output_per_adult", None)[1][-1] for run in (chosen, fixed)]
+        label = f"output added by training (% of 2005), {held}"
+        yield cell(label, published, ends[0] - ends[1], 2.5)
     for year, published in {BASE_YEAR: 2.2, 2025: 1.9}.items():
         growth = tau.growth(year, year)[0]
         yield cell(f"growth of output per adult in {year} (%)", published, growth, 0.2)
 
 
-def _elasticities(runs: Runs) -> Iterator[Cell]:
+def _elasticities(runs: Runs) -> Iterator[PaperCell]:
     kinds = {"training held": (0.86, 1.10, 1.36, 1.17), "with training": (1.26, 1.79, 2.47, 1.97)}
+    by_group = runs[LudwigCase()].detail
     for k, (kind, numbers) in enumerate(kinds.items()):
-        for (group, both), published in zip(runs[Scenario()].detail.items(), numbers, strict=True):
+        for (group, both), published in zip(by_group.items(), numbers, strict=True):
             is_missed = (kind, group) == ("with training", "mean, all ages")
-            yield Cell(
-                "Frisch elasticities",
-                f"{kind}, {group}",
-                published,
-                float(both[k]),
-                *((None, _FEW_HOURS) if is_missed else (round(0.1 * published, 2), "")),
-            )
+            tolerance, note = (None, _FEW_HOURS) if is_missed else (round(0.1 * published, 2), "")
+            label, computed = f"{kind}, {group}", float(both[k])
+            yield PaperCell("Frisch elasticities", label, published, computed, tolerance, note)

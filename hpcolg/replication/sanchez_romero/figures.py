@@ -4,12 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from hpcolg.arrays import Floats
 from hpcolg.replication.comparisons import PaperFigure
-from hpcolg.replication.sanchez_romero.scenarios import (
-    ABILITIES,
-    BORN,
-    FRAILTIES,
-    Scenario,
-)
+from hpcolg.replication.sanchez_romero.scenarios import ABILITIES, BORN, FRAILTIES, PensionCase
 
 _DETRENDED, _TIME, _EARNINGS = "Detrended goods", "Share of time", "% of lifetime earnings"
 # The figure's number, the variable, its title and its unit. A unit in % scales the variable.
@@ -43,7 +38,7 @@ _DEMOGRAPHIC = [
 ]
 
 
-def figures(scenarios: Mapping[str, Scenario]) -> Iterator[PaperFigure]:
+def figures(scenarios: Mapping[str, PensionCase]) -> Iterator[PaperFigure]:
     """Each panel holds the three groups under both pensions."""
     baseline = scenarios["baseline"]
     years, ages = baseline.years, baseline.ages
@@ -68,13 +63,9 @@ def figures(scenarios: Mapping[str, Scenario]) -> Iterator[PaperFigure]:
 
     for (number, name, title, unit), x_label, x, lines in sorted(panels, key=lambda p: p[0][0]):
         scale = 100.0 if unit.startswith("%") else 1.0
-        yield PaperFigure(
-            f"figure-{number}-{name.replace('_', '-')}",
-            f"Figure {number}: {title}",
-            x_label,
-            unit,
-            {label: (x.astype(float), scale * y) for label, y in lines.items()},
-        )
+        scaled = {label: (x.astype(float), scale * y) for label, y in lines.items()}
+        stem = f"figure-{number}-{name.replace('_', '-')}"
+        yield PaperFigure(stem, f"Figure {number}: {title}", x_label, unit, scaled)
 
 
 def _lines(tables: Mapping[str, Floats]) -> dict[str, Floats]:

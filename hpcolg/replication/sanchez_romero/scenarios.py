@@ -21,7 +21,7 @@ FLAT_RATE = {"regions.us.pension.bend_points": [], "regions.us.pension.marginal_
 
 
 @dataclass(frozen=True)
-class Scenario:
+class PensionCase:
     """What the paper reports of one pension. The first axis of each array is ability."""
 
     years: Ints
@@ -44,14 +44,14 @@ class Scenario:
         return self.by_cohort[name][:, BORN + self.ages[0] - self.years[0]]
 
 
-def solve_scenarios(team: Team) -> dict[str, Scenario]:
+def solve_scenarios(team: Team) -> dict[str, PensionCase]:
     """The US formula as "baseline", and the flat rate as "flat"."""
     variants = {"baseline": {}, "flat": FLAT_RATE}
     runs = solve_variants("us-types", variants, team, lambda _, solved, __: _scenario(solved))
     return {name: run.detail for name, run in runs.items()}
 
 
-def _scenario(solution: Solution) -> Scenario:
+def _scenario(solution: Solution) -> PensionCase:
     timeline, types = solution.economy.timeline, solution.economy.regions[0].types
     abilities, frailties = (
         np.array([[group in kind.split("-") for kind in types] for group in groups], dtype=float)
@@ -73,7 +73,7 @@ def _scenario(solution: Solution) -> Scenario:
         for name, table in _life_cycles(pooled, prices).items()
     }
     ages = timeline.entry_age + np.arange(timeline.ages)
-    return Scenario(timeline.years[timeline.solved], ages, yearly, everyone, lifetime, by_age)
+    return PensionCase(timeline.years[timeline.solved], ages, yearly, everyone, lifetime, by_age)
 
 
 def _life_expectancy_at_birth(solution: Solution, members: Floats) -> tuple[Floats, Floats]:

@@ -1,6 +1,6 @@
 """Sánchez-Romero and Prskawetz (2015): pensions, education and income by life expectancy.
 
-The paper's population is not published, so the UN's stands in, whose people live about four years
+The paper's population is not published, so the UN's is used, in which people live about four years
 less. Tolerances allow for that. A claim about order or sign is a cell that is 1 where it holds.
 """
 
@@ -11,16 +11,13 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.parallel.team import Team
-from hpcolg.replication.comparisons import Cell, Kind, Replication, with_repeats_marked
+from hpcolg.replication.comparisons import Kind, PaperCell, Replication, with_repeats_marked
 from hpcolg.replication.sanchez_romero.figures import figures
-from hpcolg.replication.sanchez_romero.scenarios import (
-    ABILITIES,
-    Scenario,
-    solve_scenarios,
-)
+from hpcolg.replication.sanchez_romero.scenarios import ABILITIES, PensionCase, solve_scenarios
 
 _YES_OR_NO = "1 if it holds, 0 if not."
 _SHORTER_LIVES = "The paper's people live about four years longer than the UN projects."
+_FITTED = "An input of the paper. The drift of frailty, which it does not print, is fitted to it."
 _ORDER_ONLY = (
     "Only the order is tested: it carries the gaps in both bequests and social security wealth."
 )
@@ -56,46 +53,40 @@ def _by_ability(
     tolerance: float | None,
     note: str = "",
     kind: Kind = Kind.RESULT,
-) -> Iterator[Cell]:
+) -> Iterator[PaperCell]:
     for ability, printed, value in zip(ABILITIES, published, computed.tolist(), strict=True):
         if printed is not None:
-            yield Cell(table, f"{name}, {ability}", printed, value, tolerance, note, kind)
+            yield PaperCell(table, f"{name}, {ability}", printed, value, tolerance, note, kind)
 
 
-def _claim(table: str, name: str, holds: object, kind: Kind = Kind.CLAIM) -> Cell:
-    return Cell(table, name, 1, float(bool(holds)), 0.0, _YES_OR_NO, kind)
+def _claim(table: str, name: str, holds: object, kind: Kind = Kind.CLAIM) -> PaperCell:
+    return PaperCell(table, name, 1, float(bool(holds)), 0.0, _YES_OR_NO, kind)
 
 
 def _bound(
     table: str, name: str, side: Literal["over", "under"], published: float, computed: float
-) -> Cell:
-    return Cell(table, name, published, float(computed), None, _BOUND, Kind.CLAIM, side)
+) -> PaperCell:
+    return PaperCell(table, name, published, float(computed), None, _BOUND, Kind.CLAIM, side)
 
 
-def _same_order(table: str, name: str, published: Sequence[float], computed: Floats) -> Cell:
+def _same_order(table: str, name: str, published: Sequence[float], computed: Floats) -> PaperCell:
     holds = (np.sign(np.diff(published)) == np.sign(np.diff(computed))).all()
     return _claim(table, f"{name}, same order", holds)
 
 
-def _lives(baseline: Scenario) -> Iterator[Cell]:
+def _lives(baseline: PensionCase) -> Iterator[PaperCell]:
     table = "Life expectancy"
     frail, _, robust = baseline.by_year["life_expectancy_by_frailty"]
     gap = dict(zip(baseline.years.tolist(), (robust - frail).tolist(), strict=True))
-    fitted = (
-        "An input of the paper. The drift of frailty, which it does not print, is fitted to it."
-    )
-    yield Cell(table, "gap by frailty, 2000", 17, gap[2000], 0.1, fitted, Kind.INPUT)
-    yield Cell(table, "gap by frailty, 2100", 25, gap[2100], 1.0, kind=Kind.INPUT)
-    years = baseline.of_cohort("life_expectancy_at_birth")
-    yield from _by_ability(
-        table, "born 2000", (85, 88.5, 92), years, None, _SHORTER_LIVES, Kind.INPUT
-    )
-    yield Cell(
-        table, "born 2000, high less low", 7, float(years[2] - years[0]), 1.0, kind=Kind.CHECK
-    )
+    yield PaperCell(table, "gap by frailty, 2000", 17, gap[2000], 0.1, _FITTED, Kind.INPUT)
+    yield PaperCell(table, "gap by frailty, 2100", 25, gap[2100], 1.0, kind=Kind.INPUT)
+    years, name = baseline.of_cohort("life_expectancy_at_birth"), "born 2000"
+    yield from _by_ability(table, name, (85, 88.5, 92), years, None, _SHORTER_LIVES, Kind.INPUT)
+    spread = float(years[2] - years[0])
+    yield PaperCell(table, f"{name}, high less low", 7, spread, 1.0, kind=Kind.CHECK)
 
 
-def _behaviour(baseline: Scenario) -> Iterator[Cell]:
+def _behaviour(baseline: PensionCase) -> Iterator[PaperCell]:
     table, of_cohort = "Born in 2000", baseline.of_cohort
     rates, entry = of_cohort("formula_replacement_rate"), of_cohort("first_working_age")
     yield from _by_ability(table, "replacement rate", (0.42, 0.38, 0.34), rates, 0.025)
@@ -106,7 +97,7 @@ def _behaviour(baseline: Scenario) -> Iterator[Cell]:
     yield from _by_ability(table, "education, % of remaining life", (11.5, None, 13.2), study, 1.0)
 
 
-def _transfers(scenarios: Mapping[str, Scenario]) -> Iterator[Cell]:
+def _transfers(scenarios: Mapping[str, PensionCase]) -> Iterator[PaperCell]:
     for name, (bequests, tolerance, wealth, net) in _TRANSFERS.items():
         inherited = 100 * scenarios[name].of_cohort("inheritance")
         pensions = 100 * scenarios[name].of_cohort("social_security_wealth")
@@ -120,7 +111,7 @@ def _transfers(scenarios: Mapping[str, Scenario]) -> Iterator[Cell]:
             yield _same_order("Table 5", f"{name}, {measure}", published, computed)
 
 
-def _redistribution(baseline: Scenario, flat: Scenario) -> Iterator[Cell]:
+def _redistribution(baseline: PensionCase, flat: PensionCase) -> Iterator[PaperCell]:
     table, years = "Figure 5", baseline.during(1990, 2090)
     name = "benefits less contributions (% of budget)"
     now, then = (100 * s.by_year["net_benefits"][:, years].mean(axis=1) for s in (baseline, flat))
@@ -132,19 +123,21 @@ def _redistribution(baseline: Scenario, flat: Scenario) -> Iterator[Cell]:
     yield _claim(table, "flat, both other groups pay", (then[:2] < 0).all())
 
 
-def _aggregates(baseline: Scenario, flat: Scenario) -> Iterator[Cell]:
-    outlays = [100 * baseline.at("pension_output_ratio", year) for year in (2013, 2100)]
+def _aggregates(baseline: PensionCase, flat: PensionCase) -> Iterator[PaperCell]:
+    table, name = "Figure 6", "pensions (% of output)"
+    early, late = (100 * baseline.at("pension_output_ratio", year) for year in (2013, 2100))
     target = "The paper chooses its weights on past earnings to meet this."
-    yield Cell("Figure 6", "pensions (% of output), 2013", 5, outlays[0], 1.0, target, Kind.INPUT)
-    yield _bound("Figure 6", "pensions (% of output), 2100", "over", 12, outlays[1])
-    yield _claim("Figure 6", "pensions exceed 12% of output in 2100", outlays[1] > 12, Kind.REPEAT)
+    yield PaperCell(table, f"{name}, 2013", 5, early, 1.0, target, Kind.INPUT)
+    yield _bound(table, f"{name}, 2100", "over", 12, late)
+    yield _claim(table, "pensions exceed 12% of output in 2100", late > 12, Kind.REPEAT)
     for title, name, published, tolerance in [
         ("hours per adult", "hours", {2000: 0.28, 2100: 0.23}, 0.01),
         ("capital over output", "capital_output_ratio", {2000: 2.5, 2100: 2.8}, 0.12),
         ("human capital per hour", "human_capital", {2000: 3.0}, 0.3),
     ]:
         for year, printed in published.items():
-            yield Cell("Figure 9", f"{title}, {year}", printed, baseline.at(name, year), tolerance)
+            computed = baseline.at(name, year)
+            yield PaperCell("Figure 9", f"{title}, {year}", printed, computed, tolerance)
     human_capital = baseline.at("human_capital", 2100)
     yield _bound("Figure 9", "human capital per hour, 2100", "over", 4, human_capital)
     century = baseline.during(2000, 2100)

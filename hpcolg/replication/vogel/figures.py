@@ -1,25 +1,14 @@
 """The figures of Vogel, Ludwig and Börsch-Supan (2013), by the paper's numbers, as data."""
 
 import itertools
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from hpcolg.households.two_periods import solve_two_periods
 from hpcolg.replication.comparisons import PaperFigure
-from hpcolg.replication.variants import Line, Run
-from hpcolg.replication.vogel.scenarios import (
-    BENCHMARK,
-    HELD,
-    LAST_YEAR_SHOWN,
-    MARKETS,
-    REFORM,
-    RETIREMENTS,
-    TRAININGS,
-    Scenario,
-)
-
-Runs = Mapping[Scenario, Run]
+from hpcolg.replication.human_capital import HELD, panel
+from hpcolg.replication.vogel.scenarios import BENCHMARK, MAIN, REFORM, Runs, VogelCase
 
 # The paper gives the two-period model no values. These make a period about thirty years.
 TWO_PERIODS = {
@@ -29,27 +18,6 @@ TWO_PERIODS = {
     "second_wage": 1.5,
     "pension": 0.1,
     "psi": 0.586,
-}
-_CHOICES = {"market": MARKETS, "retirement": RETIREMENTS, "held": HELD, "training": TRAININGS}
-_GAIN = "Gain (% of consumption)"
-
-
-def _path(name: str, scale: float | None = 100.0) -> Callable[[Run], Line]:
-    return lambda run: run.line(name, LAST_YEAR_SHOWN, scale)
-
-
-# What a panel may show: its axes' labels, and a run's line.
-_SUBJECTS: dict[str, tuple[str, str, Callable[[Run], Line]]] = {
-    "replacement rate": ("Year", "Percent", _path("replacement_rate")),
-    "contribution rate": ("Year", "Percent", _path("contribution_rate")),
-    "rate of return": ("Year", "Percent", _path("interest_rate")),
-    "foreign assets": ("Year", "Percent of output", _path("foreign_assets_output_ratio")),
-    "human capital": ("Year", "Per hour; entrants = 1", _path("average_human_capital", 1.0)),
-    "output": ("Year", "Per adult, detrended; 2010 = 100", _path("output_per_adult", None)),
-    "return index": ("Year", "2010 = 100", _path("interest_rate", None)),
-    "effective labour": ("Year", "2010 = 100", _path("effective_labour", None)),
-    "welfare of the living": ("Age in 2010", _GAIN, Run.living),
-    "welfare of entrants": ("Year of entry", _GAIN, Run.entrants),
 }
 _RATES = "replacement rate", "contribution rate"
 _ECONOMY = "rate of return", "foreign assets", "human capital", "output"
@@ -61,18 +29,15 @@ def figures(runs: Runs) -> Iterator[PaperFigure]:
     def panels(
         figure: str, subjects: Sequence[str], varied: Sequence[str], **fixed: str
     ) -> Iterator[PaperFigure]:
+        choices = [dict.fromkeys(getattr(each, switch) for each in MAIN) for switch in varied]
         for subject in subjects:
-            x_label, y_label, line = _SUBJECTS[subject]
-            lines = {
-                ", ".join(words): line(
-                    runs[Scenario(**fixed, **dict(zip(varied, words, strict=True)))]
-                )
-                for words in itertools.product(*(_CHOICES[switch] for switch in varied))
+            shown = {
+                ", ".join(words): runs[VogelCase(**fixed, **dict(zip(varied, words, strict=True)))]
+                for words in itertools.product(*choices)
                 if not (subject == "foreign assets" and "closed" in words)
             }
             about = f"{subject}, {fixed['held']}" if "held" in fixed else subject
-            name = f"{figure} {about}".lower().replace(",", "").replace(" ", "-")
-            yield PaperFigure(f"vogel-{name}", f"{figure}: {about}", x_label, y_label, lines)
+            yield panel("vogel", f"{figure}: {about}", subject, shown)
 
     yield from _life_cycles(runs)
     yield from panels("Figure 4", _RATES, ["held", "market"])
@@ -92,9 +57,8 @@ def figures(runs: Runs) -> Iterator[PaperFigure]:
     appendix = ["contribution rate", "return index", "effective labour", "output"]
     points = {"held": "constant rho", "formula": "earnings-points"}
     for number, subject in enumerate([*appendix, *living, *entrants], 11):
-        yield from panels(
-            f"Appendix Figure {number}", [subject], ["market", "retirement"], **points
-        )
+        figure = f"Appendix Figure {number}"
+        yield from panels(figure, [subject], ["market", "retirement"], **points)
     yield _two_periods()
 
 
@@ -109,15 +73,11 @@ def _life_cycles(runs: Runs) -> Iterator[PaperFigure]:
     ages = np.arange(runs[BENCHMARK].entry_age, runs[BENCHMARK].at("retirement_age", 1955))
     before, after = runs[REFORM].detail["before"], runs[REFORM].detail["after"]
     for choice, held in [("hours", "training"), ("human_capital", "hours")]:
-        old = getattr(before, choice)[0, : len(ages), 0]
-        lines = {
-            f"adjusting {adjusting}": (
-                ages,
-                100 * (getattr(plan, choice)[0, : len(ages), 0] / old - 1),
-            )
-            for adjusting, plan in after.items()
-            if adjusting != held
-        }
+        old, lines = getattr(before, choice)[0, : len(ages), 0], {}
+        for adjusting, plan in after.items():
+            if adjusting != held:
+                new = getattr(plan, choice)[0, : len(ages), 0]
+                lines[f"adjusting {adjusting}"] = ages, 100 * (new / old - 1)
         words = choice.replace("_", " ")
         title = f"Figure 8: {words} of the cohort of 1955 under the reform"
         name = f"vogel-figure-8-{words.replace(' ', '-')}"

@@ -13,16 +13,16 @@ from hpcolg.outcomes.labour_response import (
 )
 from hpcolg.outcomes.life_cycles import region_lives
 from hpcolg.parallel.team import Team
-from hpcolg.replication.variants import Run, solve_variants
+from hpcolg.replication.human_capital import HELD, TRAININGS
+from hpcolg.replication.variants import SolvedVariant, solve_variants
 
 CALIBRATION_YEARS = 1960, 2005
-LAST_YEAR_SHOWN = 2050
 _PENSION = "regions.old.pension"
 _LATER_RETIREMENT = {"from_entry_year": 1955}
 _COHORT_OF_FIGURE_16 = 1954
 
 
-class Scenario(NamedTuple):
+class VogelCase(NamedTuple):
     """The paper's switches, by the words that label its cells. The defaults are its benchmark."""
 
     market: str = "open"
@@ -33,7 +33,7 @@ class Scenario(NamedTuple):
 
     @property
     def label(self) -> str:
-        """All but the formula, which has tables of its own."""
+        """All switches but the formula, which has tables of its own."""
         return ", ".join(self[:4])
 
     def overrides(self) -> dict[str, Any]:
@@ -52,23 +52,23 @@ class Scenario(NamedTuple):
         return overrides
 
 
+Runs = dict[VogelCase, SolvedVariant]
 MARKETS, RETIREMENTS = ("open", "closed"), ("age 65", "reform")
-HELD, TRAININGS = ("constant tau", "constant rho"), ("endogenous", "exogenous")
-MAIN = [Scenario(*words) for words in itertools.product(MARKETS, RETIREMENTS, HELD, TRAININGS)]
+MAIN = [VogelCase(*words) for words in itertools.product(MARKETS, RETIREMENTS, HELD, TRAININGS)]
 APPENDIX = [s._replace(formula="earnings-points") for s in MAIN if s.held == "constant rho"]
-BENCHMARK, REFORM = Scenario(), Scenario(retirement="reform")
+BENCHMARK, REFORM = VogelCase(), VogelCase(retirement="reform")
 
 
-def solve_scenarios(team: Team) -> dict[Scenario, Run]:
+def solve_scenarios(team: Team) -> Runs:
     """Every scenario. The details of BENCHMARK and REFORM are life cycles, by name."""
     variants = {scenario: scenario.overrides() for scenario in MAIN + APPENDIX}
-    # As a foreseen [reform] this is the same economy, and comes with its baseline.
+    # Written as a foreseen [reform], this is the same economy, and its baseline is solved too.
     link = {f"reform.{_PENSION}.life_expectancy_link": _LATER_RETIREMENT}
     variants[REFORM] = BENCHMARK.overrides() | link
     return solve_variants("two-regions", variants, team, _life_cycles)
 
 
-def _life_cycles(scenario: Scenario, baseline: Solution, reform: Solution | None) -> Any:
+def _life_cycles(scenario: VogelCase, baseline: Solution, reform: Solution | None) -> Any:
     timeline = baseline.economy.timeline
     if reform:
         first = moved_cohorts(reform, baseline)[:1]

@@ -32,12 +32,9 @@ _NOTE = (
 def foreign_assets(team: Team) -> Sensitivity:
     """The benchmark economy under each change, with its largest loss to show what else moves."""
     variants = {name: BENCHMARK.overrides() | changes for name, changes in _INPUTS.items()}
-    rows = {
-        name: [
-            *(100 * run.at("foreign_assets_output_ratio", year) for year in _YEARS),
-            run.largest_loss,
-        ]
-        for name, run in solve_variants("two-regions", variants, team).items()
-    }
+    rows = {}
+    for name, run in solve_variants("two-regions", variants, team).items():
+        abroad = [100 * run.at("foreign_assets_output_ratio", year) for year in _YEARS]
+        rows[name] = [*abroad, run.largest_loss]
     published = {"2010": None, "2035": 0.0, "2050": None, "largest loss (%)": -4.4}
     return Sensitivity("the old region's foreign assets (% of output)", published, rows, _NOTE)
