@@ -10,8 +10,8 @@ from hpcolg.early_retirement import model
 from hpcolg.early_retirement.demography.mortality import Mortality
 from hpcolg.early_retirement.economy.parameters import OpenEconomy
 from hpcolg.early_retirement.equilibrium.audit import CHECKS
+from hpcolg.early_retirement.equilibrium.generations import Generations
 from hpcolg.early_retirement.equilibrium.solution import solve_economy
-from hpcolg.early_retirement.households.generations import Generations
 from hpcolg.early_retirement.outcomes.tabulation import tabulate
 from hpcolg.results.labels import at_labels
 from hpcolg.results.result import Result

@@ -69,7 +69,7 @@ class OpenDemography(Section):
     mortality: MortalityConfig
 
 
-class Tastes(Section):
+class OpenPreferences(Section):
     """Felicity (c^(1 - 1/sigma) - 1)/(1 - 1/sigma), less the disutility of work."""
 
     theta: Number = Field(ge=-0.05, le=0.3, description="The rate of time preference.")
@@ -95,7 +95,7 @@ class OpenProduction(Section):
         return self
 
 
-class Government(Section):
+class OpenGovernment(Section):
     """Taxes and debt before the shock. Of debt and the poll tax, one follows from the other."""
 
     labour_tax: Number = Field(ge=0, lt=1, description="The share of wages taxed.")
@@ -176,9 +176,9 @@ class EarlyRetirementConfig(Section):
     model: Literal["early-retirement"] = Field(description="The kind of model.")
     time: Horizon = Field(default_factory=Horizon)
     demography: OpenDemography
-    preferences: Tastes
+    preferences: OpenPreferences
     production: OpenProduction
-    government: Government
+    government: OpenGovernment
     pension: Benefits
     shock: Shock | None = None
     reform: SolvencyReform | None = None

@@ -8,7 +8,7 @@ from hpcolg.config.section import validate
 from hpcolg.demography.remarks import Remarks
 from hpcolg.early_retirement.demography.mortality import Mortality
 from hpcolg.early_retirement.economy.parameters import OpenEconomy
-from hpcolg.early_retirement.equilibrium.solution import Solution, solve_economy
+from hpcolg.early_retirement.equilibrium.solution import RetirementSolution, solve_economy
 from hpcolg.early_retirement.outcomes.summary import summary
 from hpcolg.early_retirement.outcomes.tabulation import tabulate
 from hpcolg.errors import InputError
@@ -71,7 +71,7 @@ def _result(economy: OpenEconomy) -> Result:
     )
 
 
-def _warnings(solution: Solution) -> Iterator[str]:
+def _warnings(solution: RetirementSolution) -> Iterator[str]:
     for name, state in [("initial", solution.initial), ("final", solution.final)]:
         if state.retirement == 0:
             yield (

@@ -8,11 +8,11 @@ from retirement_as_stated import BUST, STEADY, Cohort, random_changes, solved, v
 
 import hpcolg
 from hpcolg.checks.early_retirement import check
-from hpcolg.early_retirement.demography.population import Population
-from hpcolg.early_retirement.economy.policy import Reform
+from hpcolg.early_retirement.demography.population import PopulationPath
+from hpcolg.early_retirement.economy.policy import PolicyChange
+from hpcolg.early_retirement.equilibrium.generations import plan_generations
 from hpcolg.early_retirement.equilibrium.solvency import fiscal_gap
 from hpcolg.early_retirement.equilibrium.steady_state import initial_state
-from hpcolg.early_retirement.households.generations import plan_generations
 
 HUMP = {0: 4, 30: 11, 50: 12, 75: 6, "between": "linear"}
 
@@ -102,9 +102,11 @@ def test_a_lower_eligibility_age_makes_older_workers_retire_at_the_reform():
 @np.errstate(all="ignore")
 def assert_no_eligibility_age_balances(changes):
     economy = hpcolg.load("early-retirement", changes)
-    initial, population = initial_state(economy), Population(economy, 200)
+    initial, population = initial_state(economy), PopulationPath(economy, 200)
     policies = (replace(initial.policy, eligibility_age=age) for age in np.arange(0, 100.1, 0.5))
-    reforms = (Reform(initial.policy, after, economy.config.reform.year) for after in policies)
+    reforms = (
+        PolicyChange(initial.policy, after, economy.config.reform.year) for after in policies
+    )
     gaps = [fiscal_gap(plan_generations(initial, reform), population) for reform in reforms]
     assert np.nanmin(gaps) * np.nanmax(gaps) > 0
 

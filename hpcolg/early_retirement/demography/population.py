@@ -15,7 +15,7 @@ _DAMPING = 30.0
 _CUBIC = np.linalg.inv(np.vander(np.arange(4.0), increasing=True))
 
 
-class Population:
+class PopulationPath:
     """Its size at any date up to `last_year`."""
 
     def __init__(self, economy: OpenEconomy, last_year: float) -> None:

@@ -20,7 +20,7 @@ _FEWEST_WORKERS = 1e-6
 
 
 @dataclass(frozen=True)
-class Demography:
+class StablePopulation:
     """A stable population."""
 
     birth_rate: float
@@ -90,7 +90,9 @@ class OpenEconomy:
             [ages[law.survival(ages) >= _FEWEST_WORKERS][-1] for law in self.laws]
         )
 
-    def _stable(self, birth_rate: float, mortality: Mortality, when: str, key: str) -> Demography:
+    def _stable(
+        self, birth_rate: float, mortality: Mortality, when: str, key: str
+    ) -> StablePopulation:
         growth = mortality.growth_rate(birth_rate)
         if growth >= self.interest_rate:
             raise InputError(
@@ -98,7 +100,7 @@ class OpenEconomy:
                 f"growth of {growth:.2%} {when}, so debt could be rolled over for ever and "
                 f"solvency means nothing. Raise production.interest_rate, or lower {key}."
             )
-        return Demography(birth_rate, mortality, growth)
+        return StablePopulation(birth_rate, mortality, growth)
 
     @cached_property
     def tails(self) -> Tails:

@@ -56,7 +56,7 @@ class Policy:
 
 
 @dataclass(frozen=True)
-class Reform:
+class PolicyChange:
     """`before` holds until `year`, and `after` from then on, for workers and retirees alike."""
 
     before: Policy
@@ -64,7 +64,7 @@ class Reform:
     year: float
 
     @classmethod
-    def none(cls, policy: Policy) -> "Reform":
+    def none(cls, policy: Policy) -> "PolicyChange":
         """A policy that stays."""
         return cls(policy, policy, 0.0)
 

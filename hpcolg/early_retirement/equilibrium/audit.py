@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from hpcolg.arrays import Floats
-from hpcolg.early_retirement.households.generations import Generations
+from hpcolg.early_retirement.equilibrium.generations import Generations
 from hpcolg.errors import NoEquilibriumError
 
 _DATES, _MOMENT = 8, 1e-4

@@ -10,10 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from hpcolg.arrays import Bools, Floats, Ints
-from hpcolg.early_retirement.demography.population import Population
+from hpcolg.early_retirement.demography.population import PopulationPath
 from hpcolg.early_retirement.economy.parameters import NEW, OLD, OpenEconomy
-from hpcolg.early_retirement.households.generations import Generations
-from hpcolg.early_retirement.households.life_cycle import Cohorts
+from hpcolg.early_retirement.equilibrium.generations import Generations
+from hpcolg.early_retirement.households.life_cycle import CohortBudgets
 from hpcolg.early_retirement.numerics.quadrature import on_panels
 
 # Whoever retires at a date, up to rounding, has retired at that date.
@@ -59,9 +59,9 @@ class People:
         return np.where(self.dates < reform.year, before, after) * ~self.working
 
     @cached_property
-    def cohorts(self) -> Cohorts:
+    def cohorts(self) -> CohortBudgets:
         """Their budgets from now on."""
-        return Cohorts(self.economy, self.generations.reform, self.born, self.ages, self.law)
+        return CohortBudgets(self.economy, self.generations.reform, self.born, self.ages, self.law)
 
     def stocks(self) -> tuple[Floats, Floats, Floats]:
         """Assets, lifetime income and net taxes still to pay, discounted to birth."""
@@ -73,7 +73,7 @@ class CrossSection:
     """The `people` up to the age `oldest` at each of some dates."""
 
     def __init__(
-        self, generations: Generations, population: Population, dates: Floats, oldest: float
+        self, generations: Generations, population: PopulationPath, dates: Floats, oldest: float
     ) -> None:
         date, starts, ends = _panels(generations, dates, oldest)
         ages, weights = on_panels(starts, ends)

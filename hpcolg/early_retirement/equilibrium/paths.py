@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from hpcolg.arrays import Floats
-from hpcolg.early_retirement.demography.population import Population
+from hpcolg.early_retirement.demography.population import PopulationPath
 from hpcolg.early_retirement.economy.parameters import NEW, OpenEconomy
 from hpcolg.early_retirement.economy.policy import INSTRUMENTS
 from hpcolg.early_retirement.equilibrium.cross_section import CrossSection
+from hpcolg.early_retirement.equilibrium.generations import Generations
 from hpcolg.early_retirement.equilibrium.solvency import discounted_births
-from hpcolg.early_retirement.equilibrium.steady_state import SteadyState
-from hpcolg.early_retirement.households.generations import Generations
+from hpcolg.early_retirement.equilibrium.steady_state import RetirementSteadyState
 from hpcolg.early_retirement.numerics.quadrature import on_panels
 
 # Employment is differenced over this many years, for the investment that equips new workers.
@@ -20,7 +20,7 @@ _MOMENT = 1e-4
 
 
 def transition(
-    generations: Generations, population: Population, dates: Floats
+    generations: Generations, population: PopulationPath, dates: Floats
 ) -> dict[str, Floats]:
     """By date, just after any jump. `head_count` sums the population's shares, for the audit."""
     economy, reform = generations.initial.economy, generations.reform
@@ -57,7 +57,7 @@ def transition(
 
 
 def _taxes_of_the_unborn(
-    generations: Generations, population: Population, dates: Floats, person_years: Floats
+    generations: Generations, population: PopulationPath, dates: Floats, person_years: Floats
 ) -> Floats:
     """Their present value per head. Debt is found so, since stepping it forward is unstable."""
     economy, reform = generations.initial.economy, generations.reform
@@ -78,7 +78,7 @@ def _taxes_of_the_unborn(
     )
 
 
-def steady_values(state: SteadyState) -> dict[str, Any]:
+def steady_values(state: RetirementSteadyState) -> dict[str, Any]:
     """The aggregates of a steady state, and what else describes it."""
     stable = state.economy.demographies[state.law]
     rules = {name: getattr(state.policy, name) for name in INSTRUMENTS}

@@ -5,23 +5,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from hpcolg.arrays import Floats
-from hpcolg.early_retirement.demography.population import Population
+from hpcolg.early_retirement.demography.population import PopulationPath
 from hpcolg.early_retirement.economy.parameters import NEW, OpenEconomy
 from hpcolg.early_retirement.equilibrium.audit import audit, audit_dates
+from hpcolg.early_retirement.equilibrium.generations import Generations
 from hpcolg.early_retirement.equilibrium.paths import transition
 from hpcolg.early_retirement.equilibrium.solvency import restore_solvency
-from hpcolg.early_retirement.equilibrium.steady_state import SteadyState, initial_state
-from hpcolg.early_retirement.households.generations import Generations
+from hpcolg.early_retirement.equilibrium.steady_state import RetirementSteadyState, initial_state
 
 
 @dataclass(frozen=True)
-class Solution:
+class RetirementSolution:
     """`paths` go by year from 0. `fiscal_gap` is what the shock would cost without the reform."""
 
-    initial: SteadyState
-    final: SteadyState
+    initial: RetirementSteadyState
+    final: RetirementSteadyState
     generations: Generations
-    population: Population
+    population: PopulationPath
     fiscal_gap: float
     paths: dict[str, Floats]
     audit: dict[str, float]
@@ -29,17 +29,17 @@ class Solution:
 
 # Plans that cannot be afforded are marked by NaN or infinity, and handled.
 @np.errstate(all="ignore")
-def solve_economy(economy: OpenEconomy) -> Solution:
+def solve_economy(economy: OpenEconomy) -> RetirementSolution:
     """Raises NoEquilibriumError for no steady state, no solvent reform, or a failed audit."""
     last_year = economy.config.time.last_year
-    initial, population = initial_state(economy), Population(economy, last_year)
+    initial, population = initial_state(economy), PopulationPath(economy, last_year)
     generations, gap = restore_solvency(initial, population)
     years = np.arange(last_year + 1.0)
     dates = np.append(years, audit_dates(last_year, generations.reform.year))
     paths = transition(generations, population, dates)
-    return Solution(
+    return RetirementSolution(
         initial,
-        SteadyState(economy, generations.reform.after, NEW),
+        RetirementSteadyState(economy, generations.reform.after, NEW),
         generations,
         population,
         gap,

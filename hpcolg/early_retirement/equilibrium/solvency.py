@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from hpcolg.arrays import Floats
-from hpcolg.early_retirement.demography.population import Population
+from hpcolg.early_retirement.demography.population import PopulationPath
 from hpcolg.early_retirement.economy.parameters import NEW, OLD, OpenEconomy
-from hpcolg.early_retirement.economy.policy import INSTRUMENTS, Reform
-from hpcolg.early_retirement.equilibrium.steady_state import TOLERANCE, SteadyState
-from hpcolg.early_retirement.households.generations import Generations, plan_generations
-from hpcolg.early_retirement.numerics.roots import Search, close_gap
+from hpcolg.early_retirement.economy.policy import INSTRUMENTS, PolicyChange
+from hpcolg.early_retirement.equilibrium.generations import Generations, plan_generations
+from hpcolg.early_retirement.equilibrium.steady_state import TOLERANCE, RetirementSteadyState
+from hpcolg.early_retirement.numerics.roots import RootSearch, close_gap
 from hpcolg.errors import NoEquilibriumError
 
 
@@ -27,7 +27,7 @@ def _person_years(economy: OpenEconomy) -> float:
     return (1.0 - old.birth_rate * own_years) / (economy.interest_rate - old.growth)
 
 
-def fiscal_gap(generations: Generations, population: Population) -> float:
+def fiscal_gap(generations: Generations, population: PopulationPath) -> float:
     """Initial debt less the present value of all net taxes, per head; NaN if some cannot pay."""
     if not generations.level.min() > 0:
         return np.nan
@@ -38,23 +38,25 @@ def fiscal_gap(generations: Generations, population: Population) -> float:
     return float(generations.initial.flows["debt"] - sizes @ taxes - after_reform * taxes[-1])
 
 
-def restore_solvency(initial: SteadyState, population: Population) -> tuple[Generations, float]:
+def restore_solvency(
+    initial: RetirementSteadyState, population: PopulationPath
+) -> tuple[Generations, float]:
     """Everyone's plans under the config's reform, and the gap that there is without any reform."""
     economy, asked = initial.economy, initial.economy.config.reform
-    tried: dict[Reform, Generations] = {}
+    tried: dict[PolicyChange, Generations] = {}
 
-    def plans(reform: Reform) -> Generations:
+    def plans(reform: PolicyChange) -> Generations:
         if reform not in tried:
             tried[reform] = plan_generations(initial, reform)
         return tried[reform]
 
-    unchanged = Reform(initial.policy, initial.policy, asked.year if asked else 0.0)
+    unchanged = PolicyChange(initial.policy, initial.policy, asked.year if asked else 0.0)
     unreformed_gap = fiscal_gap(plans(unchanged), population)
     if asked is None:
         return plans(unchanged), unreformed_gap
     given = {key: value for key in INSTRUMENTS if (value := getattr(asked, key)) is not None}
 
-    def reform(value: float) -> Reform:
+    def reform(value: float) -> PolicyChange:
         changes: dict[str, Any] = {**given, asked.key: value}
         return replace(unchanged, after=replace(initial.policy, **changes))
 
@@ -84,7 +86,9 @@ def restore_solvency(initial: SteadyState, population: Population) -> tuple[Gene
     return plans(reform(search.value)), unreformed_gap
 
 
-def _cannot_restore(name: str, bounds: tuple[float, float], search: Search) -> NoEquilibriumError:
+def _cannot_restore(
+    name: str, bounds: tuple[float, float], search: RootSearch
+) -> NoEquilibriumError:
     if search.jumps:
         cause = (
             f"at {search.value:.4g} the best retirement age of all future cohorts jumps, and the "

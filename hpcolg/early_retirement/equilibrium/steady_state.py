@@ -7,9 +7,9 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.early_retirement.economy.parameters import NEW, OLD, OpenEconomy
-from hpcolg.early_retirement.economy.policy import Policy, Reform
-from hpcolg.early_retirement.households.choice import Choice, choose
-from hpcolg.early_retirement.households.life_cycle import Cohorts
+from hpcolg.early_retirement.economy.policy import Policy, PolicyChange
+from hpcolg.early_retirement.households.choice import RetirementChoice, choose
+from hpcolg.early_retirement.households.life_cycle import CohortBudgets
 from hpcolg.early_retirement.numerics.quadrature import up_to
 from hpcolg.early_retirement.numerics.roots import close_gap
 from hpcolg.errors import NoEquilibriumError
@@ -19,7 +19,7 @@ TOLERANCE = 1e-10
 
 
 @dataclass(frozen=True)
-class SteadyState:
+class RetirementSteadyState:
     """Everyone has the mortality `law`, OLD or NEW, and the same plan."""
 
     economy: OpenEconomy
@@ -27,12 +27,12 @@ class SteadyState:
     law: int
 
     @cached_property
-    def newborn(self) -> Cohorts:
+    def newborn(self) -> CohortBudgets:
         """The problem that everyone solves."""
-        return Cohorts.newborn(self.economy, Reform.none(self.policy), self.law)
+        return CohortBudgets.newborn(self.economy, PolicyChange.none(self.policy), self.law)
 
     @cached_property
-    def choice(self) -> Choice:
+    def choice(self) -> RetirementChoice:
         """Its solution."""
         return choose(self.newborn)
 
@@ -50,19 +50,21 @@ class SteadyState:
     def _tails_at_retirement(self) -> Floats:
         return self.economy.tails.income(self.retirement, self.law)
 
-    def _stocks(self, cohorts: Cohorts) -> tuple[Floats, Floats]:
+    def _stocks(self, cohorts: CohortBudgets) -> tuple[Floats, Floats]:
         unreformed = self.newborn.reform
         income = cohorts.income_under(unreformed, self.retirement, *self._tails_at_retirement)
         return self.level * cohorts.cost_of_living - income, income
 
     def stocks(self, ages: Floats) -> tuple[Floats, Floats]:
         """Assets and lifetime income by age, discounted to birth."""
-        return self._stocks(Cohorts(self.economy, self.newborn.reform, 0.0, ages, self.law))
+        return self._stocks(CohortBudgets(self.economy, self.newborn.reform, 0.0, ages, self.law))
 
-    def cohorts_at_shock(self, reform: Reform, born: Floats) -> Cohorts:
+    def cohorts_at_shock(self, reform: PolicyChange, born: Floats) -> CohortBudgets:
         """Cohorts as they plan: in year 0, with this state's assets, or at their later birth."""
         alive = born < 0
-        cohorts = Cohorts(self.economy, reform, born, -born * alive, np.where(alive, OLD, NEW))
+        cohorts = CohortBudgets(
+            self.economy, reform, born, -born * alive, np.where(alive, OLD, NEW)
+        )
         return cohorts.holding(self._stocks(cohorts)[0] * alive)
 
     @cached_property
@@ -101,14 +103,14 @@ class SteadyState:
         return self.flows | {"assets": assets, "lifetime_income": income}
 
 
-def initial_state(economy: OpenEconomy) -> SteadyState:
+def initial_state(economy: OpenEconomy) -> RetirementSteadyState:
     """Before the shock, with the poll tax that is given or that sustains the given debt."""
     government, pension = economy.config.government, economy.config.pension
-    states: dict[float, SteadyState] = {}
+    states: dict[float, RetirementSteadyState] = {}
 
-    def under(poll_tax: float) -> SteadyState:
+    def under(poll_tax: float) -> RetirementSteadyState:
         policy = Policy(poll_tax, government.labour_tax, pension.eligibility_age, pension)
-        return states.setdefault(poll_tax, SteadyState(economy, policy, OLD))
+        return states.setdefault(poll_tax, RetirementSteadyState(economy, policy, OLD))
 
     if government.debt is None:
         assert government.poll_tax is not None

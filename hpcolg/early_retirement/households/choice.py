@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hpcolg.arrays import Bools, Floats, Ints
-from hpcolg.early_retirement.households.life_cycle import Cohorts
+from hpcolg.early_retirement.households.life_cycle import CohortBudgets
 
 _SPACING = 4.0
 _JUST_BEFORE = 1e-11
@@ -18,7 +18,7 @@ _PRECISION = 1e-10
 _MOST_STEPS = 60
 
 
-class Choice(NamedTuple):
+class RetirementChoice(NamedTuple):
     """By cohort. Where no age leaves anything to consume, the choice means nothing."""
 
     retirement: Floats
@@ -29,7 +29,7 @@ class Choice(NamedTuple):
     at_corner: Bools
 
 
-def choose(cohorts: Cohorts) -> Choice:
+def choose(cohorts: CohortBudgets) -> RetirementChoice:
     """The best plan of cohorts that still work."""
     economy, reform = cohorts.economy, cohorts.reform
     latest = economy.latest_retirement
@@ -65,17 +65,19 @@ def choose(cohorts: Cohorts) -> Choice:
     age = optima[best, each]
     regime = np.searchsorted(corners, age, "left") + np.searchsorted(corners, age, "right")
     regime = 8 * regime + 4 * (age > earliest) + 2 * (age > at_reform) + (age >= at_reform)
-    return Choice(age, regime, (age == earliest) | (age == at_reform), ~between[best, each])
+    return RetirementChoice(
+        age, regime, (age == earliest) | (age == at_reform), ~between[best, each]
+    )
 
 
-def _gain(cohorts: Cohorts, retirement: Floats) -> Floats:
+def _gain(cohorts: CohortBudgets, retirement: Floats) -> Floats:
     """Has the sign of utility's slope, and stays bounded where the cost of work explodes."""
     reward, cost = cohorts.margins(retirement)
     scale = 10.0 * cohorts.economy.typical_wage
     return (reward + scale) / (cost + scale) - 1.0
 
 
-def _roots(cohorts: Cohorts, a: Floats, b: Floats, at_a: Floats, at_b: Floats) -> Floats:
+def _roots(cohorts: CohortBudgets, a: Floats, b: Floats, at_a: Floats, at_b: Floats) -> Floats:
     """Where the gain is zero, within brackets: false position as Anderson and Björck weight it."""
     for _ in range(_MOST_STEPS):
         step = np.where(at_b == at_a, 0.0, at_b * (a - b) / (at_b - at_a))

@@ -12,17 +12,17 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.early_retirement.economy.parameters import OpenEconomy
-from hpcolg.early_retirement.economy.policy import Reform
+from hpcolg.early_retirement.economy.policy import PolicyChange
 
 
-class Cohorts:
+class CohortBudgets:
     """Cohorts at some `age`, under the mortality `law` OLD or NEW, who hold `assets`.
 
     Assets, income, wealth and utility are all discounted to birth.
     """
 
     def __init__(
-        self, economy: OpenEconomy, reform: Reform, born: Any, age: Floats, law: Any
+        self, economy: OpenEconomy, reform: PolicyChange, born: Any, age: Floats, law: Any
     ) -> None:
         self.economy, self.reform, self.tails = economy, reform, economy.tails
         self.born, self.age, self.law = born, age, law
@@ -35,23 +35,25 @@ class Cohorts:
             self.annuity_after, self.wages_after = self.tails.income(self.age_at_reform, law)
 
     @classmethod
-    def newborn(cls, economy: OpenEconomy, reform: Reform, law: int) -> "Cohorts":
+    def newborn(cls, economy: OpenEconomy, reform: PolicyChange, law: int) -> "CohortBudgets":
         """The one cohort born in the year of the reform."""
         return cls(economy, reform, np.array([reform.year]), np.zeros(1), np.array([law]))
 
-    def only(self, chosen: Any) -> "Cohorts":
+    def only(self, chosen: Any) -> "CohortBudgets":
         """The cohorts at an index."""
         some = copy.copy(self)
         vars(some).update({k: v[chosen] for k, v in vars(self).items() if type(v) is np.ndarray})
         return some
 
-    def holding(self, assets: Floats) -> "Cohorts":
+    def holding(self, assets: Floats) -> "CohortBudgets":
         """The same cohorts with other assets."""
         same = copy.copy(self)
         same.assets = assets
         return same
 
-    def income_under(self, reform: Reform, retirement: Any, annuity: Any, wages: Any) -> Floats:
+    def income_under(
+        self, reform: PolicyChange, retirement: Any, annuity: Any, wages: Any
+    ) -> Floats:
         """Lifetime income under their reform or under none, given the tails from retirement on."""
         old, new, eligible = reform.before, reform.after, self.economy.annuities_from
         earned = np.maximum(self.wages - wages, 0.0)

@@ -12,7 +12,7 @@ _SECANT_STEPS, _BRACKET_STEPS, _SCAN_POINTS, _CLOSER_LOOKS = 12, 100, 30, 12
 _COLLAPSED = 1e-12
 
 
-class Search(NamedTuple):
+class RootSearch(NamedTuple):
     """The value with the smallest gap. Unless `found`, `jumps` tells if the gap leaps over zero."""
 
     value: float
@@ -27,7 +27,7 @@ def close_gap(
     slope: float,
     bounds: tuple[float, float],
     tolerance: float,
-) -> Search:
+) -> RootSearch:
     """A root near `start`. `slope` guesses the gap's, and the gap is NaN where it is undefined."""
     low, high = bounds
     tried: dict[float, float] = {}
@@ -41,21 +41,21 @@ def close_gap(
     def closest() -> float:
         return min(tried, key=lambda value: np.nan_to_num(abs(tried[value]), nan=np.inf))
 
-    def root_among_tried() -> Search | None:
+    def root_among_tried() -> RootSearch | None:
         points = sorted(value for value in tried if math.isfinite(tried[value]))
         pairs = sorted(itertools.pairwise(points), key=lambda pair: abs(sum(pair) / 2 - start))
         for a, b in pairs:
             if tried[a] * tried[b] < 0 and not any(a <= jump <= b for jump in jumps):
                 value = _within(at, a, b, tolerance, _COLLAPSED * (high - low))
                 if abs(at(value)) <= tolerance:
-                    return Search(value, at(value), True)
+                    return RootSearch(value, at(value), True)
                 jumps.append(value)
         return None
 
     value = start
     for _ in range(_SECANT_STEPS):
         if abs(at(value)) <= tolerance:
-            return Search(value, at(value), True)
+            return RootSearch(value, at(value), True)
         if not math.isfinite(at(value)) or slope == 0:
             break
         trial = min(max(value - at(value) / slope, low), high)
@@ -79,7 +79,7 @@ def close_gap(
         if root := root_among_tried():
             return root
     value = jumps[0] if jumps else closest()
-    return Search(value, at(value), abs(at(value)) <= tolerance, bool(jumps))
+    return RootSearch(value, at(value), abs(at(value)) <= tolerance, bool(jumps))
 
 
 def _within(

@@ -3,10 +3,10 @@
 import numpy as np
 
 from hpcolg.arrays import Floats
-from hpcolg.early_retirement.equilibrium.steady_state import SteadyState
+from hpcolg.early_retirement.equilibrium.steady_state import RetirementSteadyState
 
 
-def incentives(state: SteadyState, retirement: Floats) -> dict[str, Floats]:
+def incentives(state: RetirementSteadyState, retirement: Floats) -> dict[str, Floats]:
     """By retirement age. At the eligibility age, rates are those just after it."""
     economy, policy, newborn = state.economy, state.policy, state.newborn
     annuity, wages = economy.tails.income(retirement, state.law)

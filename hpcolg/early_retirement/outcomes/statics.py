@@ -9,7 +9,7 @@ the rate at which the cost overtakes the reward. At a corner small changes do no
 import numpy as np
 
 from hpcolg.arrays import Floats
-from hpcolg.early_retirement.equilibrium.steady_state import SteadyState
+from hpcolg.early_retirement.equilibrium.steady_state import RetirementSteadyState
 from hpcolg.early_retirement.numerics.quadrature import up_to
 
 # The last three change in proportion. The slope turns about the benefit at the chosen age.
@@ -24,7 +24,7 @@ PARAMETERS = (
 )
 
 
-def comparative_statics(state: SteadyState) -> Floats:
+def comparative_statics(state: RetirementSteadyState) -> Floats:
     """`[substitution or wealth effect, parameter]`, in years of age. Other taxes do not adjust."""
     if state.choice.at_corner[0]:
         return np.zeros((2, len(PARAMETERS)))
@@ -62,7 +62,7 @@ def comparative_statics(state: SteadyState) -> Floats:
     return np.asarray(np.array([direct, -zeta_1 * on_income]) / zeta_0) + 0.0
 
 
-def _effects_of_mu1(state: SteadyState) -> tuple[float, float]:
+def _effects_of_mu1(state: RetirementSteadyState) -> tuple[float, float]:
     """On the annuity from retirement, given survival until then; and on income less spending."""
     economy, policy, age = state.economy, state.policy, state.retirement
     law, corners = economy.laws[state.law], (*economy.corners, age, policy.eligibility_age)

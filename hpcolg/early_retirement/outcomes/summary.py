@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from hpcolg.early_retirement.equilibrium.solution import Solution
+from hpcolg.early_retirement.equilibrium.solution import RetirementSolution
 from hpcolg.results.summary import aligned
 from hpcolg.results.tables import Table
 
@@ -23,7 +23,7 @@ _ROWS = {
 }
 
 
-def summary(solution: Solution, tables: Mapping[str, Table]) -> str:
+def summary(solution: RetirementSolution, tables: Mapping[str, Table]) -> str:
     """The steady states, the reform, and who loses by it."""
     reform, states = solution.initial.economy.config.reform, tables["steady_states"]
     shown = 2 if reform else 1
@@ -35,7 +35,7 @@ def summary(solution: Solution, tables: Mapping[str, Table]) -> str:
     return f"{aligned(rows)}\n\n{findings}\n\nLargest gaps in the audit: {', '.join(gaps)}."
 
 
-def _findings(solution: Solution, tables: Mapping[str, Table]) -> Iterator[str]:
+def _findings(solution: RetirementSolution, tables: Mapping[str, Table]) -> Iterator[str]:
     reform, final = solution.initial.economy.config.reform, solution.final
     outcome = {name: tables["outcome"][name][0] for name in tables["outcome"].variables}
     if reform:

@@ -12,8 +12,8 @@ from hpcolg.early_retirement.economy.policy import INSTRUMENTS
 from hpcolg.early_retirement.equilibrium.audit import CHECKS
 from hpcolg.early_retirement.equilibrium.cross_section import People
 from hpcolg.early_retirement.equilibrium.paths import steady_values
-from hpcolg.early_retirement.equilibrium.solution import Solution
-from hpcolg.early_retirement.equilibrium.steady_state import SteadyState
+from hpcolg.early_retirement.equilibrium.solution import RetirementSolution
+from hpcolg.early_retirement.equilibrium.steady_state import RetirementSteadyState
 from hpcolg.early_retirement.outcomes import countries, variables
 from hpcolg.early_retirement.outcomes.incentives import incentives
 from hpcolg.early_retirement.outcomes.statics import PARAMETERS, comparative_statics
@@ -45,13 +45,13 @@ def _table(
     )
 
 
-def _by_state(solution: Solution, values_of: Any) -> dict[str, Any]:
+def _by_state(solution: RetirementSolution, values_of: Any) -> dict[str, Any]:
     initial, final = values_of(solution.initial), values_of(solution.final)
     return {name: [initial[name], final[name]] for name in initial}
 
 
 @_quietly
-def tabulate(solution: Solution) -> LazyTables:
+def tabulate(solution: RetirementSolution) -> LazyTables:
     """All tables. Those that the summary does not need are built when first used."""
     generations, years = solution.generations, np.arange(len(solution.paths["debt"]))
     ages = np.arange(-years[-1], _OLDEST + 1)
@@ -87,19 +87,19 @@ def tabulate(solution: Solution) -> LazyTables:
 
 
 @_quietly
-def _cohorts(solution: Solution, years: np.ndarray) -> Table:
+def _cohorts(solution: RetirementSolution, years: np.ndarray) -> Table:
     born = np.arange(-_OLDEST * _STEPS_A_YEAR, years[-1] * _STEPS_A_YEAR + 1) / _STEPS_A_YEAR
     return _table({"born": born}, gains(solution.generations, born), variables.WELFARE)
 
 
-def _per_survivor(state: SteadyState, survival: Floats, ages: Floats) -> Floats:
+def _per_survivor(state: RetirementSteadyState, survival: Floats, ages: Floats) -> Floats:
     """What turns a stock that is discounted to birth into one person's."""
     alive = np.where(survival > np.exp(-_OUTLIVED), survival, np.nan)
     return np.exp(state.economy.interest_rate * ages) / alive
 
 
 @_quietly
-def _households(solution: Solution, years: np.ndarray) -> Table:
+def _households(solution: RetirementSolution, years: np.ndarray) -> Table:
     dates, ages = (grid.ravel().astype(float) for grid in np.meshgrid(years, _AGES))
     people = People(solution.generations, dates, ages)
     assets, income, _ = people.stocks()
@@ -116,8 +116,8 @@ def _households(solution: Solution, years: np.ndarray) -> Table:
 
 
 @_quietly
-def _profiles(solution: Solution) -> Table:
-    def of(state: SteadyState) -> dict[str, Floats]:
+def _profiles(solution: RetirementSolution) -> Table:
+    def of(state: RetirementSteadyState) -> dict[str, Floats]:
         stable, ages = state.economy.demographies[state.law], _AGES.astype(float)
         survival = stable.mortality.survival(ages)
         assets, income = state.stocks(ages) * _per_survivor(state, survival, ages)
@@ -134,14 +134,14 @@ def _profiles(solution: Solution) -> Table:
 
 
 @_quietly
-def _incentives(solution: Solution) -> Table:
+def _incentives(solution: RetirementSolution) -> Table:
     ages = np.arange(_OLDEST * _STEPS_A_YEAR + 1) / _STEPS_A_YEAR
     values = _by_state(solution, partial(incentives, retirement=ages))
     return _table(_STATES | {"retirement_age": ages}, values, variables.INCENTIVES)
 
 
 @_quietly
-def _countries(solution: Solution) -> Table:
+def _countries(solution: RetirementSolution) -> Table:
     transformed, income = countries.country_profiles(solution.initial.economy)
     taxes = np.pad(countries.IMPLICIT_TAXES.T, [(0, 0), (0, 1)], constant_values=np.nan)
     coords = {"country": np.array(countries.COUNTRIES), "retirement_age": countries.AGES}
@@ -152,7 +152,7 @@ def _countries(solution: Solution) -> Table:
 
 
 @_quietly
-def _comparative_statics(solution: Solution) -> Table:
+def _comparative_statics(solution: RetirementSolution) -> Table:
     substitution, wealth = comparative_statics(solution.initial)
     values = {
         "effect": substitution + wealth,

@@ -7,10 +7,10 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.early_retirement.economy.parameters import NEW, OLD
-from hpcolg.early_retirement.economy.policy import Reform
-from hpcolg.early_retirement.equilibrium.steady_state import SteadyState
+from hpcolg.early_retirement.economy.policy import PolicyChange
+from hpcolg.early_retirement.equilibrium.generations import Generations
+from hpcolg.early_retirement.equilibrium.steady_state import RetirementSteadyState
 from hpcolg.early_retirement.households.choice import choose
-from hpcolg.early_retirement.households.generations import Generations
 
 _MOST_ROUNDS = 20
 
@@ -18,7 +18,7 @@ _MOST_ROUNDS = 20
 def gains(generations: Generations, born: Floats) -> dict[str, Floats]:
     """`cev` holds the old retirement age; the paper's `equivalent_variation` lets it respond."""
     initial, reform = generations.initial, generations.reform
-    economy, unreformed = initial.economy, Reform.none(initial.policy)
+    economy, unreformed = initial.economy, PolicyChange.none(initial.policy)
     oldest = -economy.last_ages[OLD]
     dates, back = np.unique(born.clip(oldest, reform.year), return_inverse=True)
     retirement = generations.retirement_of(dates)
@@ -30,7 +30,9 @@ def gains(generations: Generations, born: Floats) -> dict[str, Floats]:
         return (old.level_for(level, old.toil(age) - toil) - old.level(age)) * old.cost_of_living
 
     planned = np.where(
-        dates < 0, initial.retirement, SteadyState(economy, initial.policy, NEW).retirement
+        dates < 0,
+        initial.retirement,
+        RetirementSteadyState(economy, initial.policy, NEW).retirement,
     )
     wealth = old.level(planned) * old.cost_of_living
     held = needed = transfer(planned)

@@ -13,10 +13,10 @@ import numpy as np
 
 from hpcolg.arrays import Bools, Floats
 from hpcolg.early_retirement.economy.parameters import OLD
-from hpcolg.early_retirement.economy.policy import Reform
-from hpcolg.early_retirement.equilibrium.steady_state import SteadyState
-from hpcolg.early_retirement.households.choice import Choice, choose
-from hpcolg.early_retirement.households.life_cycle import Cohorts
+from hpcolg.early_retirement.economy.policy import PolicyChange
+from hpcolg.early_retirement.equilibrium.steady_state import RetirementSteadyState
+from hpcolg.early_retirement.households.choice import RetirementChoice, choose
+from hpcolg.early_retirement.households.life_cycle import CohortBudgets
 from hpcolg.early_retirement.numerics.piecewise import Piecewise, roughness
 from hpcolg.early_retirement.numerics.quadrature import LOBATTO_8, on_panels
 
@@ -40,8 +40,8 @@ class Generations:
     That panel starts at the reform, has no weight, and stands for all later births.
     """
 
-    initial: SteadyState
-    reform: Reform
+    initial: RetirementSteadyState
+    reform: PolicyChange
     # The dates of birth at which plans or budgets bend or jump. They are among the panels' edges.
     corners: Floats
     edges: Floats
@@ -49,7 +49,7 @@ class Generations:
     weights: Floats
     retirement: Floats
     # The nodes' cohorts, flat.
-    cohorts: Cohorts
+    cohorts: CohortBudgets
     # Cohorts that are torn between two retirement ages.
     pivotal: tuple[float, ...]
 
@@ -79,7 +79,7 @@ class Generations:
         return Piecewise(self.edges, self.level)
 
 
-def plan_generations(initial: SteadyState, reform: Reform) -> Generations:
+def plan_generations(initial: RetirementSteadyState, reform: PolicyChange) -> Generations:
     """Every cohort's best plan."""
     corners = _known_corners(initial, reform)
     edges = _subdivided(corners, initial.economy.panel)
@@ -118,7 +118,7 @@ def plan_generations(initial: SteadyState, reform: Reform) -> Generations:
     )
 
 
-def _known_corners(initial: SteadyState, reform: Reform) -> Floats:
+def _known_corners(initial: RetirementSteadyState, reform: PolicyChange) -> Floats:
     economy, old, new = initial.economy, reform.before, reform.after
     ages = [0.0, initial.retirement, old.eligibility_age, *economy.efficiency.corners]
     at_shock = -np.array(ages)
@@ -145,7 +145,9 @@ def _subdivided(corners: Floats, widest: float) -> Floats:
     return np.array([*edges, corners[-1], corners[-1] + 1.0])
 
 
-def _plans(initial: SteadyState, reform: Reform, born: Floats) -> tuple[Cohorts, Choice]:
+def _plans(
+    initial: RetirementSteadyState, reform: PolicyChange, born: Floats
+) -> tuple[CohortBudgets, RetirementChoice]:
     """The cohorts, flat, and their choices in the shape of `born`, which is in order."""
     cohorts = initial.cohorts_at_shock(reform, born.ravel())
     # Retirees stay retired.
@@ -153,16 +155,16 @@ def _plans(initial: SteadyState, reform: Reform, born: Floats) -> tuple[Cohorts,
     chosen = choose(cohorts.only(slice(retirees, None)) if retirees else cohorts)
     fields = zip((initial.retirement, -1, False, True), chosen, strict=True)
     whole = (np.concatenate([np.full(retirees, past), now]) for past, now in fields)
-    return cohorts, Choice(*(field.reshape(born.shape) for field in whole))
+    return cohorts, RetirementChoice(*(field.reshape(born.shape) for field in whole))
 
 
-def _changes(born: Floats, choice: Choice) -> Bools:
+def _changes(born: Floats, choice: RetirementChoice) -> Bools:
     """Whether the regime changes, or the age leaps, between each node and the next."""
     leaps = np.abs(np.diff(choice.retirement)) > 0.5 + 2 * np.diff(born)
     return np.asarray((np.diff(choice.regime) != 0) | leaps)
 
 
-def _keep_to_own_side(choice: Choice, edges: Floats, located: list[float]) -> None:
+def _keep_to_own_side(choice: RetirementChoice, edges: Floats, located: list[float]) -> None:
     """A located edge is not exact, so a node on it takes its plan from the rest of its panel."""
     for date in located:
         edge = int(np.abs(edges - date).argmin())
@@ -172,7 +174,7 @@ def _keep_to_own_side(choice: Choice, edges: Floats, located: list[float]) -> No
 
 
 def _locate(
-    initial: SteadyState, reform: Reform, born: Floats, choice: Choice
+    initial: RetirementSteadyState, reform: PolicyChange, born: Floats, choice: RetirementChoice
 ) -> tuple[Floats, Bools]:
     """The dates of birth at which plans change, and whether they jump there."""
     changes = _changes(born, choice)
