@@ -9,7 +9,7 @@ from pathlib import Path
 from benchmarks.harness import Measure, best_times, log_and_peak
 from hpcolg import models
 from hpcolg.config.document import read_document
-from hpcolg.demography.build import build_demographies
+from hpcolg.demography.regions.build import build_demographies
 
 _BULK_HEADER = (
     "SortOrder,LocID,Notes,ISO3_code,ISO2_code,SDMX_code,LocTypeID,LocTypeName,ParentID,Location,"

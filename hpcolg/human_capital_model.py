@@ -7,7 +7,7 @@ from hpcolg.checks.uniqueness.quick import quick_scan
 from hpcolg.config.document import Document
 from hpcolg.config.economy import EconomyConfig
 from hpcolg.config.parsing import parse_economy
-from hpcolg.demography.build import build_demographies
+from hpcolg.demography.regions.build import build_demographies
 from hpcolg.economy.build import Economy, build_economy
 from hpcolg.equilibrium.solve import solve_equilibrium, solve_reform, with_own_jacobian
 from hpcolg.equilibrium.stages import Solution

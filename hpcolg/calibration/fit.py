@@ -11,7 +11,7 @@ from hpcolg.calibration.search import Attempt, search
 from hpcolg.calibration.tables import calibration_tables, side_by_side
 from hpcolg.calibration.trials import Progress
 from hpcolg.config.document import Document
-from hpcolg.demography.build import build_demographies
+from hpcolg.demography.regions.build import build_demographies
 from hpcolg.demography.tables import Demography
 from hpcolg.economy.build import build_economy
 from hpcolg.errors import InputError, NoEquilibriumError

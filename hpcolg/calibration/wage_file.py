@@ -6,10 +6,10 @@ from contextlib import closing
 import numpy as np
 
 from hpcolg.arrays import Floats, Ints
-from hpcolg.demography.readers.files import open_sheets
-from hpcolg.demography.readers.labels import parse_age
-from hpcolg.demography.readers.numbers import decimal_mark, parse_number
-from hpcolg.demography.readers.sheets import Sheet
+from hpcolg.demography.readers.formats.files import open_sheets
+from hpcolg.demography.readers.formats.sheets import Sheet
+from hpcolg.demography.readers.language.labels import parse_age
+from hpcolg.demography.readers.language.numbers import decimal_mark, parse_number
 from hpcolg.errors import InputError
 
 # No wage profile spans more than this factor.

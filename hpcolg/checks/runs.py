@@ -14,7 +14,7 @@ from hpcolg.checks.uniqueness.survey import Surprise, Survey, survey
 from hpcolg.config.document import parse_document
 from hpcolg.config.economy import EconomyConfig
 from hpcolg.config.parsing import parse_economy
-from hpcolg.demography.build import build_demographies
+from hpcolg.demography.regions.build import build_demographies
 from hpcolg.demography.tables import Demography
 from hpcolg.economy.build import Economy, build_economy
 from hpcolg.equilibrium.solve import solve_equilibrium, solve_reform

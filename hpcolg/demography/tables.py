@@ -8,6 +8,8 @@ from hpcolg.arrays import Floats, Ints
 
 # A life table goes at least this far, whatever the model's last age.
 OLDEST_KEPT = 100
+# The share of girls among births, taken as the share of women at every age.
+FEMALE_SHARE = 0.4886
 
 
 @dataclass(frozen=True, eq=False)

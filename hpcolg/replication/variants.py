@@ -10,7 +10,7 @@ from hpcolg.arrays import Floats
 from hpcolg.config.document import read_document
 from hpcolg.config.parsing import parse_economy
 from hpcolg.config.shipped import shipped_files
-from hpcolg.demography.build import build_demographies
+from hpcolg.demography.regions.build import build_demographies
 from hpcolg.economy.build import build_economy
 from hpcolg.equilibrium.solve import solve_equilibrium, solve_reform
 from hpcolg.equilibrium.stages import Solution

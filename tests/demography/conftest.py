@@ -7,7 +7,7 @@ from click.testing import CliRunner
 from hpcolg.cli.commands.data import data
 from hpcolg.config.document import read_document
 from hpcolg.config.parsing import parse_economy
-from hpcolg.demography.build import build_demographies
+from hpcolg.demography.regions.build import build_demographies
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from support import ROOT
 
 from hpcolg.cli.commands.data import data
 from hpcolg.config.source import Source
-from hpcolg.demography.readers.records import Reading
+from hpcolg.demography.readers.file_reader import FileReader
 
 
 def test_the_examples(tmp_path, monkeypatch):
@@ -27,4 +27,4 @@ def test_the_examples(tmp_path, monkeypatch):
             assert content in printed[-1] and "Warning" not in printed[-1]
     assert len(printed) == 2
     stated = tomllib.loads(blocks[-1][2])["regions"]["home"]["demography"]["population"]
-    assert [record.value for record in Reading(Source(**stated))] == [60500, 74500, 15000, 49000]
+    assert [record.value for record in FileReader(Source(**stated))] == [60500, 74500, 15000, 49000]

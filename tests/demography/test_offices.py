@@ -7,8 +7,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from hpcolg.demography.readers.labels import parse_age, parse_years
-from hpcolg.demography.readers.wording import describe, read_wording
+from hpcolg.demography.readers.language.labels import parse_age, parse_years
+from hpcolg.demography.readers.language.wording import describe, read_wording
 from hpcolg.errors import InputError
 
 POP, QX, MX, ASFR = "population", "death_probability", "death_rate", "fertility"

@@ -9,7 +9,7 @@ from support import made_up_demography, reference_config
 
 from hpcolg.config.document import parse_document, read_document
 from hpcolg.config.parsing import parse_economy
-from hpcolg.demography.build import build_demographies
+from hpcolg.demography.regions.build import build_demographies
 from hpcolg.errors import InputError
 
 TRUTH = made_up_demography(1850, 2400).between(1980, 2020).up_to_age(99)

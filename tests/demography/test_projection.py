@@ -6,11 +6,11 @@ from hpcolg.config.document import read_document
 from hpcolg.config.parsing import parse_economy
 from hpcolg.config.projection import VARIANTS
 from hpcolg.demography import bundle
-from hpcolg.demography.build import build_demographies
-from hpcolg.demography.components import Components
 from hpcolg.demography.countries import find_countries
-from hpcolg.demography.lee_carter import fit_lee_carter
-from hpcolg.demography.shocks import autoregression, fit_autoregression
+from hpcolg.demography.projections.components import Components
+from hpcolg.demography.projections.lee_carter import fit_lee_carter
+from hpcolg.demography.projections.shocks import autoregression, fit_autoregression
+from hpcolg.demography.regions.build import build_demographies
 from hpcolg.errors import InputError
 
 START, END = 2022 - 1850, 2100 - 1850

@@ -5,8 +5,8 @@ from support import reference_config, run_python
 from hpcolg.config.document import read_document
 from hpcolg.config.parsing import parse_economy
 from hpcolg.demography import bundle
-from hpcolg.demography.build import build_demographies
 from hpcolg.demography.countries import all_countries, find_countries
+from hpcolg.demography.regions.build import build_demographies
 from hpcolg.errors import InputError
 
 CHECKED = np.array([2020, 2050, 2100]) - 1850
@@ -141,7 +141,7 @@ def test_mistakes_are_refused(demography, message, region):
 def test_loading_imports_nothing_heavy():
     script = (
         "import sys; from hpcolg.config import document, parsing; "
-        "from hpcolg.demography.build import build_demographies as build\n"
+        "from hpcolg.demography.regions.build import build_demographies as build\n"
         "for name in sys.argv[1:]: build(parsing.parse_economy(document.read_document(name)))\n"
         "print([m for m in ('pandas', 'scipy', 'openpyxl', 'numba') if m in sys.modules])"
     )

@@ -10,9 +10,9 @@ from support import ROOT, run_hpcolg
 
 from hpcolg.config.document import read_document
 from hpcolg.config.source import Source
-from hpcolg.demography.readers import files
-from hpcolg.demography.readers.numbers import decimal_mark, parse_number
-from hpcolg.demography.readers.records import Reading
+from hpcolg.demography.readers.file_reader import FileReader
+from hpcolg.demography.readers.formats import files
+from hpcolg.demography.readers.language.numbers import decimal_mark, parse_number
 from hpcolg.errors import InputError
 
 CLEAN = (
@@ -186,7 +186,7 @@ def test_memory_does_not_grow_with_the_file(write):
         )
         path = write("location,year,age,population\n" + "".join(rows))
         tracemalloc.start()
-        assert sum(1 for _ in Reading(Source(file=str(path)))) == places * 198
+        assert sum(1 for _ in FileReader(Source(file=str(path)))) == places * 198
         _, most = tracemalloc.get_traced_memory()
         tracemalloc.stop()
         return most

@@ -71,13 +71,13 @@ def data(**options: Any) -> None:
     from hpcolg.config.document import Document
     from hpcolg.config.section import validate
     from hpcolg.config.source import Source
-    from hpcolg.demography.readers.records import Reading
-    from hpcolg.demography.watching import watched
+    from hpcolg.demography.readers.file_reader import FileReader
+    from hpcolg.demography.user_data.preview import compared_with_un
     from hpcolg.results.export import write_rows
 
     source = validate(Source, Document(_as_table(options), "hpcolg data", Path.cwd()))
-    reading = Reading(source)
-    records = watched(reading)
+    reading = FileReader(source)
+    records = compared_with_un(reading)
     try:
         held = list(itertools.islice(records, _RECORDS_HELD_BACK))
     except InputError as error:

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 
-from hpcolg.demography.readers import wording
-from hpcolg.demography.readers.account import exceeds
-from hpcolg.demography.readers.labels import OPEN, UNDATED, Span
-from hpcolg.demography.readers.sexes import BOTH, FEMALE, MALE
-from hpcolg.demography.readers.table import Record, RowError
+from hpcolg.demography.readers.language import wording
+from hpcolg.demography.readers.language.labels import OPEN, UNDATED, Span
+from hpcolg.demography.readers.language.sexes import BOTH, FEMALE, MALE
+from hpcolg.demography.readers.sheet_reader import Observation, RowError
+from hpcolg.demography.readers.unused import exceeds
 from hpcolg.errors import InputError
 
 _RECORDS_REMEMBERED = 200_000
@@ -15,11 +15,11 @@ _MOST_SUMS = 1_000_000
 _SAY_WHICH = 'say what the sexes are, as in labels = { "1" = "both", "2" = "male", "3" = "female" }'
 
 
-def _row(record: Record) -> str:
+def _row(record: Observation) -> str:
     return f"row {record.row}" + f" of sheet {record.sheet!r}" * bool(record.sheet)
 
 
-def duplicate(first: Record, second: Record, difference: str | None) -> RowError:
+def duplicate(first: Observation, second: Observation, difference: str | None) -> RowError:
     """The error for a value that is given twice."""
     fault = f": year {second.years}, age {second.age} is a duplicate of {_row(first)}."
     if second.years == UNDATED:
@@ -34,16 +34,16 @@ def duplicate(first: Record, second: Record, difference: str | None) -> RowError
 
 
 def consistent(
-    records: Iterable[Record],
-    explain: Callable[[Record, Record], str | None],
+    records: Iterable[Observation],
+    explain: Callable[[Observation, Observation], str | None],
     has_sex_codes: Callable[[], bool],
     keeps_overlap: bool,
-) -> Iterator[Record]:
+) -> Iterator[Observation]:
     """The records, of which no two near each other have the same labels or contradict each other.
 
     Where a projection repeats the last estimated year, the first of the two is kept, or both.
     """
-    seen: dict[tuple[object, ...], dict[str, Record]] = {}
+    seen: dict[tuple[object, ...], dict[str, Observation]] = {}
     count, between = 0, Counter[bool]()
     for record in records:
         if (count := count + 1) % _RECORDS_REMEMBERED == 0:
@@ -70,7 +70,7 @@ def consistent(
         )
 
 
-def _check_total(sexes: dict[str, Record]) -> None:
+def _check_total(sexes: dict[str, Observation]) -> None:
     total = sexes[BOTH]
     for part in sexes.values():
         if exceeds(part.value, total.value) and part.is_estimate == total.is_estimate:
@@ -81,9 +81,9 @@ def _check_total(sexes: dict[str, Record]) -> None:
             )
 
 
-def added(records: Iterable[Record], most_parts: int) -> Iterator[Record]:
+def added(records: Iterable[Observation], most_parts: int) -> Iterator[Observation]:
     """The sums of the persons under several labels of a breakdown."""
-    sums: dict[tuple[object, ...], tuple[Record, int]] = {}
+    sums: dict[tuple[object, ...], tuple[Observation, int]] = {}
     for record in records:
         if (key := (*record[:5], record.is_estimate)) not in sums:
             sums[key] = record, 1
@@ -103,9 +103,9 @@ def added(records: Iterable[Record], most_parts: int) -> Iterator[Record]:
     yield from (record for record, _ in sums.values())
 
 
-def as_survival(records: Iterable[Record]) -> Iterator[Record]:
+def as_survival(records: Iterable[Observation]) -> Iterator[Observation]:
     """The records, with a life table's survivors l(x) turned into l(x + n) / l(x)."""
-    last: dict[tuple[object, ...], Record] = {}
+    last: dict[tuple[object, ...], Observation] = {}
     for record in records:
         if record.measure != wording.SURVIVORS:
             yield record

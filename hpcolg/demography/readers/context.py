@@ -1,9 +1,10 @@
 """What is said of a whole table: in its title, its sheet's name and its constant columns."""
 
 from hpcolg.config.source import Source
-from hpcolg.demography.readers import publishers, wording
-from hpcolg.demography.readers.header import TEXT, has_values
-from hpcolg.demography.readers.labels import (
+from hpcolg.demography.readers.formats.sheets import Sheet
+from hpcolg.demography.readers.language import publishers, wording
+from hpcolg.demography.readers.language.glossary import Glossary
+from hpcolg.demography.readers.language.labels import (
     UNDATED,
     Years,
     calendar_years,
@@ -11,14 +12,13 @@ from hpcolg.demography.readers.labels import (
     parse_years,
     reference_date,
 )
-from hpcolg.demography.readers.layout import Layout
-from hpcolg.demography.readers.numbers import is_number
-from hpcolg.demography.readers.roles import BIRTH
-from hpcolg.demography.readers.sexes import BOTH, FEMALE, MALE, decode
-from hpcolg.demography.readers.sheets import Sheet
-from hpcolg.demography.readers.stated import Glossary
-from hpcolg.demography.readers.vocabulary import fold, pattern
-from hpcolg.demography.readers.wording import Facts, describe, read_wording
+from hpcolg.demography.readers.language.numbers import is_number
+from hpcolg.demography.readers.language.sexes import BOTH, FEMALE, MALE, decode
+from hpcolg.demography.readers.language.vocabulary import fold, pattern
+from hpcolg.demography.readers.language.wording import Facts, describe, read_wording
+from hpcolg.demography.readers.structure.header import TEXT, has_values
+from hpcolg.demography.readers.structure.layout import SheetLayout
+from hpcolg.demography.readers.structure.roles import BIRTH
 from hpcolg.demography.remarks import Remarks, listing
 from hpcolg.errors import InputError
 
@@ -28,11 +28,16 @@ _OF_BIRTH = (
 )
 
 
-class Context:
+class SheetContext:
     """`facts` has the year, variant and place of values whose own labels give none."""
 
     def __init__(
-        self, sheet: Sheet, layout: Layout, source: Source, glossary: Glossary, remarks: Remarks
+        self,
+        sheet: Sheet,
+        layout: SheetLayout,
+        source: Source,
+        glossary: Glossary,
+        remarks: Remarks,
     ) -> None:
         self.layout, self.source, self.remarks = layout, source, remarks
         header = layout.header
@@ -40,15 +45,15 @@ class Context:
         self.sheet = glossary(sheet.name, "sheet")
         captions = [sheet.captions[c.at] for c in layout.values[:1] if len(sheet.captions) > c.at]
         values = {column.at for column in layout.values}
-        stub = [at for at in range(header.width) if at not in values]
+        label_columns = [at for at in range(header.width) if at not in values]
         constant = [
             labels[0]
-            for at in stub
+            for at in label_columns
             if at not in layout.roles.taken
             and header.kinds[at] == TEXT
             and len(labels := header.labels(at)) == 1
         ]
-        names = [name for at in stub if at < min(values) for name in header.names(at)]
+        names = [name for at in label_columns if at < min(values) for name in header.names(at)]
         self.text = "\n".join([self.title, self.sheet, *captions, *constant, *names])
         said = [read_wording(text) for text in (*captions, self.title, self.sheet)]
         said += [read_wording("\n".join(texts)) for texts in (constant, names)]
@@ -79,7 +84,12 @@ class Context:
             label for at in layout.roles.of("year", "measure") for label in header.labels(at)[:1]
         ]
         names = [name for at in layout.roles.of("year") for name in header.names(at)]
-        texts = [*layout.values[0].labels, *labels, *names, *wording.without_imprint(self.text)]
+        texts = [
+            *layout.values[0].labels,
+            *labels,
+            *names,
+            *wording.without_publication_dates(self.text),
+        ]
         if named := next(filter(None, map(reference_date, texts)), None):
             return named
         if layout.publisher in (publishers.EUROSTAT, publishers.DATABASES):

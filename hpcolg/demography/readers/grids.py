@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hpcolg.arrays import Floats, Ints
-from hpcolg.demography.readers.cells import Cells
-from hpcolg.demography.readers.labels import AFTER_THE_REST, OPEN, Span
+from hpcolg.demography.readers.arrays import ValueArrays
+from hpcolg.demography.readers.language.labels import AFTER_THE_REST, OPEN, Span
 from hpcolg.demography.remarks import Remarks, listing
 from hpcolg.errors import InputError
 
@@ -17,7 +17,7 @@ _YOUNGEST_OPEN_GROUP = 60
 _EARLIEST_END = 85
 
 
-class Grid(NamedTuple):
+class AgeGrid(NamedTuple):
     """Consecutive years or periods that have the same groups of ages."""
 
     years: Ints  # [period, low | high]
@@ -46,7 +46,7 @@ def _distinct(spans: Ints) -> tuple[Ints, Ints]:
     return np.column_stack([low, low + extent]) + offset, (present.cumsum() - 1)[codes]
 
 
-def arrange(cells: Cells, remarks: Remarks) -> list[Grid]:
+def arrange(cells: ValueArrays, remarks: Remarks) -> list[AgeGrid]:
     """The cells as grids, in the order of their years."""
     path = cells.source.file
     (years, year_of), (ages, age_of) = _distinct(cells.years), _distinct(cells.ages)
@@ -55,11 +55,11 @@ def arrange(cells: Cells, remarks: Remarks) -> list[Grid]:
     rows[year_of, age_of], values[year_of, age_of] = cells.rows, cells.values
     if np.count_nonzero(rows) < len(cells.rows):
         flat = year_of * len(ages) + age_of
-        twins = np.flatnonzero(flat == np.argmax(np.bincount(flat) > 1))
-        year, age = Span(*cells.years[twins[0]]), Span(*cells.ages[twins[0]])
+        one, other = np.flatnonzero(flat == np.argmax(np.bincount(flat) > 1))[:2]
+        year, age = Span(*cells.years[one]), Span(*cells.ages[one])
         raise InputError(
-            f"{path}, row {cells.rows[twins[1]]}: year {year}, age {age} is a duplicate of row "
-            f"{cells.rows[twins[0]]}. Remove one, or set select to choose between them."
+            f"{path}, row {cells.rows[other]}: year {year}, age {age} is a duplicate of row "
+            f"{cells.rows[one]}. Remove one, or set select to choose between them."
         )
     _check_years(path, years, rows.max(axis=1))
 
@@ -76,7 +76,7 @@ def arrange(cells: Cells, remarks: Remarks) -> list[Grid]:
             raise _gap(path, years[first], missing.args[0], ages, rows[first]) from None
         unused |= {span for span, at in given.items() if at not in columns}
         part = slice(first, stop)
-        grids.append(Grid(years[part], bounds, values[part][:, columns], rows[part][:, columns]))
+        grids.append(AgeGrid(years[part], bounds, values[part][:, columns], rows[part][:, columns]))
     if cells.measure != "fertility":
         _check_same_ages(path, grids, may_thin_out=cells.measure != "population")
     if unused:
@@ -174,7 +174,7 @@ def _missing(path: str, row: int, year: Ints, age: int) -> InputError:
     )
 
 
-def _check_same_ages(path: str, grids: list[Grid], may_thin_out: bool) -> None:
+def _check_same_ages(path: str, grids: list[AgeGrid], may_thin_out: bool) -> None:
     youngest = min(grid.bounds[0] for grid in grids)
     oldest = max(grid.bounds[-1] for grid in grids)
     for grid in grids:

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from hpcolg.config.source import Source
-from hpcolg.demography.readers import publishers
-from hpcolg.demography.readers.context import Context
-from hpcolg.demography.readers.sexes import BOTH, FEMALE
-from hpcolg.demography.readers.wording import (
+from hpcolg.demography.readers.context import SheetContext
+from hpcolg.demography.readers.language import publishers
+from hpcolg.demography.readers.language.sexes import BOTH, FEMALE
+from hpcolg.demography.readers.language.wording import (
     DEATH_PROBABILITY,
     DEATH_RATE,
     FERTILITY,
@@ -42,7 +42,7 @@ _WHICH_MEASURE = (
 
 
 @dataclass
-class Sample:
+class ValueSample:
     """The first values of one kind, whose size can show what they are."""
 
     values: list[float] = field(default_factory=list)
@@ -80,7 +80,12 @@ class Interpreter:
     """
 
     def __init__(
-        self, source: Source, role: str | None, publisher: str, context: Context, remarks: Remarks
+        self,
+        source: Source,
+        role: str | None,
+        publisher: str,
+        context: SheetContext,
+        remarks: Remarks,
     ) -> None:
         self.source, self.role, self.publisher = source, role, publisher
         self.context, self.remarks = context, remarks
@@ -111,7 +116,7 @@ class Interpreter:
             self.remarks.note("no sex is stated, so the values are read as of both.")
         return BOTH
 
-    def meaning(self, stated: Facts, sample: Sample, is_alone: bool) -> Meaning:
+    def meaning(self, stated: Facts, sample: ValueSample, is_alone: bool) -> Meaning:
         """`stated` is what the values' labels say. `is_alone` if the table has no other kind."""
         measure = self._labelled(stated, sample, is_alone) or self.source.measure
         measure = measure or self._inferred(stated, sample)
@@ -126,7 +131,7 @@ class Interpreter:
             _check_direction(measure, factor * sample.typical)
         return Meaning(measure, factor, True)
 
-    def _labelled(self, stated: Facts, sample: Sample, is_alone: bool) -> str | None:
+    def _labelled(self, stated: Facts, sample: ValueSample, is_alone: bool) -> str | None:
         measure = OTHER if stated.measure == POPULATION and stated.per else stated.measure
         if measure == MORTALITY or (measure == OTHER and is_alone and self.source.measure):
             return None
@@ -134,7 +139,7 @@ class Interpreter:
             return None
         return measure
 
-    def _is_possible(self, measure: str, stated: Facts, sample: Sample) -> bool:
+    def _is_possible(self, measure: str, stated: Facts, sample: ValueSample) -> bool:
         unit, title = self.source.unit or "", self.context.units
         count = _COUNTS.get(unit) or max(stated.multiple or 0, title.multiple or 0)
         per, largest = _PER.get(unit) or stated.per or title.per, sample.largest
@@ -146,7 +151,7 @@ class Interpreter:
         is_count = count > 1 and not per
         return not is_count and largest <= max(5 * (per or 0), _SURELY_A_COUNT)
 
-    def _suggested(self, stated: Facts, sample: Sample) -> Iterator[tuple[str, str]]:
+    def _suggested(self, stated: Facts, sample: ValueSample) -> Iterator[tuple[str, str]]:
         """The possible measures that the title and the file's name speak of, and which does."""
         named = [(measure, "its title") for measure in self.context.measures]
         named += [(measure, "the file's name") for measure in self.name.measures]
@@ -155,7 +160,7 @@ class Interpreter:
             if is_narrower and self._is_possible(measure, stated, sample):
                 yield measure, origin
 
-    def _inferred(self, stated: Facts, sample: Sample) -> str:
+    def _inferred(self, stated: Facts, sample: ValueSample) -> str:
         suggested = list(self._suggested(stated, sample))
         if stated.measure == MORTALITY:
             suggested.insert(0, (MORTALITY, "its header"))
@@ -196,7 +201,7 @@ class Interpreter:
             )
         return measure
 
-    def _look_like_persons(self, stated: Facts, sample: Sample) -> bool:
+    def _look_like_persons(self, stated: Facts, sample: ValueSample) -> bool:
         is_count = stated.multiple or self.context.units.multiple or self.source.unit in _COUNTS
         return (
             bool(is_count or sample.largest > _SURELY_A_COUNT)
@@ -205,7 +210,7 @@ class Interpreter:
         )
 
     def _is_as_configured(
-        self, suggested: list[tuple[str, str]], stated: Facts, sample: Sample
+        self, suggested: list[tuple[str, str]], stated: Facts, sample: ValueSample
     ) -> bool:
         """Whether to take the config's word, since a title may be about the scenario."""
         measure, origin = suggested[0] if suggested else (None, "")
@@ -232,7 +237,7 @@ class Interpreter:
             )
         return True
 
-    def _persons(self, stated: Facts, sample: Sample) -> tuple[float, bool]:
+    def _persons(self, stated: Facts, sample: ValueSample) -> tuple[float, bool]:
         if factor := self.source.scale or _COUNTS.get(self.source.unit or ""):
             return factor, True
         said = [
@@ -257,7 +262,7 @@ class Interpreter:
             )
         return 1.0, not is_plain
 
-    def _per_person(self, measure: str, stated: Facts, sample: Sample) -> float:
+    def _per_person(self, measure: str, stated: Facts, sample: ValueSample) -> float:
         if self.source.scale or self.source.unit in _PER:
             return self.source.scale or 1 / _PER[self.source.unit or ""]
         said = {

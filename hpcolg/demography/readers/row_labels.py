@@ -4,14 +4,21 @@ from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
-from hpcolg.demography.readers import publishers, wording
-from hpcolg.demography.readers.body import Body
-from hpcolg.demography.readers.labels import OPEN, Span, is_summary, parse_age, parse_years, tidy
-from hpcolg.demography.readers.roles import MULTIPLIER
-from hpcolg.demography.readers.sexes import decode, sex_code, sex_of
-from hpcolg.demography.readers.stated import IGNORE
-from hpcolg.demography.readers.vocabulary import means
-from hpcolg.demography.readers.wording import Facts, describe
+from hpcolg.demography.readers.language import publishers, wording
+from hpcolg.demography.readers.language.glossary import IGNORE
+from hpcolg.demography.readers.language.labels import (
+    OPEN,
+    Span,
+    is_summary,
+    parse_age,
+    parse_years,
+    tidy,
+)
+from hpcolg.demography.readers.language.sexes import decode, sex_code, sex_of
+from hpcolg.demography.readers.language.vocabulary import means
+from hpcolg.demography.readers.language.wording import Facts, describe
+from hpcolg.demography.readers.structure.body import Body
+from hpcolg.demography.readers.structure.roles import MULTIPLIER
 from hpcolg.demography.remarks import Remarks, listing, quoted
 
 _EXAMPLES = {"age": "65, 65-69 or 100+, up to 130", "year": "2020 or 2020-2025"}
@@ -112,9 +119,9 @@ class RowLabels:
             else:
                 said = self._unit(meant, at, role)
             count = max(facts.multiple or 0, said.multiple or 0) or None
-            facts = facts.then(said)._replace(multiple=count)
+            facts = facts.filled_from(said)._replace(multiple=count)
         if measures:
-            return facts.then(Facts(wording.OTHER))._replace(rest=measures[0])
+            return facts.filled_from(Facts(wording.OTHER))._replace(rest=measures[0])
         return facts
 
     def _unit(self, label: str, at: int, role: str) -> Facts:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from hpcolg.config.source import Source
 from hpcolg.demography.countries import find_country, plain
-from hpcolg.demography.readers import wording
-from hpcolg.demography.readers.labels import is_total
-from hpcolg.demography.readers.wording import country_named, variant_name
+from hpcolg.demography.readers.language import wording
+from hpcolg.demography.readers.language.labels import is_total
+from hpcolg.demography.readers.language.wording import country_named, variant_name
 from hpcolg.demography.remarks import Remarks, listing, quoted
 from hpcolg.errors import InputError, suggestion
 
@@ -93,7 +93,7 @@ class Selection:
         is_of_sex = any_sex or source.sex in (None, sex)
         return measure != wording.OTHER and source.measure in (None, measure) and is_of_sex
 
-    def second_thoughts(self, remarks: Remarks) -> "Selection | None":
+    def next_pass(self, remarks: Remarks) -> "Selection | None":
         """What to read next, where the file has only one thing that can be meant."""
         source, variant, place, only = self.source, self.other_variant, self.other_place, None
         unknown = [
@@ -150,7 +150,7 @@ class Selection:
             )
         sexes = {sex for _, sex in self.offered}
         if not self.kept or source.sex not in (None, *sexes):
-            raise InputError(self._why_nothing())
+            raise InputError(self._empty_selection_message())
         if not source.location and self.places_kept < len(self.places):
             remarks.note("the locations that are not the region's are left out.")
         if not source.variant and len(variants) > 1:
@@ -159,7 +159,7 @@ class Selection:
                 f"the variant {used} is used, of {listing(variants)}. Set variant for another."
             )
 
-    def _why_nothing(self) -> str:
+    def _empty_selection_message(self) -> str:
         usable = [offer for offer in self.offered if offer[0] != wording.OTHER]
         if self.offered and not usable:
             return "it holds no persons, fertility or mortality by age. If it does, set measure."

@@ -53,7 +53,7 @@ def _from_bundle(given: MortalityConfig, remarks: Remarks) -> tuple[Floats, Floa
 
 
 def _from_file(given: MortalityConfig, source: Source, remarks: Remarks) -> tuple[Floats, Floats]:
-    from hpcolg.demography.own_tables import TableReader
+    from hpcolg.demography.user_data.single_ages import TableReader
     from hpcolg.early_retirement.demography.undated_tables import read_undated
 
     if curve := read_undated(source, remarks):

@@ -6,13 +6,13 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.config.source import Source
-from hpcolg.demography.comparison import Comparison
-from hpcolg.demography.readers import wording
+from hpcolg.demography.readers.file_reader import FileReader
 from hpcolg.demography.readers.grids import implied_ages
-from hpcolg.demography.readers.labels import OPEN, UNDATED, Span
-from hpcolg.demography.readers.records import Reading
-from hpcolg.demography.readers.table import Record
+from hpcolg.demography.readers.language import wording
+from hpcolg.demography.readers.language.labels import OPEN, UNDATED, Span
+from hpcolg.demography.readers.sheet_reader import Observation
 from hpcolg.demography.remarks import Remarks, listing
+from hpcolg.demography.user_data.comparison import UnComparison
 from hpcolg.errors import InputError
 
 _MOST_VALUES = 20_000
@@ -23,7 +23,7 @@ def read_undated(source: Source, remarks: Remarks) -> tuple[Floats, Floats, Span
 
     None if the file has years in its rows or header, or several tables with a year each.
     """
-    reading, records = Reading(source, wording.MORTALITY, needs_years=False), list[Record]()
+    reading, records = FileReader(source, wording.MORTALITY, needs_years=False), list[Observation]()
     for record in itertools.islice(reading.checked(), _MOST_VALUES):
         if reading.tables[0].layout.has_years or record.years != (records or [record])[0].years:
             return None
@@ -36,7 +36,9 @@ def read_undated(source: Source, remarks: Remarks) -> tuple[Floats, Floats, Span
     return ages, survival, records[0].years
 
 
-def _survival(source: Source, records: list[Record], reading: Reading) -> tuple[Floats, Floats]:
+def _survival(
+    source: Source, records: list[Observation], reading: FileReader
+) -> tuple[Floats, Floats]:
     if len(records) == _MOST_VALUES:
         raise ValueError("it has too many rows for one life table. Add a column of years.")
     if len(places := dict.fromkeys(record.place for record in records)) > 1:
@@ -61,12 +63,12 @@ def _survival(source: Source, records: list[Record], reading: Reading) -> tuple[
 
 
 def _compare(
-    measure: str, by_sex: dict[str, dict[Span, float]], first: Record, reading: Reading
+    measure: str, by_sex: dict[str, dict[Span, float]], first: Observation, reading: FileReader
 ) -> None:
     if (country := reading.country_of(first)) is None or first.years == UNDATED:
         return
     for sex, by_age in by_sex.items():
-        compared, ages = Comparison(measure, sex, (country,)), np.array(list(by_age))
+        compared, ages = UnComparison(measure, sex, (country,)), np.array(list(by_age))
         years = np.tile(first.years, (len(ages), 1))
         compared.add(years, implied_ages(ages, False), np.array(list(by_age.values())))
         for warning in compared.warnings():

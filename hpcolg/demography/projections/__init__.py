@@ -1,0 +1,1 @@
+"""Populations beyond the data: backcasts, variants and random draws."""

@@ -1,0 +1,169 @@
+"""A file as a stream of labelled values, cut down to what was selected."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from hpcolg.config.source import Source
+from hpcolg.demography.readers.consistency import added, as_survival, consistent
+from hpcolg.demography.readers.formats.files import open_sheets
+from hpcolg.demography.readers.formats.sheets import Sheet
+from hpcolg.demography.readers.language import publishers, wording
+from hpcolg.demography.readers.language.glossary import IGNORE, Glossary, as_list
+from hpcolg.demography.readers.language.labels import is_total
+from hpcolg.demography.readers.selection import Selection
+from hpcolg.demography.readers.sheet_reader import Observation, RowError, SheetReader
+from hpcolg.demography.readers.structure.layout import NO_AGES, NoTableError
+from hpcolg.demography.remarks import Remarks, listing, quoted
+from hpcolg.errors import InputError
+
+
+class FileReader:
+    """Iterating gives a file's records. Afterwards, `remarks` says what was assumed or left out.
+
+    `role` is the config key that names the file. `countries` are rows of the bundle, which select
+    among several places if the source does not.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        role: str | None = None,
+        countries: tuple[int, ...] = (),
+        needs_years: bool = True,
+    ) -> None:
+        self.source, self.role, self.countries = source, role, countries
+        self.needs_years = needs_years
+        self.remarks = Remarks()
+        self.tables: list[SheetReader] = []
+
+    @property
+    def publisher(self) -> str:
+        """The format of the first table."""
+        return self.tables[0].layout.publisher if self.tables else publishers.PLAIN
+
+    @property
+    def country(self) -> int | None:
+        """The row in the bundle of the country that the title names."""
+        return self.tables[0].context.country if self.tables else None
+
+    @property
+    def unit_is_known(self) -> bool:
+        """False if persons are only assumed."""
+        return all(own.unit_is_known for table in self.tables for own in table.meanings.values())
+
+    @property
+    def date(self) -> str | None:
+        """The day on which any persons were counted, if the file says."""
+        return self.tables[0].context.date if self.tables else None
+
+    def country_of(self, record: Observation) -> int | None:
+        """That of the record's place, or that of the title if it has no place."""
+        return record.place.country if record.place.name else self.country
+
+    def checked(self) -> Iterator[Observation]:
+        """The records, with those near each other checked for duplicates and for wrong totals."""
+        with self._naming():
+            records = consistent(self._all(), self._difference, self._has_codes, bool(self.role))
+            yield from (record for record in records if self.source.sex in (None, record.sex))
+
+    def __iter__(self) -> Iterator[Observation]:
+        return (record for record in self._all() if self.source.sex in (None, record.sex))
+
+    def _has_codes(self) -> bool:
+        return any(table.labels.has_sex_codes for table in self.tables)
+
+    def _difference(self, first: Observation, second: Observation) -> str | None:
+        (table,) = (table for table in self.tables if table.sheet.name == second.sheet)
+        is_same_sheet = first.sheet == second.sheet
+        return table.unused.difference(first.row, second.row) if is_same_sheet else None
+
+    @contextmanager
+    def _naming(self, sheet: str = "") -> Iterator[None]:
+        """Put the file's name before a fault."""
+        try:
+            yield
+        except InputError as error:
+            if str(error).startswith(self.source.file) or self.source.file in str(error)[:4096]:
+                raise
+            where = self.source.file + f", sheet {sheet!r}" * bool(sheet)
+            joint = ", " if isinstance(error, RowError) else ": "
+            raise type(error)(f"{where}{joint}{error}") from None
+
+    def _all(self) -> Iterator[Observation]:
+        parts = math.prod(len(as_list(wanted)) for wanted in (self.source.select or {}).values())
+        with self._naming():
+            records = as_survival(self._selected())
+            yield from added(records, parts) if parts > 1 else records
+
+    def _selected(self) -> Iterator[Observation]:
+        source, glossary = self.source, Glossary(self.source.labels)
+        with open_sheets(source.file, source.sheet) as sheets:
+            self.tables = self._tables(sheets, glossary)
+            selection: Selection | None = Selection(source, self.countries)
+            while selection:
+                for table in self.tables:
+                    with self._naming(table.sheet.name):
+                        for record in table.records(selection):
+                            selection.kept += 1
+                            yield record
+                last, selection = selection, selection.next_pass(self.remarks)
+        for table in self.tables:
+            with self._naming(table.sheet.name):
+                table.breakdowns.check_all_met()
+        for label in glossary.unused.values() if last.kept else ():
+            raise InputError(
+                f"it has no label {label!r}, so labels has no effect there. Remove it."
+            )
+        left_out = (label for table in self.tables for label in table.unused.left_out)
+        if not last.offered and any(map(is_total, left_out)):
+            raise InputError(NO_AGES)
+        last.conclude(self.remarks)
+        self._collect_remarks()
+
+    def _tables(self, sheets: list[Sheet], glossary: Glossary) -> list[SheetReader]:
+        tables, faults = [], {}
+        for sheet in sheets:
+            if glossary(sheet.name, "sheet") == IGNORE:
+                continue
+            try:
+                with self._naming(sheet.name):
+                    tables.append(
+                        SheetReader(sheet, self.source, self.role, glossary, self.needs_years)
+                    )
+            except InputError as fault:
+                faults[sheet.name] = fault
+        blank = [name for name, fault in faults.items() if isinstance(fault, NoTableError)]
+        others = [fault for name, fault in faults.items() if name not in blank]
+        if not tables:
+            # The longest message is about the sheet of which most was understood.
+            nothing = InputError("it has no sheet to read. Change labels.")
+            raise (
+                others[0]
+                if others
+                else max(faults.values(), key=lambda f: len(str(f)), default=nothing)
+            )
+        if blank:
+            self.remarks.note(
+                f"no table by age is found in the sheet {listing(map(quoted, blank))}."
+            )
+        for other in others:
+            self.remarks.note(f"left out {str(other).removeprefix(f'{self.source.file}, ')}")
+        return tables
+
+    def _collect_remarks(self) -> None:
+        by_text: dict[tuple[str, bool], list[str]] = {}
+        has_unit = bool(self.source.unit or self.source.scale)
+        for table in self.tables:
+            meanings = table.meanings.values()
+            table.unused.close(has_unit or any(meaning.factor != 1 for meaning in meanings))
+            measures = {meaning.measure for meaning in meanings}
+            if wording.SURVIVORS in measures and measures.isdisjoint(wording.OF_DEATH):
+                table.remarks.note("survival follows from the survivors, lx, at successive ages.")
+            for is_warning, texts in enumerate([table.remarks.notes, table.remarks.warnings]):
+                for text in texts:
+                    by_text.setdefault((text, bool(is_warning)), []).append(table.sheet.name)
+        for (text, is_warning), names in by_text.items():
+            if len(names) < len(self.tables):
+                text = f"sheet {listing(map(quoted, names), 4)}: {text}"
+            (self.remarks.warn if is_warning else self.remarks.note)(text)

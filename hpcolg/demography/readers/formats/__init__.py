@@ -1,0 +1,1 @@
+"""Open text files, archives, workbooks and Stata files as numbered rows of text."""

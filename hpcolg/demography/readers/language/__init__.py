@@ -1,0 +1,1 @@
+"""What a label, a title or a number means, in each language of `words.toml`."""

@@ -1,0 +1,1 @@
+"""The demography of each region, from its config."""

@@ -1,0 +1,98 @@
+"""Each region's demography from its config."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from hpcolg.config.demography import REST_OF_THE_WORLD
+from hpcolg.config.economy import Ages, EconomyConfig, Time
+from hpcolg.demography.countries import all_countries, find_countries
+from hpcolg.demography.projections.extension import extended
+from hpcolg.demography.regions import migration
+from hpcolg.demography.regions.convergence import converged
+from hpcolg.demography.regions.history import history
+from hpcolg.demography.tables import Demography
+from hpcolg.errors import InputError
+
+
+def build_demographies(config: EconomyConfig) -> dict[str, Demography]:
+    """The tables of every region, by name."""
+    countries, built = _countries(config), {}
+    for name in config.regions:
+        with _naming(f"regions.{name}.demography"):
+            built[name] = _region(name, config, countries[name])
+            _check(built[name], config.ages)
+    for name, region in config.regions.items():
+        if (path := region.convergence) and "survival" in path.of:
+            built[name] = converged(built[name], built[path.to], path.start, path.end)
+    return built
+
+
+@contextmanager
+def _naming(key: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
+
+
+def _countries(config: EconomyConfig) -> dict[str, tuple[int, ...]]:
+    """Each region's rows in the bundle."""
+    given = {name: region.demography.countries for name, region in config.regions.items()}
+    rows = {}
+    for name, names in given.items():
+        with _naming(f"regions.{name}.demography.countries"):
+            rows[name] = find_countries(names if isinstance(names, tuple) else ())
+    for name in (name for name, names in given.items() if names == REST_OF_THE_WORLD):
+        rows[name] = tuple(sorted(set(range(len(all_countries()))).difference(*rows.values())))
+        if not rows[name]:
+            raise InputError(
+                f"regions.{name}.demography.countries: the other regions leave no country for "
+                "the rest of the world. Remove this region."
+            )
+    return rows
+
+
+def _region(name: str, config: EconomyConfig, countries: tuple[int, ...]) -> Demography:
+    own, time = config.regions[name].demography, config.time
+    data = history(own, countries, config)
+    if (projection := config.projection) and name in (projection.regions or config.regions):
+        from hpcolg.demography.projections.variants import projected
+
+        data = projected(data, projection, name, time.last_year)
+    if own.migration == "none":
+        data = migration.closed(data)
+    if own.backcast.model_fields_set and time.first_year >= data.years[0]:
+        raise InputError(
+            f"backcast has no effect, since the data reach back to time.first_year "
+            f"({time.first_year}). Remove it."
+        )
+    if own.sources:
+        data = data.noting(*_extension_notes(data, time))
+    if time.first_year < data.years[0]:
+        data = replace(data, first_observed=int(data.years[0]))
+    data = extended(data, time.first_year, time.last_year, own.backcast)
+    if own.migration == "at-entry":
+        data = migration.at_entry(data, config.ages.entry)
+    return data.between(time.first_year, time.last_year)
+
+
+def _extension_notes(data: Demography, time: Time) -> Iterator[str]:
+    if time.first_year < data.years[0]:
+        yield f"before {data.years[0]}, cohorts are filled in from their survivors in that year."
+    if time.last_year > data.years[-1]:
+        yield f"after {data.years[-1]}, births and survival are constant, and nobody migrates."
+
+
+def _check(data: Demography, ages: Ages) -> None:
+    """The engine divides by these, and takes their logarithms."""
+    adults = slice(ages.entry - data.ages[0], ages.last - data.ages[0])
+    for name, table in [("population", data.population), ("survival", data.survival)]:
+        if not 0 < table[:, adults].min() <= table[:, adults].max() < np.inf:
+            year, age = np.argwhere(~((table[:, adults] > 0) & np.isfinite(table[:, adults])))[0]
+            raise InputError(
+                f"{name} comes to {table[:, adults][year, age]:g} in year {data.years[year]} at "
+                f"age {ages.entry + age}. Correct that cohort in the tables, or lower ages.last."
+            )

@@ -1,0 +1,1 @@
+"""A user's tables: split into single ages, and compared with and spliced onto the UN's."""
