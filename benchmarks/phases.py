@@ -9,16 +9,16 @@ from unittest import mock
 
 import hpcolg
 from benchmarks.harness import CLOSED, Measure
-from hpcolg import human_capital_model
 from hpcolg.equilibrium import stages, transition
 from hpcolg.households.shooting.solver import BatchSolver
+from hpcolg.outcomes import outcome
 
 # A call within another phase counts toward that one.
 _PHASES = {
     "household kernels of the transition": (BatchSolver, "solve"),
     "both steady states": (stages, "steady_state"),
     "sequence-space Jacobian": (transition, "_jacobian"),
-    "welfare, aggregates and audit": (human_capital_model, "build_result"),
+    "welfare, aggregates and audit": (outcome, "build_result"),
 }
 _REST = "prices, updates and set-up"
 

@@ -29,6 +29,12 @@ def test_a_run_imports_nothing_that_only_reports_need(tmp_path):
     assert not modules_after("run", "two-regions", "-o", tmp_path / "out.h5") & heavy
 
 
+def test_reading_a_result_imports_no_solver(tmp_path):
+    hpcolg.solve(hpcolg.load(reference_config("closed"))).save(out := tmp_path / "out.h5")
+    for command in [("export", out), ("report", out, "-o", tmp_path / "page.html")]:
+        assert not modules_after(*command) & {"numba", "hpcolg.models"}
+
+
 def test_two_regions_gives_the_papers_largest_loss():
     cev = hpcolg.solve(hpcolg.load("two-regions")).welfare["cev"].sel(region="old")
     assert float(cev.min()) == pytest.approx(-0.044, abs=0.006)

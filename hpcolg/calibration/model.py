@@ -21,6 +21,7 @@ from hpcolg.equilibrium.solve import solve_equilibrium
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.equilibrium.steady_state import SteadyState
 from hpcolg.errors import HpcolgError
+from hpcolg.parallel.team import SOLO
 
 # Derivatives are differences between equilibria, so those must be this exact at least.
 _LOOSEST = 1e-10
@@ -31,18 +32,18 @@ class Model:
 
     def __init__(self, plan: Plan, demographies: Mapping[str, Demography]) -> None:
         self.plan, self.demographies = plan, demographies
-        self.near: Solution | None = None
+        self.warm_start: Solution | None = None
         self.steady: SteadyState | None = None
         self.trouble = ""
 
     def along_transition(self, point: Floats, keep: bool) -> Floats:
         """`[moment]`. With `keep`, later solves start from this one."""
         try:
-            solution = solve_equilibrium(self._economy(point), near=self.near)
+            solution = solve_equilibrium(self._economy(point), SOLO, None, self.warm_start)
         except HpcolgError as error:
             return self._failed(error)
         if keep:
-            self.near = solution
+            self.warm_start = solution
         return self._moments({n: along_transition(solution, n) for n in self._regions()})
 
     def in_steady_state(self, point: Floats) -> Floats:

@@ -15,6 +15,7 @@ from hpcolg.config.economy import EconomyConfig
 from hpcolg.config.parsing import parse_economy
 from hpcolg.config.section import validate
 from hpcolg.errors import InputError
+from hpcolg.models import model_of
 
 KEY = "calibration"
 
@@ -61,10 +62,10 @@ class Plan:
 
 def plan_calibration(document: Document) -> Plan:
     """Validate an economy and its `[calibration]`. This solves nothing and reads no demography."""
-    if document.table.get("model") == "early-retirement":
+    if not model_of(document).can_be_calibrated:
         raise InputError(
-            f"{document.origin}: the early-retirement model has no transition to average over, "
-            "and cannot be calibrated. Vary its parameters with `hpcolg sweep`."
+            f"{document.origin}: the {document.table['model']} model has no transition to average "
+            "over, and cannot be calibrated. Vary its parameters with `hpcolg sweep`."
         )
     if KEY not in document.table:
         raise InputError(

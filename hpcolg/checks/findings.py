@@ -1,14 +1,19 @@
 """What checks find, and how it is printed."""
 
+from __future__ import annotations
+
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
-from hpcolg.checks.uniqueness.survey import Doubt
 from hpcolg.demography.remarks import listing
-from hpcolg.economy.build import ONE_TYPE
+from hpcolg.results.stacking import WHOLE
 from hpcolg.results.summary import aligned
+
+if TYPE_CHECKING:
+    from hpcolg.checks.uniqueness.survey import Doubt
 
 # The most scenarios that a line names.
 _NAMED = 10
@@ -61,7 +66,7 @@ class Findings:
             old = self.by_check.setdefault(new.check, new)
             self.by_check[new.check] = max(old, new, key=lambda finding: finding.severity)
 
-    def absorb(self, other: "Findings", scenario: int | None = None) -> None:
+    def absorb(self, other: Findings, scenario: int | None = None) -> None:
         """Take in the findings of one scenario, or those that another rank has gathered."""
         if scenario is None:
             self.add(other.by_check.values())
@@ -123,7 +128,7 @@ def _doubt_rows(doubts: Sequence[tuple[int | None, Doubt]]) -> Iterator[list[str
         yield [
             "" if scenario is None else str(scenario),
             first.region,
-            first.kind * (first.kind != ONE_TYPE),
+            first.kind * (first.kind != WHOLE),
             first.setting,
             "-".join(years),
             str(first.roots),

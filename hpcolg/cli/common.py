@@ -40,20 +40,6 @@ def say(team: "Team", message: str) -> None:
         click.echo(message, err=True)
 
 
-def ready_kernels(team: "Team") -> None:
-    """Load the kernels. If they must be compiled, the root goes first, then one rank a node."""
-    from hpcolg.households.shooting import compiled
-
-    if not any(team.all_gather(not compiled.is_ready())):
-        compiled.kernels()
-        return
-    say(team, "Compiling the household kernels. This is done once, and takes under a minute.")
-    for my_turn in (team.is_root, team.on_this_node().is_root, True):
-        if my_turn:
-            compiled.kernels()
-        team.all_gather(None)
-
-
 class PassCounter:
     """Shows the solver's progress: rewritten in place on a terminal, and sparingly in a log."""
 

@@ -1,4 +1,4 @@
-"""The early-retirement model, as the engine sees it."""
+"""The early-retirement model, from a document to a result."""
 
 from collections.abc import Iterator
 
@@ -12,7 +12,6 @@ from hpcolg.early_retirement.equilibrium.solution import RetirementSolution, sol
 from hpcolg.early_retirement.outcomes.summary import summary
 from hpcolg.early_retirement.outcomes.tabulation import tabulate
 from hpcolg.errors import InputError
-from hpcolg.parallel.team import Team
 from hpcolg.results.result import Result
 
 
@@ -43,23 +42,8 @@ def build(config: EarlyRetirementConfig) -> OpenEconomy:
     return OpenEconomy(config, before, after, tuple(remarks.notes), tuple(remarks.warnings))
 
 
-def notes(economy: OpenEconomy) -> Iterator[str]:
-    """What was fitted while loading."""
-    yield from economy.notes
-
-
-def prepare(economy: OpenEconomy, team: Team) -> None:
-    """Nothing: a solve gains little from a neighbour's."""
-
-
-def solve(
-    economy: OpenEconomy, team: Team, progress: object, near: None, scan: bool
-) -> Result | None:
-    """The root solves, too briefly to show progress. Every plan is a global optimum as it is."""
-    return team.together(lambda: _result(economy) if team.is_root else None)
-
-
-def _result(economy: OpenEconomy) -> Result:
+def solve(economy: OpenEconomy) -> Result:
+    """Solve and audit an economy."""
     solution = solve_economy(economy)
     tables = tabulate(solution)
     return Result(

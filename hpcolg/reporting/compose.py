@@ -10,9 +10,8 @@ from hpcolg.reporting.focus import Choice
 from hpcolg.reporting.runs import early_retirement, human_capital
 from hpcolg.reporting.runs.comparison import Comparison
 from hpcolg.reporting.sweeps import overview
-from hpcolg.results.result import Result
-
-_MODELS = {"human-capital": human_capital.report, "early-retirement": early_retirement.report}
+from hpcolg.results.result import KNOWN_MODELS, Result
+from hpcolg.results.window import counts_from_shock
 
 
 def compose(results: Mapping[str, Result], choice: Choice) -> Report:
@@ -23,7 +22,8 @@ def compose(results: Mapping[str, Result], choice: Choice) -> Report:
         report = overview.report(first, choice, title)
     else:
         comparison = Comparison.of(results, choice)
-        report = _MODELS[first.model](comparison, " · ".join(results))
+        layout = early_retirement if counts_from_shock(comparison.runs[0].config) else human_capital
+        report = layout.report(comparison, " · ".join(results))
         if len(runs := [run.label for run in comparison.with_baseline.runs]) > 1:
             report = report.among(runs)
     warnings = [
@@ -40,7 +40,7 @@ def compose(results: Mapping[str, Result], choice: Choice) -> Report:
 def _check_comparable(results: Mapping[str, Result]) -> None:
     first, model = next((label, result.model) for label, result in results.items())
     for label, result in results.items():
-        if result.model not in _MODELS:
+        if result.model not in KNOWN_MODELS:
             raise InputError(
                 f"{label} is of the model {result.model}, which is unknown. Upgrade hpcolg."
             )

@@ -85,7 +85,7 @@ def _keys_to_name(config: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
 
 def migrated(header: Mapping[str, Any]) -> dict[str, Any]:
     """The attributes of a result file, of any format so far, as the present one has them."""
-    if header["format_version"] > 1 or header["model"] != "human-capital":
+    if header["format_version"] > 1:
         return dict(header)
     changes: dict[str, str] = {}
     if header["kind"] == "sweep":

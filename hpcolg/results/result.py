@@ -11,6 +11,9 @@ from hpcolg.results.tables import Table
 if TYPE_CHECKING:
     import xarray
 
+# The values of `model` that this release writes. A later release may write others.
+KNOWN_MODELS = ("human-capital", "early-retirement")
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:

@@ -48,9 +48,14 @@ def base_year(config: Mapping[str, Any]) -> int | None:
     return year
 
 
+def counts_from_shock(config: Mapping[str, Any]) -> bool:
+    """Whether years count from a shock in year 0, because the config has no calendar."""
+    return "first_year" not in config.get("time", {})
+
+
 def _usual_years(config: Mapping[str, Any], years: np.ndarray) -> tuple[int, int, tuple[int, int]]:
     """The base year, the horizon and the span of figures."""
-    if config.get("model") == "early-retirement":
+    if counts_from_shock(config):
         return 0, _SHOCK_HORIZON, (0, _YEARS_AFTER_SHOCK)
     announced = config.get("reform", {}).get("announced")
     base = base_year(config) or announced or nearest(years, _PRESENT)

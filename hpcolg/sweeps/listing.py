@@ -11,6 +11,7 @@ import tomli_w
 
 from hpcolg.arrays import Ints
 from hpcolg.config.document import UNSET
+from hpcolg.models import AnyConfig
 from hpcolg.results.result import Result
 from hpcolg.results.shards import FAILED, Catalogue
 from hpcolg.results.tables import Table, Variable
@@ -60,7 +61,9 @@ class _Notes:
         self.fitted, self.texts = fitted, np.array(list(numbers), object)
 
 
-def front_matter(plan: Plan, config: Any, digests: dict[str, str], catalogue: Catalogue) -> Result:
+def front_matter(
+    plan: Plan, config: AnyConfig, digests: dict[str, str], catalogue: Catalogue
+) -> Result:
     """A sweep's result without its stacked tables. `config` is the base's."""
     notes = _Notes(catalogue)
     failed = catalogue.places["shape"] == FAILED

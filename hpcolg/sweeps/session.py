@@ -3,7 +3,6 @@
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from hpcolg import models
 from hpcolg.parallel.signals import Alarm
@@ -23,7 +22,6 @@ class Session:
     team: Team  # those that solve a scenario with this one
     alarm: Alarm
     say: Callable[[str], None]  # speaks on the job's root only
-    ready_kernels: Callable[[Team], None]
 
     @functools.cached_property
     def inputs(self) -> Inputs:
@@ -31,7 +29,7 @@ class Session:
         return Inputs(self.plan, self.job)
 
     @functools.cached_property
-    def base_config(self) -> Any:
+    def base_config(self) -> models.AnyConfig:
         """The base, validated."""
         return models.parse(validation.without_calibration(self.plan.base))
 
@@ -44,11 +42,7 @@ class Session:
     def solver(self) -> ScenarioSolver:
         """Each team solves the base for itself, which is quicker than waiting to be sent it."""
         job, inputs = self.job, self.inputs
-        base = job.together(lambda: models.load(validation.without_calibration(self.plan.base)))
-        for note in models.notes(base):
-            self.say(f"Note: {note}")
-        if models.uses_kernels(base.config):
-            self.ready_kernels(job)
+        base = models.load_on_team(validation.without_calibration(self.plan.base), job, self.say)
         solver = job.together(
             lambda: ScenarioSolver(self.plan, inputs, base, self.team, self.alarm)
         )

@@ -4,7 +4,6 @@ import traceback
 from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -31,15 +30,17 @@ class ScenarioSolver:
     """Every scenario starts from the base's solution, which never changes. So a scenario's result
     does not depend on which team solves it, or on what that team solved before."""
 
-    def __init__(self, plan: Plan, inputs: Inputs, base: Any, team: Team, alarm: Alarm) -> None:
+    def __init__(
+        self, plan: Plan, inputs: Inputs, base: models.AnyEconomy, team: Team, alarm: Alarm
+    ) -> None:
         self._plan, self._inputs, self._base, self._team = plan, inputs, base, team
         # The ranks of a team get signals at different moments, so only a lone one can break off.
         self._progress = alarm.check if team.size == 1 else None
         self._flatten = Flattener()
-        self._near, self.base_failure = None, ""
+        self._warm_start, self.base_failure = None, ""
         try:
             if plan.count >= WARM_FROM:
-                self._near = models.prepare(base, team)
+                self._warm_start = models.model_of(plan.base).warm_start(base, team)
         except NoEquilibriumError as error:
             self.base_failure = str(error)
 
@@ -81,7 +82,7 @@ class ScenarioSolver:
             elif self.base_failure:
                 return None
             else:
-                result = models.solve(self._base, self._team, near=self._near)
+                result = models.solve(self._base, self._team, warm_start=self._warm_start)
         except NoEquilibriumError:
             return None
         return result.tables if result else None
@@ -99,7 +100,7 @@ class ScenarioSolver:
             team.together(lambda: self._inputs.require_unchanged(overrides))
             raise
         team.together(lambda: self._inputs.require_unchanged(overrides))
-        result = models.solve(economy, team, self._progress, self._near, scan=True)
+        result = models.solve(economy, team, self._progress, self._warm_start, scan=True)
         if not (result and fit):
             return result, {}
         tables = ChainMap(dict(fit.tables), result.tables)  # type: ignore[arg-type]

@@ -86,16 +86,21 @@ def test_a_file_of_the_first_release_opens_and_still_holds(tmp_path):
             "commands.main(['run', 'early-retirement'], standalone_mode=False)",
             ["numba", "scipy", "pandas", "hpcolg.households", "hpcolg.equilibrium"],
         ),
+        (
+            "commands.main(['run', 'early-retirement', '-o', 'o.h5'], standalone_mode=False); "
+            "commands.main(['check', 'o.h5'], standalone_mode=False)",
+            ["numba", "hpcolg.households", "hpcolg.equilibrium"],
+        ),
         ("models.parse(read_document('us'))", ["hpcolg.early_retirement"]),
     ],
 )
-def test_neither_model_imports_the_other(work, unwanted):
+def test_neither_model_imports_the_other(work, unwanted, tmp_path):
     script = (
         "import sys; from hpcolg import models; from hpcolg.cli import hpcolg as commands; "
         f"from hpcolg.config.document import read_document; {work}; "
         f"print([name for name in {unwanted} if name in sys.modules])"
     )
-    assert run_python("-c", script).stdout.endswith("[]\n")
+    assert run_python("-c", script, cwd=tmp_path).stdout.endswith("[]\n")
 
 
 @needs_mpi

@@ -7,7 +7,6 @@ from scipy.optimize import least_squares
 from support import SAMPLES
 
 import hpcolg
-from hpcolg import models
 from hpcolg.checks.early_retirement import check
 from hpcolg.demography.bundle import un_demography
 from hpcolg.demography.countries import all_countries, find_countries
@@ -68,7 +67,7 @@ def test_semicolons_decimal_commas_and_sexes(tmp_path):
     path = written(tmp_path, "age;qx male;qx female", AGES, men, women, delimiter=";")
     assert fitted(life_table={"file": path, "sex": "female"}) == pytest.approx(LAW, rel=1e-6)
     both = loaded(life_table=path)
-    assert "sexes count equally" in next(models.notes(both))
+    assert "sexes count equally" in both.notes[0]
     expected = np.trapezoid(survivors(AGES) + survivors(AGES) ** 2) / 2
     assert both.laws[0].life_expectancy() == pytest.approx(expected, abs=0.1)
 
@@ -111,7 +110,7 @@ def test_a_shock_between_two_cohorts_is_solved_and_checked():
         "demography.mortality": {"country": "NLD", "cohort": 1940},
         "shock": {"mortality": {"country": "NLD", "cohort": 2000}},
     }
-    notes = list(models.notes(hpcolg.load("early-retirement", changes)))
+    notes = list(hpcolg.load("early-retirement", changes).notes)
     assert "demography.mortality: the data do not cover ages 0-9" in notes[0]
     assert notes[-1].startswith("shock.mortality: fitted mu0")
     result = solved(changes)

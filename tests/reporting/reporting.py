@@ -75,5 +75,5 @@ def made_up_sweep(axes, interest, failed=None, reason="No equilibrium"):
         {"kind": kind, "size": size, "columns": list(own)}
         for (kind, own), size in zip(axes, sizes, strict=True)
     ]
-    config = "[welfare]\nbase_year = 2010\n"
+    config = "[time]\nfirst_year = 2000\n[welfare]\nbase_year = 2010\n"
     return Result("human-capital", config, tables, (), "sweep", {"axes": json.dumps(described)})

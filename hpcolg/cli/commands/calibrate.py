@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from hpcolg.cli.common import join_team, output_option, ready_kernels, say, set_option
+from hpcolg.cli.common import join_team, output_option, say, set_option
 
 
 @click.command()
@@ -50,7 +50,7 @@ def calibrate(
         return document
 
     document = team.on_root(read)
-    ready_kernels(team)
+    models.model_of(document).load_kernels(team, lambda line: say(team, line))
     started = time.perf_counter()
     fit = fitting.calibrate(
         document,
@@ -64,9 +64,7 @@ def calibrate(
         click.echo(side_by_side(fit.tables))
 
     # Nothing is written unless the fitted economy solves from scratch and passes its audit.
-    economy = team.together(lambda: models.load(fit.document))
-    for note in models.notes(economy):
-        say(team, f"Note: {note}")
+    economy = models.load_on_team(fit.document, team, lambda line: say(team, line))
     result = models.solve(economy, team, scan=True)
 
     def write() -> None:

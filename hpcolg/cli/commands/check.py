@@ -1,10 +1,11 @@
 """hpcolg check"""
 
+from functools import partial
 from pathlib import Path
 
 import click
 
-from hpcolg.cli.common import join_team, ready_kernels, say
+from hpcolg.cli.common import join_team, say
 from hpcolg.errors import InputError, NoEquilibriumError
 
 
@@ -34,13 +35,25 @@ def check(file: Path, scenarios: tuple[int, ...], restarts: int) -> None:
     the ranks share the cohorts of a run, or the scenarios of a sweep.
     """
     team = join_team()
-    from hpcolg.checking import check_file
+    from hpcolg import models
     from hpcolg.checks.findings import some_of
     from hpcolg.results.reading import read_result
+    from hpcolg.sweeps.checking import check_sweep
 
-    if team.on_root(lambda: read_result(file, lazily=True).model) == "human-capital":
-        ready_kernels(team)
-    findings = check_file(file, scenarios, restarts, team, lambda line: say(team, line))
+    result = team.together(lambda: read_result(file, lazily=not team.is_root))
+    model, tell = models.named(result.model, str(file)), partial(say, team)
+    model.load_kernels(team, tell)
+    if result.kind == "sweep":
+        findings = check_sweep(result, scenarios, restarts, team, tell)
+    elif scenarios:
+        raise InputError(f"{file} holds one run, and has no scenarios. Remove --scenario.")
+    else:
+        try:
+            findings = team.share(
+                model.check(result if team.is_root else None, restarts, team, tell)
+            )
+        except InputError as error:
+            raise InputError(f"{file}: {error}") from None
     if team.is_root and findings.by_check:
         click.echo(str(findings))
     if findings.failed:

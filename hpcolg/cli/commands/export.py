@@ -3,6 +3,7 @@
 import io
 import re
 import sys
+import tomllib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -30,9 +31,12 @@ def _numbers(option: str, texts: tuple[str, ...]) -> list[int | range]:
 
 
 def _how_to_get(table: str, result: "Result") -> str:
+    from hpcolg.results.window import counts_from_shock
+
+    config = tomllib.loads(result.config)
     if table == "scenarios":
         return " It holds a run, and only a sweep has scenarios."
-    if table == "welfare" and "[welfare]" not in result.config and result.model == "human-capital":
+    if table == "welfare" and "welfare" not in config and not counts_from_shock(config):
         return " Its config needs welfare.base_year."
     keep = " If a run has it, add it to keep.tables in the job." * (result.kind == "sweep")
     return suggestion(table, result.tables) or keep

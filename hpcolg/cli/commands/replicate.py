@@ -7,16 +7,16 @@ from pathlib import Path
 
 import click
 
-from hpcolg.cli.common import join_team, ready_kernels, say
+from hpcolg.cli.common import join_team, say
 from hpcolg.cli.figure_options import figure_formats, figures_option, format_option
 from hpcolg.errors import InputError, suggestion
 
-# Each module has `replicate(team) -> Replication`, which all ranks call.
+# Each paper's module, whose `replicate(team) -> Replication` all ranks call, and its model.
 PAPERS = {
-    "vogel-2013": "hpcolg.replication.vogel.tables",
-    "ludwig-2010": "hpcolg.replication.ludwig.tables",
-    "sanchez-romero-2015": "hpcolg.replication.sanchez_romero.tables",
-    "heijdra-romp-2006": "hpcolg.replication.heijdra_romp.tables",
+    "vogel-2013": ("hpcolg.replication.vogel.tables", "human-capital"),
+    "ludwig-2010": ("hpcolg.replication.ludwig.tables", "human-capital"),
+    "sanchez-romero-2015": ("hpcolg.replication.sanchez_romero.tables", "human-capital"),
+    "heijdra-romp-2006": ("hpcolg.replication.heijdra_romp.tables", "early-retirement"),
 }
 
 
@@ -41,13 +41,13 @@ def replicate(paper: str, as_csv: bool, figures: Path | None, formats: tuple[str
     if paper not in PAPERS:
         raise InputError(f"{paper} is not one of {', '.join(PAPERS)}.{suggestion(paper, PAPERS)}")
     formats = team.on_root(lambda: figure_formats(figures, formats))
+    from hpcolg import models
     from hpcolg.replication import listing
 
-    # The continuous-time model has its own solver, which needs no compiling.
-    if paper != "heijdra-romp-2006":
-        ready_kernels(team)
+    module, model = PAPERS[paper]
+    models.named(model).load_kernels(team, lambda line: say(team, line))
     started = time.perf_counter()
-    replication = importlib.import_module(PAPERS[paper]).replicate(team)
+    replication = importlib.import_module(module).replicate(team)
     ranks = f" on {team.size} ranks" if team.size > 1 else ""
     say(team, f"Computed in {time.perf_counter() - started:.1f} s{ranks}.")
     if team.is_root and as_csv:

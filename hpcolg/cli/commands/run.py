@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from hpcolg.cli.common import PassCounter, join_team, output_option, ready_kernels, say, set_option
+from hpcolg.cli.common import PassCounter, join_team, output_option, say, set_option
 
 
 @click.command()
@@ -29,11 +29,7 @@ def run(config: str, output: Path | None, assignments: tuple[str, ...]) -> None:
     )
     if output:
         team.on_root(lambda: check_result_output(output, [config, *document.files()]))
-    economy = team.together(lambda: models.load(document))
-    for note in models.notes(economy):
-        say(team, f"Note: {note}")
-    if models.uses_kernels(economy.config):
-        ready_kernels(team)
+    economy = models.load_on_team(document, team, lambda line: say(team, line))
 
     started, progress = time.perf_counter(), PassCounter()
     try:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from hpcolg.cli.common import join_team, output_option, ready_kernels, say, set_option
+from hpcolg.cli.common import join_team, output_option, say, set_option
 from hpcolg.errors import InputError, NoEquilibriumError
 from hpcolg.parallel.signals import catching_signals
 
@@ -70,7 +70,7 @@ def sweep(
 
         share, team = Part(*_part(part)), form_teams(ranks, team_size)
         plan = Plan(ranks.on_root(lambda: read_sources(job, parse_assignments(assignments))))
-        session = Session(plan, ranks, team, alarm, functools.partial(say, ranks), ready_kernels)
+        session = Session(plan, ranks, team, alarm, functools.partial(say, ranks))
         if output is None or dry_run:
             if output:
                 Sweep(session, output, replace).rehearse()

@@ -80,11 +80,7 @@ class Comparison:
     def of(cls, results: Mapping[str, Result], choice: Choice) -> "Comparison":
         """The first result sets the base year."""
         runs = [
-            Run(
-                label,
-                with_added_columns(result.tables),
-                tomllib.loads(result.config) | {"model": result.model},
-            )
+            Run(label, with_added_columns(result.tables), tomllib.loads(result.config))
             for label, result in results.items()
         ]
         if len(runs) == 1 and "baseline" in runs[0].tables:

@@ -11,23 +11,22 @@ from hpcolg.reporting.focus import BORN_SINCE_SHOCK, SINCE_SHOCK
 from hpcolg.reporting.lettering import counted
 from hpcolg.reporting.quantities import OWN_BASE_YEAR, Quantity, quantity
 from hpcolg.reporting.sweeps.stack import Group, Stack, Sweep
-from hpcolg.results.window import OLDEST_VALUED, base_year
+from hpcolg.results.window import OLDEST_VALUED, base_year, counts_from_shock
 
 # The edges of three bands from the outside in, with the median between them.
 _QUANTILES = [0.0, 0.05, 0.25, 0.5, 0.75, 0.95, 1.0]
 _BANDS = ["all", "90%", "50%"]
 _MOST_PANELS, _MOST_FIGURES = 9, 10
-_MAIN = {
-    "human-capital": [
-        *("benefit_ratio", "pension_output_ratio", "contribution_rate", "dependency_ratio"),
-        *("interest_rate", "wage", "replacement_rate", "average_human_capital"),
-        *("output_per_adult", "foreign_assets_output_ratio"),
-    ],
-    "early-retirement": [
-        *("dependency_ratio", "population_growth", "output", "consumption"),
-        *("debt", "foreign_assets"),
-    ],
-}
+# The aggregates of most interest, over calendar years and over the years since a shock.
+_MAIN = [
+    *("benefit_ratio", "pension_output_ratio", "contribution_rate", "dependency_ratio"),
+    *("interest_rate", "wage", "replacement_rate", "average_human_capital"),
+    *("output_per_adult", "foreign_assets_output_ratio"),
+]
+_MAIN_AFTER_SHOCK = [
+    *("dependency_ratio", "population_growth", "output", "consumption"),
+    *("debt", "foreign_assets"),
+]
 
 
 def main_variables(sweep: Sweep, table: str) -> list[str]:
@@ -37,17 +36,14 @@ def main_variables(sweep: Sweep, table: str) -> list[str]:
         kept = [name for name in kept if name != "replacement_rate"]
     if len(kept) <= _MOST_FIGURES:
         return kept
-    main = [name for name in _MAIN[sweep.config["model"]] if name in kept]
+    preferred = _MAIN_AFTER_SHOCK if counts_from_shock(sweep.config) else _MAIN
+    main = [name for name in preferred if name in kept]
     return main if table == "aggregates" and main else kept[: _MOST_FIGURES // 2]
-
-
-def _counts_from_shock(sweep: Sweep) -> bool:
-    return bool(sweep.config["model"] == "early-retirement")
 
 
 def paths(sweep: Sweep) -> Iterator[Chart]:
     """Aggregates by year."""
-    x = SINCE_SHOCK if _counts_from_shock(sweep) else YEAR
+    x = SINCE_SHOCK if counts_from_shock(sweep.config) else YEAR
     for name in main_variables(sweep, "aggregates"):
         yield from _charts(sweep, name, "aggregates", name, x, sweep.focus.span)
 
@@ -71,9 +67,11 @@ def welfare(sweep: Sweep) -> Iterator[Chart]:
     for chart in _charts(sweep, "reform_welfare", "reform", "cev", BORN, sweep.focus.cohorts):
         yield replace(chart, title="Welfare under the reform")
     year = base_year(sweep.config) or "the base year"
-    age = Axis("Age at the shock" if _counts_from_shock(sweep) else f"Age in {year}", "years", True)
+    age = Axis(
+        "Age at the shock" if counts_from_shock(sweep.config) else f"Age in {year}", "years", True
+    )
     for chart in _charts(sweep, "welfare_by_age", "welfare", "cev", age, (-100, OLDEST_VALUED)):
-        if _counts_from_shock(sweep):
+        if counts_from_shock(sweep.config):
             yield replace(chart, title="Welfare by age")
         else:
             title = f"Welfare by age, against the prices of {year}"
@@ -82,7 +80,7 @@ def welfare(sweep: Sweep) -> Iterator[Chart]:
 
 def distribution(sweep: Sweep) -> Iterator[Chart]:
     """The tables by type and by cohort, where the job kept them."""
-    born = BORN_SINCE_SHOCK if _counts_from_shock(sweep) else BORN
+    born = BORN_SINCE_SHOCK if counts_from_shock(sweep.config) else BORN
     for table, x, span in [
         ("types", YEAR, sweep.focus.span),
         ("cohorts", born, sweep.focus.cohorts),

@@ -11,7 +11,7 @@ from hpcolg.reporting.content import Finding, Listing
 from hpcolg.reporting.quantities import Quantity, quantity
 from hpcolg.reporting.sweeps.fans import main_variables, quantiles
 from hpcolg.reporting.sweeps.stack import Group, Stack, Sweep
-from hpcolg.results.window import OLDEST_VALUED
+from hpcolg.results.window import OLDEST_VALUED, counts_from_shock
 
 # An outcome that moves by less than this share of its size moves by the solver's tolerance.
 _CONSTANT = 1e-6
@@ -89,7 +89,7 @@ def _welfare(sweep: Sweep) -> Iterator[Outcome]:
 
 def _at_horizon(sweep: Sweep) -> Iterator[Outcome]:
     year = sweep.focus.horizon
-    when = f"in year {year}" if sweep.config["model"] == "early-retirement" else f"in {year}"
+    when = f"in year {year}" if counts_from_shock(sweep.config) else f"in {year}"
     for name in sorted(main_variables(sweep, "aggregates"), key=_SECONDARY.__contains__):
         shown = quantity(sweep.tables["aggregates"], name)
         for stack in sweep.stacks("aggregates", name, (year, year)):

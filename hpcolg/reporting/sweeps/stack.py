@@ -80,7 +80,7 @@ class Sweep:
     @classmethod
     def of(cls, result: Result, choice: Choice) -> "Sweep":
         """Reads only the table of scenarios and, if it is kept, one scenario's population."""
-        config, design = tomllib.loads(result.config) | {"model": result.model}, Design.of(result)
+        config, design = tomllib.loads(result.config), Design.of(result)
         tables = result.tables.values()
         years = next(
             (table["year"] for table in tables if "year" in table.coords), np.arange(10**4)

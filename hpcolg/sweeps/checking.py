@@ -1,55 +1,25 @@
-"""Check a result file: a run with all ranks together, a sweep with a scenario to a rank."""
+"""Check the scenarios of a finished sweep. Each rank takes whole scenarios."""
 
 import time
-from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from hpcolg import models
 from hpcolg.checks.findings import Finding, Findings, some_of
-from hpcolg.checks.runs import check_run
 from hpcolg.errors import InputError
 from hpcolg.parallel.team import SOLO, Team
-from hpcolg.results.reading import read_result
 from hpcolg.results.result import Result
-
-Say = Callable[[str], None]
+from hpcolg.sweeps.listing import column_name
+from hpcolg.sweeps.stored import scenario_result, stored_plan
 
 _SECONDS_BETWEEN_LINES = 5.0
 
 
-def check_file(
-    path: Path, scenarios: Sequence[int], restarts: int, team: Team, say: Say
+def check_sweep(
+    sweep: Result, wanted: Sequence[int], restarts: int, team: Team, say: models.Say
 ) -> Findings:
-    """The findings, on all ranks. Without `scenarios`, all those of a sweep are checked."""
-    header = team.on_root(lambda: read_result(path, lazily=True).kind)
-    if header == "sweep":
-        sweep = team.together(lambda: read_result(path))
-        return _check_sweep(sweep, scenarios, restarts, team, say)
-    if scenarios:
-        raise InputError(f"{path} holds one run, and has no scenarios. Remove --scenario.")
-    result = team.together(lambda: read_result(path) if team.is_root else None)
-    try:
-        return team.share(_check_one(result, restarts, team, say))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def _check_one(result: Result | None, restarts: int, team: Team, say: Say) -> Findings:
-    if team.share(result and result.model) != "early-retirement":
-        return check_run(result, restarts, team, say)
-    from hpcolg.checks.early_retirement import check
-
-    findings = Findings(notes=["The world sets this model's prices, so there are no restarts."])
-    findings.add(Finding(*row) for row in team.on_root(lambda: check(result) if result else []))
-    return findings
-
-
-def _check_sweep(
-    sweep: Result, wanted: Sequence[int], restarts: int, team: Team, say: Say
-) -> Findings:
-    from hpcolg.sweeps.stored import scenario_result, stored_plan
-
-    plan = stored_plan(sweep)
+    """The worst finding of each check, on all ranks. If none are `wanted`, all are checked."""
+    plan, model = stored_plan(sweep), models.named(sweep.model)
     drawn = {key for axis in plan.axes if axis.kind == "sample" for key in axis.keys}
     status = sweep.tables["scenarios"]["status"]
     for n in wanted:
@@ -63,7 +33,7 @@ def _check_sweep(
     for position in range(team.rank, len(solved), team.size):
         n = solved[position]
         try:
-            found = _check_one(scenario_result(sweep, n), restarts, SOLO, lambda _: None)
+            found = model.check(scenario_result(sweep, n), restarts, SOLO, lambda _: None)
             found.add([_listed_values(sweep, plan.overrides(n), drawn, n)])
             mine.absorb(found, n)
         except InputError as error:
@@ -88,8 +58,6 @@ def _listed_values(sweep: Result, given: Mapping[str, Any], drawn: set[str], n: 
 
     Those that were drawn or fitted are taken from that table, so solving again tests them.
     """
-    from hpcolg.sweeps.listing import column_name
-
     columns = sweep.tables["scenarios"].variables
     numbers = {key: value for key, value in given.items() if type(value) in (int, float)}
     listed = {
