@@ -102,7 +102,8 @@ def test_a_lower_eligibility_age_makes_older_workers_retire_at_the_reform():
 @np.errstate(all="ignore")
 def assert_no_eligibility_age_balances(changes):
     economy = hpcolg.load("early-retirement", changes)
-    initial, population = initial_state(economy), PopulationPath(economy, 200)
+    initial = initial_state(economy)
+    population = PopulationPath(*economy.demographies, economy.last_tabulated_age, 200)
     policies = (replace(initial.policy, eligibility_age=age) for age in np.arange(0, 100.1, 0.5))
     reforms = (
         PolicyChange(initial.policy, after, economy.config.reform.year) for after in policies

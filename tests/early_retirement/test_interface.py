@@ -84,7 +84,7 @@ def test_a_file_of_the_first_release_opens_and_still_holds(tmp_path):
     [
         (
             "commands.main(['run', 'early-retirement'], standalone_mode=False)",
-            ["numba", "scipy", "pandas", "hpcolg.households", "hpcolg.equilibrium"],
+            ["numba", "pandas", "hpcolg.households", "hpcolg.equilibrium"],
         ),
         (
             "commands.main(['run', 'early-retirement', '-o', 'o.h5'], standalone_mode=False); "

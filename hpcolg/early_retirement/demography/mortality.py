@@ -1,14 +1,17 @@
-"""The Gompertz-Makeham law, and the stable population that goes with it."""
+"""The Gompertz-Makeham law of mortality."""
 
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.optimize import root_scalar
 
 from hpcolg.arrays import Floats
 from hpcolg.early_retirement.numerics.quadrature import up_to
 from hpcolg.errors import InputError
 
+# The indices of the mortality laws of those born before the shock, and after it.
+OLD, NEW = 0, 1
 _LONGEST_LIFE = 4000.0
 # Integrals over age stop where their weight has fallen by this many powers of e.
 _NEGLIGIBLE = 28.0
@@ -67,13 +70,12 @@ class Mortality:
 
     def growth_rate(self, birth_rate: float) -> float:
         """The n at which the age shares birth_rate·exp(-n·age)·survival sum to one."""
-        # This start is an upper bound, and the logarithm of the sum is convex.
-        growth = birth_rate - self.mu0
-        for _ in range(50):
+
+        def log_sum_and_derivative(growth: float) -> tuple[float, float]:
             ages, weights = up_to(self.last_age(growth), min(self.panel, 1.0 / birth_rate))
             shares = birth_rate * weights * self.survival(ages, growth)
-            step = np.log(shares.sum()) * shares.sum() / (shares @ ages)
-            growth += step
-            if abs(step) < 1e-9:
-                break
-        return float(growth)
+            return np.log(shares.sum()), -(shares @ ages) / shares.sum()
+
+        # Newton's method converges from any start, since the logarithm of the sum is convex.
+        start = birth_rate - self.mu0
+        return float(root_scalar(log_sum_and_derivative, x0=start, fprime=True, xtol=1e-9).root)

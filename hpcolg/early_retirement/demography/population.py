@@ -1,41 +1,53 @@
-"""The population after the shock, which is 1 in year 0.
+"""The stable populations before and after the shock, and the path from one to the other.
 
-It solves the renewal equation L(t) = survivors of the old cohorts + b·∫ L(v)·S(t − v) dv.
+The path solves the renewal equation L(t) = survivors of the old cohorts + b·∫ L(v)·S(t − v) dv.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from hpcolg.arrays import Floats
-from hpcolg.early_retirement.economy.parameters import NEW, OLD, OpenEconomy
+from hpcolg.early_retirement.demography.mortality import NEW, OLD, Mortality
+from hpcolg.early_retirement.demography.tails import TailIntegral
+from hpcolg.early_retirement.numerics.piecewise import interpolant
 
 _STEPS_A_YEAR = 4
-# The transform is circular. Damping by this many powers of e over its length removes what wraps.
+# The Fourier transform is circular. Damping by exp(-30) over its length removes what wraps around.
 _DAMPING = 30.0
-# From four equally spaced values to the cubic through them.
-_CUBIC = np.linalg.inv(np.vander(np.arange(4.0), increasing=True))
+
+
+@dataclass(frozen=True)
+class StablePopulation:
+    """A population whose age structure and growth rate are constant."""
+
+    birth_rate: float
+    mortality: Mortality
+    growth: float
+
+    def share(self, age: Floats | float) -> Floats:
+        """The share of the population, per year of age."""
+        return self.birth_rate * self.mortality.survival(age, self.growth)
 
 
 class PopulationPath:
-    """Its size at any date up to `last_year`."""
+    """`size(dates)` is the population from year 0, when it is 1, to `last_year`."""
 
-    def __init__(self, economy: OpenEconomy, last_year: float) -> None:
-        self._old, self._new = economy.demographies
-        steps = int(last_year + 2) * _STEPS_A_YEAR
-        dates = np.arange(2 * steps + 1) / (2 * _STEPS_A_YEAR)
-        survivors = economy.tails.grid.tail(self._old.growth)(dates, OLD)
-        survivors *= np.exp((self._old.growth - self._new.growth) * dates) / survivors[0]
-        births = self._new.birth_rate * self._new.mortality.survival(dates, self._new.growth)
+    def __init__(
+        self, old: StablePopulation, new: StablePopulation, last_age: float, last_year: float
+    ) -> None:
+        self._old, self._new = old, new
+        dates = np.arange(2 * int(last_year + 2) * _STEPS_A_YEAR + 1) / (2 * _STEPS_A_YEAR)
+        laws = old.mortality, new.mortality
+        survivors = TailIntegral(laws, last_age, lambda age: np.exp(-old.growth * age))(dates, OLD)
+        survivors *= np.exp((old.growth - new.growth) * dates) / survivors[0]
+        births = new.share(dates)
         fine = _by_trapezoids(survivors, births * dates[1])[::2]
         coarse = _by_trapezoids(survivors[::2], births[::2] * dates[2])
-        size = (4 * fine - coarse) / 3 * np.exp(self._new.growth * dates[::2])
-        self._cubics = _CUBIC @ np.array([size[n : n + steps - 2] for n in range(4)])
-
-    def size(self, dates: Floats) -> Floats:
-        """From year 0 on."""
-        scaled = dates * _STEPS_A_YEAR
-        first = np.maximum(scaled.astype(np.int64) - 1, 0)
-        x, (c0, c1, c2, c3) = scaled - first, self._cubics.take(first, axis=1, mode="clip")
-        return np.asarray(((c3 * x + c2) * x + c1) * x + c0)
+        size = (4 * fine - coarse) / 3 * np.exp(new.growth * dates[::2])
+        # Each step has the cubic through the four nearest values.
+        self.size = interpolant(dates[2:-2:2], np.arange(-1.0, 3.0), sliding_window_view(size, 4))
 
     def births(self, dates: Floats, law: np.ndarray) -> Floats:
         """A year's births at these dates, of cohorts that are OLD or NEW."""

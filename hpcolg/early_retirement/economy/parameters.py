@@ -1,41 +1,31 @@
 """From a config to prices, the demography before and after the shock, and the tabulated tails."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.config.early_retirement import OLDEST_WORKER, EarlyRetirementConfig, Shock
-from hpcolg.early_retirement.demography.mortality import Mortality
-from hpcolg.early_retirement.demography.tails import AgeGrid, Tail
+from hpcolg.early_retirement.demography.mortality import NEW, OLD, Mortality
+from hpcolg.early_retirement.demography.population import StablePopulation
+from hpcolg.early_retirement.demography.tails import TailIntegral
 from hpcolg.early_retirement.economy.profiles import AgeProfile
 from hpcolg.errors import InputError
 
-# The index of the demography of those born before the shock, and after it.
-OLD, NEW = 0, 1
 # Later retirement would change utility by less than rounding does.
 _FEWEST_WORKERS = 1e-6
-
-
-@dataclass(frozen=True)
-class StablePopulation:
-    """A stable population."""
-
-    birth_rate: float
-    mortality: Mortality
-    growth: float
 
 
 class Tails(NamedTuple):
     """Integrals from an age on, weighted by survival and discounted to birth."""
 
-    grid: AgeGrid
-    annuity: Tail  # of 1, at the interest rate
-    income: Tail  # a stack of that, and of the gross wage
-    budget: Tail  # a stack of those, and of consumption that starts at 1
-    disutility: Tail  # at the rate of time preference
+    # At the interest rate, with three rows: 1, the gross wage, and consumption that starts at 1.
+    budget: TailIntegral
+    # The first two of those rows, which are needed most often.
+    income: TailIntegral
+    # At the rate of time preference.
+    disutility: TailIntegral
 
 
 class OpenEconomy:
@@ -84,6 +74,7 @@ class OpenEconomy:
         growth = min(each.growth for each in self.demographies)
         lightest = min(0.0, self.theta, growth, growth - self.consumption_growth)
         self.last_ages = np.array([law.last_age(lightest) for law in self.laws])
+        self.last_tabulated_age = max(self.last_ages.max(), OLDEST_WORKER) + 5.0
         self.panel = min(*(law.panel for law in self.laws), 1.0 / max(self.interest_rate, 0.1))
         ages = np.arange(OLDEST_WORKER + 1.0)
         self.latest_retirement = np.array(
@@ -105,21 +96,23 @@ class OpenEconomy:
     @cached_property
     def tails(self) -> Tails:
         """Built by the rank that solves."""
-        grid = AgeGrid(self.laws, max(self.last_ages.max(), OLDEST_WORKER) + 5.0)
-        rate = self.interest_rate
-        annuity, wages = grid.tail(rate), grid.tail(rate, self.wage * self.efficiency(grid.ages))
+        tail = partial(TailIntegral, self.laws, self.last_tabulated_age)
+
+        def flows(age: Floats) -> Floats:
+            wage = self.wage * self.efficiency(age)
+            rows = np.broadcast_arrays(1.0, wage, np.exp(self.consumption_growth * age))
+            return np.asarray(rows * np.exp(-self.interest_rate * age))
+
         return Tails(
-            grid,
-            annuity,
-            Tail.stack(annuity, wages),
-            Tail.stack(annuity, wages, grid.tail(rate - self.consumption_growth)),
-            grid.tail(self.theta, self.disutility(grid.ages)),
+            tail(flows),
+            tail(lambda age: flows(age)[:2]),
+            tail(lambda age: self.disutility(age) * np.exp(-self.theta * age)),
         )
 
     def annuities_from(self, age: float) -> Floats:
         """What 1 a year from an age on is worth at birth, to OLD and to NEW cohorts."""
         if age not in self._annuities:
-            self._annuities[age] = self.tails.annuity(age, np.array([OLD, NEW]))
+            self._annuities[age] = self.tails.income(np.full(2, age), np.array([OLD, NEW]))[0]
         return self._annuities[age]
 
     @cached_property

@@ -10,8 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from hpcolg.arrays import Bools, Floats, Ints
+from hpcolg.early_retirement.demography.mortality import NEW, OLD
 from hpcolg.early_retirement.demography.population import PopulationPath
-from hpcolg.early_retirement.economy.parameters import NEW, OLD, OpenEconomy
+from hpcolg.early_retirement.economy.parameters import OpenEconomy
 from hpcolg.early_retirement.equilibrium.generations import Generations
 from hpcolg.early_retirement.households.life_cycle import CohortBudgets
 from hpcolg.early_retirement.numerics.quadrature import on_panels
@@ -29,8 +30,7 @@ class People:
         self.law = np.where(self.born < 0, OLD, NEW)
         # Later cohorts have the plan of the one born at the reform.
         self._like = np.minimum(self.born, generations.reform.year)
-        self._panel = generations.retirement_of.panel(self._like)
-        self.retirement = generations.retirement_of(self._like, self._panel)
+        self.retirement = generations.retirement_of(self._like)
         self.working: Bools = ages < self.retirement - _ROUNDING
 
     @cached_property
@@ -41,7 +41,7 @@ class People:
     @cached_property
     def level(self) -> Floats:
         """Of consumption."""
-        return self.generations.level_of(self._like, self._panel)
+        return np.asarray(self.generations.level_of(self._like))
 
     @property
     def consumption(self) -> Floats:
@@ -138,7 +138,7 @@ def _retiring(generations: Generations, dates: Floats) -> tuple[Ints, Floats]:
     for _ in range(6):
         step = np.where(at_a == at_b, 0.0, at_b * (a - b) / (at_b - at_a))
         a, at_a, b = b, at_b, (b + step).clip(first, second)
-        at_b = b + generations.retirement_of(b, panel) - dates[date]
+        at_b = b + generations.retirement_of(b) - dates[date]
         if np.abs(at_b).max(initial=0.0) < 1e-11:
             break
     future = np.flatnonzero(dates >= generations.reform.year + generations.retirement[-1, 0])

@@ -10,14 +10,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.interpolate import PPoly
 
 from hpcolg.arrays import Bools, Floats
-from hpcolg.early_retirement.economy.parameters import OLD
+from hpcolg.early_retirement.demography.mortality import OLD
 from hpcolg.early_retirement.economy.policy import PolicyChange
 from hpcolg.early_retirement.equilibrium.steady_state import RetirementSteadyState
 from hpcolg.early_retirement.households.choice import RetirementChoice, choose
 from hpcolg.early_retirement.households.life_cycle import CohortBudgets
-from hpcolg.early_retirement.numerics.piecewise import Piecewise, roughness
+from hpcolg.early_retirement.numerics.piecewise import interpolant
 from hpcolg.early_retirement.numerics.quadrature import LOBATTO_8, on_panels
 
 # A panel's outer nodes lie this far inside it, to be on its side of a jump.
@@ -26,7 +27,9 @@ _NARROWEST = 1e-7
 # A change of regime is bracketed this closely, in years, by rounds of this many cohorts.
 _BRACKET, _SAMPLES = 0.02, np.linspace(0, 1, 24)
 # A panel is halved while its polynomial may be out by more years than this.
-_ROUGH = 1e-6
+_INTERPOLATION_ERROR = 1e-6
+# From a panel's values to its polynomial's two highest terms, whose size estimates that error.
+_HIGHEST_TERMS = np.linalg.inv(np.vander(2 * LOBATTO_8[0] - 1))[:2] / 2**6
 # Beyond either limit the panels stay as they are, and the audit judges them.
 _MOST_REFINEMENTS, _MOST_PANELS = 12, 1000
 # From the values at all other nodes to that at the first.
@@ -69,14 +72,14 @@ class Generations:
         return np.asarray(wealth / self.cohorts.cost_of_living).reshape(self.born.shape)
 
     @cached_property
-    def retirement_of(self) -> Piecewise:
+    def retirement_of(self) -> PPoly:
         """The retirement age by date of birth, up to the reform."""
-        return Piecewise(self.edges, self.retirement)
+        return interpolant(self.edges, LOBATTO_8[0], self.retirement)
 
     @cached_property
-    def level_of(self) -> Piecewise:
+    def level_of(self) -> PPoly:
         """The level of consumption by date of birth, up to the reform."""
-        return Piecewise(self.edges, self.level)
+        return interpolant(self.edges, LOBATTO_8[0], self.level)
 
 
 def plan_generations(initial: RetirementSteadyState, reform: PolicyChange) -> Generations:
@@ -99,7 +102,8 @@ def plan_generations(initial: RetirementSteadyState, reform: PolicyChange) -> Ge
             located += dates.tolist()
             corners = _distinct(corners, dates)
         else:
-            dates = (edges[:-1] + edges[1:])[roughness(choice.retirement) > _ROUGH] / 2
+            error = np.abs(choice.retirement @ _HIGHEST_TERMS.T).max(axis=1)
+            dates = (edges[:-1] + edges[1:])[error > _INTERPOLATION_ERROR] / 2
         refined = _distinct(edges, dates)
         if len(refined) == len(edges):
             break

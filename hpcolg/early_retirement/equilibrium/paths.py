@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from hpcolg.arrays import Floats
+from hpcolg.early_retirement.demography.mortality import NEW
 from hpcolg.early_retirement.demography.population import PopulationPath
-from hpcolg.early_retirement.economy.parameters import NEW, OpenEconomy
+from hpcolg.early_retirement.economy.parameters import OpenEconomy
 from hpcolg.early_retirement.economy.policy import INSTRUMENTS
 from hpcolg.early_retirement.equilibrium.cross_section import CrossSection
 from hpcolg.early_retirement.equilibrium.generations import Generations

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hpcolg.arrays import Floats
+from hpcolg.early_retirement.demography.mortality import NEW
 from hpcolg.early_retirement.demography.population import PopulationPath
-from hpcolg.early_retirement.economy.parameters import NEW, OpenEconomy
+from hpcolg.early_retirement.economy.parameters import OpenEconomy
 from hpcolg.early_retirement.equilibrium.audit import audit, audit_dates
 from hpcolg.early_retirement.equilibrium.generations import Generations
 from hpcolg.early_retirement.equilibrium.paths import transition
@@ -32,7 +33,8 @@ class RetirementSolution:
 def solve_economy(economy: OpenEconomy) -> RetirementSolution:
     """Raises NoEquilibriumError for no steady state, no solvent reform, or a failed audit."""
     last_year = economy.config.time.last_year
-    initial, population = initial_state(economy), PopulationPath(economy, last_year)
+    initial = initial_state(economy)
+    population = PopulationPath(*economy.demographies, economy.last_tabulated_age, last_year)
     generations, gap = restore_solvency(initial, population)
     years = np.arange(last_year + 1.0)
     dates = np.append(years, audit_dates(last_year, generations.reform.year))

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from hpcolg.arrays import Floats
+from hpcolg.early_retirement.demography.mortality import NEW, OLD
 from hpcolg.early_retirement.demography.population import PopulationPath
-from hpcolg.early_retirement.economy.parameters import NEW, OLD, OpenEconomy
+from hpcolg.early_retirement.economy.parameters import OpenEconomy
 from hpcolg.early_retirement.economy.policy import INSTRUMENTS, PolicyChange
 from hpcolg.early_retirement.equilibrium.generations import Generations, plan_generations
 from hpcolg.early_retirement.equilibrium.steady_state import TOLERANCE, RetirementSteadyState

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from hpcolg.arrays import Floats
-from hpcolg.early_retirement.economy.parameters import NEW, OLD, OpenEconomy
+from hpcolg.early_retirement.demography.mortality import NEW, OLD
+from hpcolg.early_retirement.economy.parameters import OpenEconomy
 from hpcolg.early_retirement.economy.policy import Policy, PolicyChange
 from hpcolg.early_retirement.households.choice import RetirementChoice, choose
 from hpcolg.early_retirement.households.life_cycle import CohortBudgets

@@ -6,8 +6,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq
 
-_SECANT_STEPS, _BRACKET_STEPS, _SCAN_POINTS, _CLOSER_LOOKS = 12, 100, 30, 12
+_SECANT_STEPS, _SCAN_POINTS, _CLOSER_LOOKS = 12, 30, 12
 # A bracket this much narrower than the range holds a jump, not a root.
 _COLLAPSED = 1e-12
 
@@ -38,6 +39,10 @@ def close_gap(
             tried[value] = gap(value)
         return tried[value]
 
+    def beyond_tolerance(value: float) -> float:
+        """Zero stops Brent's method, where the gap is small enough or is undefined."""
+        return at(value) if abs(at(value)) > tolerance else 0.0
+
     def closest() -> float:
         return min(tried, key=lambda value: np.nan_to_num(abs(tried[value]), nan=np.inf))
 
@@ -46,7 +51,7 @@ def close_gap(
         pairs = sorted(itertools.pairwise(points), key=lambda pair: abs(sum(pair) / 2 - start))
         for a, b in pairs:
             if tried[a] * tried[b] < 0 and not any(a <= jump <= b for jump in jumps):
-                value = _within(at, a, b, tolerance, _COLLAPSED * (high - low))
+                value = brentq(beyond_tolerance, a, b, xtol=_COLLAPSED * (high - low), disp=False)
                 if abs(at(value)) <= tolerance:
                     return RootSearch(value, at(value), True)
                 jumps.append(value)
@@ -80,20 +85,3 @@ def close_gap(
             return root
     value = jumps[0] if jumps else closest()
     return RootSearch(value, at(value), abs(at(value)) <= tolerance, bool(jumps))
-
-
-def _within(
-    at: Callable[[float], float], a: float, b: float, tolerance: float, narrowest: float
-) -> float:
-    """Secant steps inside a bracket, and halving whenever they leave it or stall."""
-    older, newer = sorted((a, b), key=lambda value: -abs(at(value)))
-    for _ in range(_BRACKET_STEPS):
-        trial = (a + b) / 2
-        if abs(at(newer)) < abs(at(older)):
-            secant = newer - at(newer) * (newer - older) / (at(newer) - at(older))
-            trial = secant if a < secant < b else trial
-        if not abs(at(trial)) > tolerance or b - a < narrowest:
-            break
-        a, b = (trial, b) if at(trial) * at(a) > 0 else (a, trial)
-        older, newer = newer, trial
-    return trial

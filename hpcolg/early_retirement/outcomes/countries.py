@@ -7,7 +7,8 @@ The taxes are Table A.2 of Heijdra and Romp (2006), who took them from Gruber an
 import numpy as np
 
 from hpcolg.arrays import Floats
-from hpcolg.early_retirement.economy.parameters import OLD, OpenEconomy
+from hpcolg.early_retirement.demography.mortality import OLD
+from hpcolg.early_retirement.economy.parameters import OpenEconomy
 
 COUNTRIES = (
     "Belgium",
@@ -50,7 +51,7 @@ def country_profiles(economy: OpenEconomy) -> tuple[Floats, Floats]:
     age is 1/(1 - labour tax) less the implicit tax. The labour taxes are not known, and are taken
     as zero, which gives a lower bound with the right curvature.
     """
-    annuity = economy.tails.annuity(np.append(0.0, AGES), OLD)
+    annuity = economy.tails.income(np.append(0.0, AGES), OLD)[0]
     discount = economy.laws[OLD].survival(float(AGES[0]), economy.interest_rate)
     transformed = (annuity[0] - annuity[1:]) / discount
     gained = np.cumsum((1.0 - IMPLICIT_TAXES.T) * np.diff(transformed), axis=1)

@@ -33,7 +33,7 @@ def comparative_statics(state: RetirementSteadyState) -> Floats:
     eligible, kept = age >= policy.eligibility_age, 1.0 - policy.labour_tax
     wage, slope = economy.wage * economy.efficiency(age), float(policy.benefit_slope(age))
     discount = law.survival(age, rate)
-    pension_years = tails.annuity(max(age, policy.eligibility_age), state.law)
+    pension_years = economy.annuities_from(max(age, policy.eligibility_age))[state.law]
     earned = newborn.wages[0] - tails.income(age, state.law)[1]
     income, cost = state.level * newborn.cost_of_living[0], newborn.margins(np.array([age]))[1][0]
 

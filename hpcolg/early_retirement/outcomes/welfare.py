@@ -6,7 +6,7 @@ Both sides have the cohort's own mortality, and are valued in year 0 or at its l
 import numpy as np
 
 from hpcolg.arrays import Floats
-from hpcolg.early_retirement.economy.parameters import NEW, OLD
+from hpcolg.early_retirement.demography.mortality import NEW, OLD
 from hpcolg.early_retirement.economy.policy import PolicyChange
 from hpcolg.early_retirement.equilibrium.generations import Generations
 from hpcolg.early_retirement.equilibrium.steady_state import RetirementSteadyState
