@@ -19,8 +19,8 @@ BATCH_SECONDS = 0.5
 Watcher = Callable[[int, int], None]  # the tasks done so far, and how many of them failed
 
 
-class Request(NamedTuple):
-    """A team's wish for a batch, and its news since the last one."""
+class BatchRequest(NamedTuple):
+    """How many tasks a team asks for, and what has happened since its last request."""
 
     tasks: int
     done: int
@@ -28,15 +28,15 @@ class Request(NamedTuple):
     stop: int
 
 
-class Queue:
-    """Hands out each of `count` tasks once. An empty batch dismisses a team."""
+class TaskQueue:
+    """Hands out each of `count` tasks once. An empty batch tells a team to finish."""
 
     def __init__(self, count: int, teams: int, watch: Watcher) -> None:
         self._count, self._teams, self._watch = count, teams, watch
         self._next = self._done = self._failed = 0
         self._lock = threading.Lock()
 
-    def take(self, request: Request) -> range:
+    def take(self, request: BatchRequest) -> range:
         """The next batch. Batches shrink toward the end, so that all teams finish together."""
         with self._lock:
             self._done += request.done
@@ -49,13 +49,13 @@ class Queue:
             return range(first, self._next)
 
 
-class Line:
-    """A team leader's way to the queue. This one holds the queue itself."""
+class QueueLink:
+    """How a team's root reaches the queue. In this base class it holds the queue itself."""
 
-    def __init__(self, queue: Queue) -> None:
+    def __init__(self, queue: TaskQueue) -> None:
         self._queue, self._batch = queue, range(0)
 
-    def ask(self, request: Request) -> None:
+    def ask(self, request: BatchRequest) -> None:
         """Request a batch, without waiting for it."""
         self._batch = self._queue.take(request)
 
@@ -63,11 +63,11 @@ class Line:
         """The batch last asked for."""
         return self._batch
 
-    def attend(self) -> None:
-        """Called between tasks."""
+    def poll(self) -> None:
+        """Answer other teams' requests, if no thread does. Called between tasks."""
 
-    def close(self, dismissed: bool) -> None:
-        """Called last; `dismissed` is false after an error."""
+    def close(self, finished: bool) -> None:
+        """Called last. `finished` is false after an error."""
 
 
 def form_teams(job: Team, size: int) -> Team:
@@ -88,41 +88,41 @@ def farm(
     should_stop: Callable[[], bool],
     watch: Watcher,
 ) -> None:
-    """Have some team do `work(n)`, which says whether it went well, for each n below `count`.
+    """Have some team do `work(n)`, which returns whether it succeeded, for each n below `count`.
 
     All ranks of the job call this. Once `should_stop` holds on any, no further batch is given out.
     `watch` is called on the job's root, possibly from another thread.
     """
-    queue = Queue(count, job.size // team.size, watch)
+    queue = TaskQueue(count, job.size // team.size, watch)
     if job.size == team.size:
-        line = Line(queue) if team.is_root else None
+        link = QueueLink(queue) if team.is_root else None
     else:
         from hpcolg.parallel.mpi_farm import connect
 
-        line = connect(job, team, queue)
-    dismissed = False
+        link = connect(job, team, queue)
+    finished = False
     try:
-        _take_batches(team, line, work, should_stop)
-        dismissed = True
+        _take_batches(team, link, work, should_stop)
+        finished = True
     finally:
-        if line:
-            line.close(dismissed)
+        if link:
+            link.close(finished)
 
 
 def _take_batches(
-    team: Team, line: Line | None, work: Callable[[int], bool], should_stop: Callable[[], bool]
+    team: Team, link: QueueLink | None, work: Callable[[int], bool], should_stop: Callable[[], bool]
 ) -> None:
     started, total, done, failed, stop = time.monotonic(), 0, 0, 0, False
 
     def ask() -> None:
         nonlocal done, failed
         pace = total / max(time.monotonic() - started, 1e-6)
-        if line:
-            line.ask(Request(max(int(BATCH_SECONDS * pace), 1), done, failed, stop))
+        if link:
+            link.ask(BatchRequest(max(int(BATCH_SECONDS * pace), 1), done, failed, stop))
         done = failed = 0
 
     ask()
-    while batch := team.share(line.answer() if line else range(0)):
+    while batch := team.share(link.answer() if link else range(0)):
         # A batch of one is a long task, or among the last: no other task should queue behind it.
         early, asked = batch[len(batch) * 3 // 4] if len(batch) > 1 else None, False
         for task in batch:
@@ -131,9 +131,9 @@ def _take_batches(
             if task == early:
                 ask()
                 asked = True
-            went_well = work(task)
-            total, done, failed = total + 1, done + 1, failed + (not went_well)
-            if line:
-                line.attend()
+            succeeded = work(task)
+            total, done, failed = total + 1, done + 1, failed + (not succeeded)
+            if link:
+                link.poll()
         if not asked:
             ask()

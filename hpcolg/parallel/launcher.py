@@ -26,7 +26,7 @@ THREAD_VARIABLES = (
 
 
 class Launch(NamedTuple):
-    """A launcher's own account of the job."""
+    """The job, as the launcher's environment variables describe it."""
 
     launcher: str | None
     size: int
@@ -53,17 +53,17 @@ def whole_job() -> "WholeJob | None":
     started = launch()
     if started.size == 1:
         return None
-    account = f"{started.launcher} started {started.size} ranks"
+    launched = f"{started.launcher} started {started.size} ranks"
     try:
         library = mpi_library()
     except NoLibraryError as error:
         raise InputError(
-            f"{account}, but no MPI library can be loaded ({error}). Load your site's MPI module, "
+            f"{launched}, but no MPI library can be loaded ({error}). Load your site's MPI module, "
             "or install hpcolg[mpich], or run without a launcher."
         ) from None
     if library.would_abort:
         raise InputError(
-            f"{account}, but the MPI library, {library}, cannot be started that way: they do not "
+            f"{launched}, but the MPI library, {library}, cannot be started that way: they do not "
             f"belong together. {MATCH_THEM}"
         )
     from hpcolg.parallel.mpi_team import WholeJob
@@ -71,7 +71,7 @@ def whole_job() -> "WholeJob | None":
     job = WholeJob()
     if job.size != started.size:
         raise InputError(
-            f"{account}, but the MPI library, {library}, sees {job.size}: they do not belong "
+            f"{launched}, but the MPI library, {library}, sees {job.size}: they do not belong "
             f"together, and each rank would do the whole job. {MATCH_THEM}"
         )
     return job

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 
 class Library(NamedTuple):
-    """`build` is the library's own account of how it was made."""
+    """An MPI library. `build` is its own description of how it was built."""
 
     vendor: str
     version: str
@@ -25,7 +25,7 @@ class Library(NamedTuple):
 
     @property
     def would_abort(self) -> bool:
-        """Whether this is an MPICH without PMIx under a launcher that speaks only that."""
+        """Whether this is an MPICH without PMIx under a launcher that offers only PMIx."""
         only_pmix = "PMIX_RANK" in os.environ and "PMI_SIZE" not in os.environ
         is_plain = "MPICH configure" in self.build and self.srun_plugin == "pmi2"
         return only_pmix and is_plain

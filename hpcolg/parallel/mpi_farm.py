@@ -11,7 +11,7 @@ import traceback
 import numpy as np
 from mpi4py import MPI
 
-from hpcolg.parallel.farm import Line, Queue, Request
+from hpcolg.parallel.farm import BatchRequest, QueueLink, TaskQueue
 from hpcolg.parallel.mpi_team import MpiTeam
 from hpcolg.parallel.team import Team
 
@@ -25,68 +25,68 @@ def has_threads(team_size: int = 2) -> bool:
     return MPI.Query_thread() >= (MPI.THREAD_MULTIPLE if team_size > 1 else MPI.THREAD_SERIALIZED)
 
 
-def connect(job: Team, team: Team, queue: Queue) -> Line | None:
-    """The line of each team's leader. All ranks of the job call this."""
+def connect(job: Team, team: Team, queue: TaskQueue) -> QueueLink | None:
+    """The link of each team's root, and None on other ranks. All ranks of the job call this."""
     assert isinstance(job, MpiTeam)
-    leaders = job.comm.Split(0 if team.is_root else MPI.UNDEFINED, job.rank)
+    roots = job.comm.Split(0 if team.is_root else MPI.UNDEFINED, job.rank)
     if not team.is_root:
         return None
-    return _Server(queue, leaders, has_threads(team.size)) if job.is_root else _Client(leaders)
+    return _Server(queue, roots, has_threads(team.size)) if job.is_root else _Client(roots)
 
 
-class _Client(Line):
-    def __init__(self, leaders: MPI.Comm) -> None:
-        self._leaders, self._ends = leaders, np.zeros(2, np.int64)
+class _Client(QueueLink):
+    def __init__(self, roots: MPI.Comm) -> None:
+        self._roots, self._bounds = roots, np.zeros(2, np.int64)
 
-    def ask(self, request: Request) -> None:
+    def ask(self, request: BatchRequest) -> None:
         self._request = np.array(request, np.int64)
-        self._under_way = [
-            self._leaders.Irecv(self._ends, source=0),
-            self._leaders.Isend(self._request, dest=0),
+        self._pending = [
+            self._roots.Irecv(self._bounds, source=0),
+            self._roots.Isend(self._request, dest=0),
         ]
 
     def answer(self) -> range:
-        MPI.Request.Waitall(self._under_way)
-        return range(*self._ends.tolist())
+        MPI.Request.Waitall(self._pending)
+        return range(*self._bounds.tolist())
 
-    def close(self, dismissed: bool) -> None:
-        if dismissed:
-            self._leaders.Free()
+    def close(self, finished: bool) -> None:
+        if finished:
+            self._roots.Free()
 
 
-class _Server(Line):
-    """Each MPI call must win back the interpreter's lock from the working thread. So a round
-    answers all waiting teams in a fixed number of calls, by persistent requests."""
+class _Server(QueueLink):
+    """Each MPI call must regain the GIL from the working thread. So a round answers all waiting
+    teams in a fixed number of calls, by persistent requests."""
 
-    def __init__(self, queue: Queue, leaders: MPI.Comm, threaded: bool) -> None:
+    def __init__(self, queue: TaskQueue, roots: MPI.Comm, threaded: bool) -> None:
         super().__init__(queue)
-        self._leaders, self._working = leaders, leaders.size - 1
-        self._requests = np.zeros((self._working, len(Request._fields)), np.int64)
-        self._ends = np.zeros((self._working, 2), np.int64)
-        self._receives = [leaders.Recv_init(row, n + 1) for n, row in enumerate(self._requests)]
-        self._sends = [leaders.Send_init(row, n + 1) for n, row in enumerate(self._ends)]
+        self._roots, self._working = roots, roots.size - 1
+        self._requests = np.zeros((self._working, len(BatchRequest._fields)), np.int64)
+        self._bounds = np.zeros((self._working, 2), np.int64)
+        self._receives = [roots.Recv_init(row, n + 1) for n, row in enumerate(self._requests)]
+        self._sends = [roots.Send_init(row, n + 1) for n, row in enumerate(self._bounds)]
         MPI.Prequest.Startall(self._receives)
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._serve, daemon=True) if threaded else None
         if self._thread:
             self._thread.start()
 
-    def attend(self) -> None:
+    def poll(self) -> None:
         if not self._thread:
             self._round()
 
-    def close(self, dismissed: bool) -> None:
+    def close(self, finished: bool) -> None:
         self._closing.set()
         if self._thread:
             self._thread.join()
-        if not dismissed:
+        if not finished:
             return
         while self._working:
             self._round()
             time.sleep(_IDLE_POLL_SECONDS)
         for request in self._receives + self._sends:
             request.Free()
-        self._leaders.Free()
+        self._roots.Free()
 
     def _serve(self) -> None:
         try:
@@ -95,7 +95,7 @@ class _Server(Line):
         except BaseException:
             # Without the server, every other team would wait for ever.
             traceback.print_exc()
-            self._leaders.Abort(1)
+            self._roots.Abort(1)
 
     def _round(self) -> None:
         # Open MPI looks for finished requests before it makes progress, and not again after.
@@ -104,8 +104,8 @@ class _Server(Line):
             return
         again = []
         for n in asking:
-            batch = self._queue.take(Request(*self._requests[n].tolist()))
-            self._ends[n] = batch.start, batch.stop
+            batch = self._queue.take(BatchRequest(*self._requests[n].tolist()))
+            self._bounds[n] = batch.start, batch.stop
             if batch:
                 again.append(self._receives[n])
         self._working -= len(asking) - len(again)

@@ -11,7 +11,7 @@ from hpcolg.arrays import Floats
 from hpcolg.parallel.team import Team, Value
 
 # How long a rank that has failed waits to see whether all others fail too. The root gives up
-# first and the others in turn, so that one of them speaks and its abort silences the rest.
+# first and the others in turn, so that only one prints its error before the job is aborted.
 _ROOT_GRACE, _GRACE, _GRACE_PER_RANK, _LONGEST_GRACE = 2.0, 3.0, 0.5, 7.0
 # A site whose library is slow or faulty with threads can set MPI4PY_RC_THREAD_LEVEL.
 _THREAD_LEVELS = {
@@ -61,11 +61,11 @@ class WholeJob(MpiTeam):
 
     def __init__(self) -> None:
         if not MPI.Is_initialized():
-            # mpi4py warns of a foreign launcher on every rank; `whole_job` says it once.
+            # mpi4py warns on every rank of another MPI's launcher. `whole_job` says so once.
             with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
                 MPI.Init_thread(_THREAD_LEVELS.get(mpi4py.rc.thread_level, MPI.THREAD_MULTIPLE))
         super().__init__(MPI.COMM_WORLD)
-        # Failures meet on their own communicator, whatever collective the others are in.
+        # Failures have their own communicator, since other ranks may be in any collective.
         self._failures = self.comm.Dup()
 
     def all_have_failed(self) -> bool:

@@ -66,10 +66,10 @@ class Team:
         return cast(Value, value)
 
     def map(self, work: Callable[[Item], Value], items: Sequence[Item]) -> list[Value]:
-        """Deal the items out in turn, and give all ranks all the values."""
+        """Partition the items among the ranks, round-robin, and give every rank all the values."""
         mine = self.together(lambda: [work(item) for item in items[self.rank :: self.size]])
-        dealt = self.all_gather(mine)
-        return [dealt[n % self.size][n // self.size] for n in range(len(items))]
+        by_rank = self.all_gather(mine)
+        return [by_rank[n % self.size][n // self.size] for n in range(len(items))]
 
 
 def _attempt(work: Callable[[], Any]) -> tuple[Any, HpcolgError | None]:

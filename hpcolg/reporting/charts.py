@@ -26,7 +26,7 @@ class Axis:
 
     @property
     def label(self) -> str:
-        """As it heads a column."""
+        """The name and unit, as in the header of a CSV column."""
         return f"{self.name} ({self.unit})" if self.unit else self.name
 
 
@@ -43,7 +43,7 @@ class Line:
     x: np.ndarray
     y: np.ndarray
     look: Literal["line", "joined dots", "dots", "cloud", "faint"] = "line"
-    run: str = ""  # whose it is, where the label may not say so
+    run: str = ""  # the run that it belongs to, which the label may not name
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class Plot:
     events: Mapping[str, float] = field(default_factory=dict)
 
     def rows(self) -> Iterator[Row]:
-        """One for each point."""
+        """A row of CSV for each point."""
         series = [(line.label, line.x, line.y) for line in self.lines]
         for band in self.bands:
             series.append((f"{band.label}, lower edge", band.x, band.low))
@@ -91,7 +91,7 @@ class Bars:
     as_dots: bool = False  # for levels far from zero, whose differences bars would hide
 
     def rows(self) -> Iterator[Row]:
-        """One for each bar."""
+        """A row of CSV for each bar."""
         for label, values in self.series.items():
             for item, value in zip(self.items, values.tolist(), strict=True):
                 yield {"series": label, self.item: item, self.value.label: value}
@@ -109,7 +109,7 @@ class Pyramid:
     stages: np.ndarray  # the name of each age's stage of life
 
     def rows(self) -> Iterator[Row]:
-        """One for each year and age."""
+        """A row of CSV for each year and age."""
         for year, shares, stages in zip(self.years, self.shares, self.stages, strict=True):
             for age, share, stage in zip(self.ages.tolist(), shares.tolist(), stages, strict=True):
                 yield {"series": stage, YEAR.label: year, AGE.label: age, self.share.label: share}
@@ -128,7 +128,7 @@ class HeatMap:
     values: Floats
 
     def rows(self) -> Iterator[Row]:
-        """One for each cell."""
+        """A row of CSV for each cell."""
         for y, values in zip(self.y_labels, self.values.tolist(), strict=True):
             for x, value in zip(self.x_labels, values, strict=True):
                 yield {self.x.label: x, self.y.label: y, self.value.label: value}
@@ -139,7 +139,7 @@ Panel = Plot | Bars | Pyramid | HeatMap
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """A figure. Its name is its file's, and what `Result.figure` asks for."""
+    """A figure. `name` is the stem of its files, and the argument of `Result.figure`."""
 
     name: str
     title: str
@@ -150,18 +150,22 @@ class Chart:
     # The runs, or the baseline and the reform, whose colours are the same all over the page.
     runs: Sequence[str] = ()
 
+    @property
+    def lines(self) -> list[Line]:
+        """The lines of all its plots."""
+        return [line for panel in self.panels if isinstance(panel, Plot) for line in panel.lines]
+
     def among(self, runs: Sequence[str]) -> "Chart":
-        """The figure on a page of several runs, where it must say whose its lines are."""
-        plots = [panel for panel in self.panels if isinstance(panel, Plot)]
-        lines = [line for plot in plots for line in plot.lines]
+        """The figure for a page of several runs, where it must say which run each line shows."""
         panels = [
             replace(panel, lines=[replace(own, label=own.label or own.run) for own in panel.lines])
             if isinstance(panel, Plot)
             else panel
             for panel in self.panels
         ]
-        owners, caption = {line.run for line in lines}, self.caption
-        if len(owners) == 1 and lines[0].run and lines[0].label not in ("", lines[0].run):
+        lines, caption = self.lines, self.caption
+        has_one_run = len({line.run for line in lines}) == 1
+        if has_one_run and lines[0].run and lines[0].label not in ("", lines[0].run):
             caption = f'{caption} The lines show "{lines[0].run}" alone.'.lstrip()
         return replace(self, panels=panels, caption=caption, runs=runs)
 

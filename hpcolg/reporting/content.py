@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 
 from hpcolg.reporting.charts import Chart
 
-_COLUMN_LETTERS = 66
+_COLUMN_LETTERS = 66  # the characters that fit across one column of the page
 
 
 @dataclass(frozen=True)
-class Finding:
-    """A headline number for each of a few runs, regions or types: rows of whose it is, and it."""
+class Headline:
+    """A main finding. Each row holds the name of a run, region or type, and its number."""
 
     title: str
     note: str
@@ -38,7 +38,7 @@ Item = Chart | Listing
 
 
 @dataclass(frozen=True)
-class Section:
+class PageSection:
     """Figures and tables under a heading."""
 
     title: str
@@ -51,12 +51,12 @@ class Report:
 
     title: str
     subtitle: str
-    findings: Sequence[Finding]
-    sections: Sequence[Section]
+    findings: Sequence[Headline]
+    sections: Sequence[PageSection]
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
     inputs: Mapping[str, str] = field(default_factory=dict)
-    # Not on the page, but there for whoever asks for one by name.
+    # Figures that are not on the page, but can be asked for by name.
     spare: Sequence[Chart] = ()
 
     @property
@@ -65,10 +65,10 @@ class Report:
         return [item for part in self.sections for item in part.items if isinstance(item, Chart)]
 
     def among(self, runs: Sequence[str]) -> "Report":
-        """With each of several runs in its own colour in every figure."""
+        """The report with each of several runs in its own colour in every figure."""
         parts = [
-            Section(part.title, [i.among(runs) if isinstance(i, Chart) else i for i in part.items])
-            for part in self.sections
+            replace(own, items=[i.among(runs) if isinstance(i, Chart) else i for i in own.items])
+            for own in self.sections
         ]
         return replace(self, sections=parts, spare=[chart.among(runs) for chart in self.spare])
 
@@ -78,7 +78,7 @@ def has_content(item: Item) -> bool:
     return bool(item.panels if isinstance(item, Chart) else item.rows)
 
 
-def sections(items: Mapping[str, Iterable[Item]]) -> list[Section]:
-    """Sections by title, without the empty items and sections of what a result lacks."""
-    kept = (Section(title, list(filter(has_content, own))) for title, own in items.items())
+def sections(items: Mapping[str, Iterable[Item]]) -> list[PageSection]:
+    """Sections by title, without the items and sections that are empty."""
+    kept = (PageSection(title, list(filter(has_content, own))) for title, own in items.items())
     return [section for section in kept if section.items]

@@ -10,14 +10,14 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from hpcolg.reporting import style
 from hpcolg.reporting.charts import Bars, Chart, HeatMap, Panel, Plot
-from hpcolg.reporting.key import Key
+from hpcolg.reporting.legend import Legend
 from hpcolg.reporting.lettering import literal
 from hpcolg.reporting.panels import draw_panel
 
 _LONGEST_LABEL = 52
-# Of the legend's text, in inches.
+# The sizes of the legend's parts, in inches.
 _LETTER_WIDTH, _HANDLE_WIDTH, _LINE_HEIGHT = 0.058, 0.52, 0.17
-# What the names of categories take to the left of their axes, in inches.
+# The room that the names of categories take to the left of their axes, in inches.
 _CATEGORY_WIDTH = 1.3
 # Without dates, the same result gives the same file.
 _METADATA: dict[str, dict[str, Any]] = {
@@ -30,12 +30,12 @@ class StyledFigure(Figure):
     """A figure that keeps its style when it is saved, and shows itself in a notebook."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
-        """As matplotlib's."""
+        """Save it as matplotlib does, with hpcolg's settings for fonts and resolution."""
         with style.house_style():
             super().savefig(*arguments, **options)
 
     def frozen(self) -> "StyledFigure":
-        """Lay it out once and for all, which spares every save a second drawing."""
+        """Fix the layout now, so that saving does not have to draw the figure twice."""
         with style.house_style():
             if engine := self.get_layout_engine():
                 engine.execute(self)
@@ -54,12 +54,7 @@ class StyledFigure(Figure):
 
 def is_wide(chart: Chart) -> bool:
     """Whether a chart takes a page's width, and not a column's."""
-    first = chart.panels[0]
-    return len(chart.panels) > 1 or (isinstance(first, Plot) and _named_lines(first) > 6)
-
-
-def _named_lines(plot: Plot) -> int:
-    return sum(line.look != "faint" for line in plot.lines)
+    return len(chart.panels) > 1 or sum(line.look != "faint" for line in chart.lines) > 6
 
 
 def draw(chart: Chart) -> StyledFigure:
@@ -71,20 +66,20 @@ def draw(chart: Chart) -> StyledFigure:
     width = style.PAGE_WIDTH if is_wide(chart) else style.COLUMN_WIDTH
     with style.house_style():
         figure = StyledFigure(layout=ConstrainedLayoutEngine(wspace=0.04, hspace=0.05))
-        key = Key.of(chart)
+        legend = Legend(chart)
         all_axes = [figure.add_subplot(rows, columns, n + 1) for n in range(count)]
         for axes, panel in zip(all_axes, chart.panels, strict=True):
-            draw_panel(axes, panel, key)
+            draw_panel(axes, panel, legend)
             if panel.title:
                 axes.set_title(_title(panel, width / columns))
         _share_axes(chart, all_axes, columns)
-        height = rows * _row_height(chart, columns) + _legend(figure, key, width)
+        height = rows * _row_height(chart, columns) + _add_legend(figure, legend, width)
         figure.set_size_inches(width, height)
     return figure
 
 
 def _title(panel: Panel, width: float) -> str:
-    """Wrapped to fit, since a title starts over the axes and the layout makes no room beside it."""
+    """The title, wrapped to the panel's width, since the layout makes no room for a longer one."""
     if isinstance(panel, Bars | HeatMap):
         return literal(panel.title, int(14 * (width - _CATEGORY_WIDTH)) - 4, lines=3)
     return literal(panel.title, int(14 * width) - 4, lines=2)
@@ -102,11 +97,8 @@ def _row_height(chart: Chart, columns: int) -> float:
 def _share_axes(chart: Chart, all_axes: list[Axes], columns: int) -> None:
     """Give plots of one quantity one range, and name it once in each row."""
     bars = [panel for panel in chart.panels if isinstance(panel, Bars)]
-    if (
-        chart.same_scale
-        and len(bars) == len(all_axes)
-        and len({panel.value for panel in bars}) == 1
-    ):
+    are_alike = len(bars) == len(all_axes) and len({panel.value for panel in bars}) == 1
+    if chart.same_scale and are_alike:
         lefts, rights = zip(*(axes.get_xlim() for axes in all_axes), strict=True)
         for axes in all_axes:
             axes.set_xlim(min(lefts), max(rights))
@@ -121,19 +113,19 @@ def _share_axes(chart: Chart, all_axes: list[Axes], columns: int) -> None:
             axes.set_ylabel("")
 
 
-def _legend(figure: Figure, key: Key, width: float) -> float:
+def _add_legend(figure: Figure, legend: Legend, width: float) -> float:
     """Add the legend, if there is anything to tell apart, and return its height."""
-    if len(key.handles) < 2 and not key.handles.keys() & set(key.runs):
+    if len(legend.handles) < 2 and not legend.handles.keys() & set(legend.runs):
         return 0.0
-    entries = key.in_order()
+    entries = legend.in_order()
     labels = [literal(label, _LONGEST_LABEL) for label in entries]
     widths = [_HANDLE_WIDTH + _LETTER_WIDTH * len(label) for label in labels]
-    for rows in range(min(key.rows, len(labels)), len(labels) + 1):
+    for rows in range(min(legend.rows, len(labels)), len(labels) + 1):
         if sum(max(widths[n : n + rows]) for n in range(0, len(labels), rows)) < width:
             break
     handles, columns = list(entries.values()), math.ceil(len(labels) / rows)
-    legend = figure.legend(handles, ["-"] * len(labels), loc="outside upper center", ncols=columns)
+    box = figure.legend(handles, ["-"] * len(labels), loc="outside upper center", ncols=columns)
     # Set afterwards, since older matplotlibs drop a label that starts with an underscore.
-    for text, label in zip(legend.get_texts(), labels, strict=True):
+    for text, label in zip(box.get_texts(), labels, strict=True):
         text.set_text(label)
     return 0.05 + rows * _LINE_HEIGHT

@@ -9,6 +9,11 @@ from typing import Any
 MISSING = "–"
 
 
+def joined(*parts: str) -> str:
+    """The parts that are not empty, separated by commas."""
+    return ", ".join(filter(None, parts))
+
+
 def shortened(text: Any, width: int) -> str:
     """One printable line. A long one loses its middle, since names tend to differ at their ends."""
     line = "".join(letter if letter.isprintable() else " " for letter in str(text))
@@ -19,7 +24,7 @@ def shortened(text: Any, width: int) -> str:
 
 
 def literal(text: Any, width: int, lines: int = 1) -> str:
-    """Wrapped, also within dotted keys, and safe from matplotlib's reading of $...$ as maths."""
+    """Text wrapped, also within dotted keys, with $ escaped so that matplotlib sees no maths."""
     line = shortened(text, width * lines)
     rows = [""]
     for word in re.findall(f"[^ ._]{{1,{width}}}[ ._]?|.", line):
@@ -30,7 +35,7 @@ def literal(text: Any, width: int, lines: int = 1) -> str:
 
 
 def number(value: float, style: str) -> str:
-    """By a format such as "+.1f", with a true minus sign, and a dash for what is missing."""
+    """A number in a format such as "+.1f", with a true minus sign, or a dash if it is missing."""
     if not math.isfinite(value):
         return MISSING
     sign = "+" * style.startswith("+")

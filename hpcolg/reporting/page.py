@@ -24,9 +24,8 @@ def render_page(report: Report) -> str:
     from hpcolg.reporting.drawing import draw, is_wide
 
     def picture(chart: Chart) -> Markup:
-        return Markup(
-            _inline(draw(chart).frozen().encoded("svg").decode(), report.charts.index(chart))
-        )
+        svg = draw(chart).frozen().encoded("svg").decode()
+        return Markup(_inline(svg, report.charts.index(chart)))
 
     template = _TEMPLATES.get_template("page.html")
     return template.render(report=report, picture=picture, is_wide=is_wide, version=__version__)

@@ -17,7 +17,6 @@ _TITLES = {
     "cev": "Welfare gain",
     "expected_social_security_wealth": "Social security wealth",
     "capital_output_ratio": "Capital-output ratio",
-    "dependency_ratio": "Dependency ratio",
     "foreign_assets_output_ratio": "Net foreign assets",
     "foreign_assets": "Net foreign assets",
     "investment_output_ratio": "Investment",
@@ -67,7 +66,7 @@ class Quantity:
     axis: Axis
     scale: float = 1.0
     caption: str = ""
-    heading: str = ""  # where it differs from the axis's name, which heads a column of CSV
+    heading: str = ""  # a title, where it differs from the axis's name in the CSV
 
     @property
     def title(self) -> str:
@@ -95,6 +94,11 @@ def quantity(table: Table, name: str) -> Quantity:
         unit, scale = f"% {unit.removeprefix('share ')}", 100.0
     title = _TITLES.get(name, name.replace("_", " ").capitalize())
     caption = f"{variable.description}." * (variable.description.lower() != title.lower())
-    return Quantity(
-        Axis(title, unit, zero=name in _SIGNED), scale, caption, _HEADINGS.get(name, "")
-    )
+    axis = Axis(title, unit, zero=name in _SIGNED)
+    return Quantity(axis, scale, caption, _HEADINGS.get(name, ""))
+
+
+def number_rows(table: Table, dim: str, **styles: str) -> list[list[str]]:
+    """A row for each label of a dimension, with the named variables in the given formats."""
+    columns = [[number(value, style) for value in table[name]] for name, style in styles.items()]
+    return [list(row) for row in zip(table[dim].tolist(), *columns, strict=True)]

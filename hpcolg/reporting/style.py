@@ -1,4 +1,4 @@
-"""The look of all figures: sized for a journal's page, and legible in grey or without red-green."""
+"""The style of all figures: sized for a journal, and legible in grey and to the colour-blind."""
 
 import contextlib
 import functools
@@ -9,7 +9,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib import font_manager
 
-# From Okabe and Ito's palette and Paul Tol's: nine that stay apart without red or green cones.
+# From Okabe and Ito's palette and Paul Tol's: nine that red-green blind readers can tell apart.
 COLOURS = [
     "#0072B2",
     "#D55E00",
@@ -32,7 +32,7 @@ SEQUENTIAL, DIVERGING, LOSSES, GAINS = "YlGnBu", "RdBu", "Reds_r", "Blues"
 COLUMN_WIDTH, PAGE_WIDTH, ROW_HEIGHT = 3.7, 7.5, 2.55  # inches
 SMALL = 7.5  # points
 
-# The first three have the same widths, so a page looks alike where its reader has only another.
+# The first three have the same widths, so a page looks alike whichever its reader has.
 _SANS = ["Arial", "Liberation Sans", "Helvetica", "DejaVu Sans"]
 _OTHER_SCRIPTS = [
     "DejaVu Sans",
@@ -41,6 +41,7 @@ _OTHER_SCRIPTS = [
     "Microsoft YaHei",
     "Arial Unicode MS",
 ]
+_TICKS = {"color": MUTED, "labelcolor": INK, "labelsize": 8, "major.size": 2.5, "major.width": 0.6}
 
 
 @functools.cache
@@ -73,17 +74,7 @@ def _settings() -> dict[str, Any]:
         "legend.handlelength": 2.4,
         "legend.columnspacing": 1.4,
         "legend.borderpad": 0.1,
-        **{
-            f"{axis}tick.{key}": value
-            for axis in "xy"
-            for key, value in [
-                ("color", MUTED),
-                ("labelcolor", INK),
-                ("labelsize", 8),
-                ("major.size", 2.5),
-                ("major.width", 0.6),
-            ]
-        },
+        **{f"{axis}tick.{key}": value for axis in "xy" for key, value in _TICKS.items()},
         "savefig.dpi": 300,
         # Text stays text, which journals ask for and editors can change.
         "pdf.fonttype": 42,
@@ -96,6 +87,6 @@ def _settings() -> dict[str, Any]:
 def house_style() -> Iterator[None]:
     """Matplotlib's settings while a figure is built or saved. The user's own return afterwards."""
     with matplotlib.style.context(["default", _settings()]), warnings.catch_warnings():
-        # A page leaves its letters to the browser, and elsewhere the empty box speaks for itself.
+        # In a page the browser finds the font. Elsewhere a missing letter shows as an empty box.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield

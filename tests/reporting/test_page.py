@@ -14,7 +14,7 @@ from sweeps.sweeping import hpcolg
 
 from hpcolg.config.shipped import shipped_files
 from hpcolg.reporting.compose import find_chart
-from hpcolg.reporting.content import Section
+from hpcolg.reporting.content import PageSection
 from hpcolg.reporting.page import render_page
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -141,7 +141,7 @@ def test_names_from_users_files_stay_text(odd, tmp_path):
     )
     run, swept = report_of(replace(odd, warnings=(script,))), report_of(sweep)
     shown = [find_chart(run, name) for name in ("wage", "welfare_by_age", "welfare_by_type")]
-    report = replace(run, sections=[Section("Run", shown), *swept.sections])
+    report = replace(run, sections=[PageSection("Run", shown), *swept.sections])
     seen = in_browser(render_page(report), tmp_path)
     assert_sound(seen, len(report.charts))
     assert seen["title"] == "a"

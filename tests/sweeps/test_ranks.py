@@ -24,7 +24,7 @@ from sweeps.sweeping import (
 )
 
 import hpcolg as api
-from hpcolg.parallel.farm import Queue, Request
+from hpcolg.parallel.farm import BatchRequest, TaskQueue
 from hpcolg.results.merging import is_parallel
 
 pytestmark = pytest.mark.skipif(not MPIRUN, reason="needs mpirun")
@@ -65,8 +65,8 @@ def long(tmp_path_factory):
 def test_the_queue_gives_each_task_once_and_ends_in_single_ones(seed):
     chance, tasks, sizes = random.Random(seed), [], []
     count, teams = chance.randrange(2000), chance.randrange(1, 20)
-    queue = Queue(count, teams, lambda *_: None)
-    while batch := queue.take(Request(chance.randrange(1, 100), 0, 0, False)):
+    queue = TaskQueue(count, teams, lambda *_: None)
+    while batch := queue.take(BatchRequest(chance.randrange(1, 100), 0, 0, False)):
         tasks += batch
         sizes.append(len(batch))
     assert tasks == list(range(count)) and set(sizes[-teams:]) == {1}

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from hpcolg.reporting.charts import Axis, Bars, Line, Plot
-from hpcolg.reporting.content import Finding
+from hpcolg.reporting.content import Headline
 from hpcolg.reporting.focus import Focus
+from hpcolg.reporting.lettering import joined
 from hpcolg.reporting.runs.comparison import Curve
 
 MOST_LINES, MOST_PANELS, _MOST_ROWS = 9, 12, 6
@@ -15,16 +16,16 @@ _KEYS = ("run", "region", "type")
 
 
 def varying(curves: Sequence[Curve]) -> list[str]:
-    """Those of run, region and type that tell the curves apart."""
+    """Which of run, region and type differ among the curves."""
     return [key for key in _KEYS if len({getattr(curve, key) for curve in curves}) > 1]
 
 
 def label(curve: Curve, keys: Sequence[str]) -> str:
     """The curve's name, by some of its keys."""
-    return ", ".join(filter(None, (getattr(curve, key) for key in keys)))
+    return joined(*(getattr(curve, key) for key in keys))
 
 
-def spread(
+def plots_by_group(
     curves: Sequence[Curve],
     focus: Focus,
     x: Axis,
@@ -40,8 +41,8 @@ def spread(
     apart = [key for key in keys if key not in together]
     if "region" in keys and _alike_everywhere(curves):
         first = [replace(c, region="") for c in named if c.region == named[0].region]
-        plots = spread(first, focus, x, y, events)
-        return [replace(p, title=", ".join(filter(None, ["all regions", p.title]))) for p in plots]
+        plots = plots_by_group(first, focus, x, y, events)
+        return [replace(p, title=joined("all regions", p.title)) for p in plots]
     panels: dict[str, list[Line]] = {}
     for curve in named:
         line = Line(label(curve, together), curve.x, curve.y, run=curve.run)
@@ -64,7 +65,9 @@ def _alike_everywhere(curves: Sequence[Curve]) -> bool:
     )
 
 
-def gather(quantities: Sequence[tuple[Axis, Sequence[Curve]]], x: Axis) -> tuple[list[Plot], str]:
+def plots_by_quantity(
+    quantities: Sequence[tuple[Axis, Sequence[Curve]]], x: Axis
+) -> tuple[list[Plot], str]:
     """A panel for each quantity, and a sentence that names the regions if some had no room."""
     every = [curve for _, curves in quantities for curve in curves]
     regions = list(dict.fromkeys(curve.region for curve in every))
@@ -115,15 +118,15 @@ def finding(
     curves: Sequence[Curve],
     measure: Callable[[Curve], float],
     text: Callable[[Curve], str],
-) -> Finding:
+) -> Headline:
     """A row for each curve; or, of many, for the two lowest and the two highest by `measure`."""
     keys = varying(curves)
     curves = [curve for curve in curves if np.isfinite(measure(curve))]
     places = [(curve.region, curve.type) for curve in curves]
     curves = sorted(curves, key=lambda curve: places.index((curve.region, curve.type)))
     if len(curves) > 1 and len(set(map(text, curves))) == 1:
-        return Finding(title, note, [("all", text(curves[0]))])
+        return Headline(title, note, [("all", text(curves[0]))])
     if len(curves) > _MOST_ROWS:
         ranked = sorted(curves, key=measure)
         curves, note = [*ranked[:2], *ranked[-2:]], f"{note}; lowest and highest of {len(curves)}"
-    return Finding(title, note, [(label(curve, keys), text(curve)) for curve in curves])
+    return Headline(title, note, [(label(curve, keys), text(curve)) for curve in curves])

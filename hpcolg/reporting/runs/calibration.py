@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from hpcolg.reporting.charts import AGE, Axis, Bars, Chart, Line, Plot
-from hpcolg.reporting.content import Finding, Item, Listing
+from hpcolg.reporting.content import Headline, Item, Listing
 from hpcolg.reporting.lettering import counted, number
+from hpcolg.reporting.quantities import number_rows
 from hpcolg.reporting.runs.comparison import Comparison, Run
 from hpcolg.results.tables import Table
 
@@ -18,18 +19,15 @@ def _calibrated(comparison: Comparison) -> list[Run]:
     return [run for run in comparison.runs if "targets" in run.tables]
 
 
-def findings(comparison: Comparison) -> Iterator[Finding]:
+def findings(comparison: Comparison) -> Iterator[Headline]:
     """How well the targets are met, and whether they pin the parameters down."""
     fit, known = [], []
     for run in _calibrated(comparison):
-        who, identified = (
-            run.label * (len(comparison.runs) > 1),
-            run.tables["parameters"]["identified"],
-        )
+        who, identified = comparison.name(run), run.tables["parameters"]["identified"]
         fit.append((who, number(np.abs(run.tables["targets"]["miss"]).max(), ".1e")))
         known.append((who, f"{identified.sum():.0f} of {identified.size}"))
-    yield Finding("Calibration", "largest miss of any target", fit)
-    yield Finding("Parameters identified", "by these targets", known)
+    yield Headline("Calibration", "largest miss of any target", fit)
+    yield Headline("Parameters identified", "by these targets", known)
 
 
 def items(comparison: Comparison) -> Iterator[Item]:
@@ -38,22 +36,17 @@ def items(comparison: Comparison) -> Iterator[Item]:
         for item in _items(run):
             if len(comparison.runs) > 1:
                 item = replace(item, title=f"{item.title}: {run.label}")
-            yield (
-                replace(item, name=f"{item.name}_{n + 1}")
-                if n and isinstance(item, Chart)
-                else item
-            )
+            if n and isinstance(item, Chart):
+                item = replace(item, name=f"{item.name}_{n + 1}")
+            yield item
 
 
 def _items(run: Run) -> Iterator[Item]:
     targets, parameters = run.tables["targets"], run.tables["parameters"]
     header = ["Target", "Wanted", "At the start", "Fitted", "Miss"]
-    yield Listing(
-        "Targets",
-        header,
-        _rows(targets, "target", wanted=".5g", start=".5g", fitted=".5g", miss=".1e"),
-    )
-    rows = _rows(parameters, "parameter", start=".5g", fitted=".5g", low=".5g", high=".5g")
+    rows = number_rows(targets, "target", wanted=".5g", start=".5g", fitted=".5g", miss=".1e")
+    yield Listing("Targets", header, rows)
+    rows = number_rows(parameters, "parameter", start=".5g", fitted=".5g", low=".5g", high=".5g")
     for row, identified in zip(rows, parameters["identified"], strict=True):
         row.append("yes" if identified else "no")
     header = ["Parameter", "At the start", "Fitted", "Lower bound", "Upper bound", "Identified"]
@@ -64,14 +57,8 @@ def _items(run: Run) -> Iterator[Item]:
         label: 100 * (targets[name] - wanted) / np.abs(wanted)
         for label, name in [("at the start", "start"), ("fitted", "fitted")]
     }
-    bars = Bars(
-        "",
-        "target",
-        targets["target"].tolist(),
-        Axis("Distance from the target", "%", zero=True),
-        gaps,
-        as_dots=True,
-    )
+    axis = Axis("Distance from the target", "%", zero=True)
+    bars = Bars("", "target", targets["target"].tolist(), axis, gaps, as_dots=True)
     caption = "Each moment less its target, over the target."
     yield Chart("calibration_fit", "Fit", [bars], caption)
     yield _search(run.tables["search"])
@@ -79,22 +66,15 @@ def _items(run: Run) -> Iterator[Item]:
         yield _wage_profiles(run.tables["wage_profiles"])
 
 
-def _rows(table: Table, dim: str, **styles: str) -> list[list[str]]:
-    columns = [[number(value, style) for value in table[name]] for name, style in styles.items()]
-    return [list(row) for row in zip(table[dim].tolist(), *columns, strict=True)]
-
-
 def _search(search: Table) -> Chart:
-    attempts, is_step, misses = (
-        search["attempt"],
-        search["purpose"] == "step",
-        search["largest_miss"],
-    )
+    attempts, residuals = search["attempt"], search["largest_miss"]
+    is_step = search["purpose"] == "step"
     lines = []
     for attempt in np.unique(attempts):
         own = attempts == attempt
         solved = np.arange(1, own.sum() + 1)[is_step[own]]
-        lines.append(Line(f"start {attempt + 1:g}", solved, misses[own & is_step], "joined dots"))
+        label = f"start {attempt + 1:g}"
+        lines.append(Line(label, solved, residuals[own & is_step], "joined dots"))
     if len(lines) > _MOST_PROFILES:
         lines.sort(key=lambda line: np.fmin.reduce(line.y, initial=np.inf))
         lines[1:] = [replace(line, look="faint") for line in lines[1:]]
@@ -105,9 +85,8 @@ def _search(search: Table) -> Chart:
 
 def _wage_profiles(table: Table) -> Chart:
     plots = []
-    for group, wanted, fitted in zip(
-        table["group"].tolist(), table["wanted"], table["fitted"], strict=True
-    ):
+    for n, group in enumerate(table["group"].tolist()):
+        wanted, fitted = table["wanted"][n], table["fitted"][n]
         known = np.isfinite(wanted)
         ages = table["age"][known]
         lines = [Line("fitted", ages, fitted[known]), Line("target", ages, wanted[known], "dots")]

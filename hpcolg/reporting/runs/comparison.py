@@ -11,6 +11,7 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.errors import InputError
 from hpcolg.reporting.focus import Choice, Focus, choose_focus
+from hpcolg.reporting.lettering import joined
 from hpcolg.reporting.quantities import Quantity, quantity
 from hpcolg.results.migration import with_added_columns
 from hpcolg.results.result import Result
@@ -128,6 +129,10 @@ class Comparison:
     def regions(self) -> list[str]:
         """All that are shown, the named ones first."""
         return [*self.focus.regions, *self.focus.others]
+
+    def name(self, run: Run, *more: str) -> str:
+        """A label made of some words, after the run's name if there are several runs."""
+        return joined(run.label * (len(self.runs) > 1), *more)
 
     def quantity(self, table: str, name: str) -> Quantity | None:
         """How to show a variable, if any run has it."""

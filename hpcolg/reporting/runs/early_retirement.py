@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from hpcolg.reporting.charts import AGE, Axis, Chart, Line, Plot
-from hpcolg.reporting.content import Finding, Item, Listing, Report, sections
+from hpcolg.reporting.content import Headline, Item, Listing, Report, sections
 from hpcolg.reporting.focus import BORN_SINCE_SHOCK, SINCE_SHOCK
-from hpcolg.reporting.lettering import number
-from hpcolg.reporting.quantities import quantity
+from hpcolg.reporting.quantities import number_rows, quantity
 from hpcolg.reporting.runs import population, record
 from hpcolg.reporting.runs.comparison import Comparison, Run
 
@@ -22,6 +21,10 @@ _STEADY = [
     *("eligibility_age", "labour_tax", "poll_tax", "output", "consumption", "investment"),
     *("assets", "debt", "foreign_assets"),
 ]
+_IN_FINDINGS = [
+    *("life_expectancy", "dependency_ratio", "retirement_age", "eligibility_age"),
+    *("poll_tax", "labour_tax", "consumption"),
+]
 
 
 def report(comparison: Comparison, title: str) -> Report:
@@ -29,35 +32,24 @@ def report(comparison: Comparison, title: str) -> Report:
     names = comparison.runs[0].tables["aggregates"].variables
     paths = {name: _path(comparison, name) for name in names}
     policy = [paths[name] for name in ("eligibility_age", "poll_tax", "labour_tax")]
-    policy = [chart for chart in policy if _moves(chart)]
+    moving = [chart for chart in policy if np.ptp(np.hstack([own.y for own in chart.lines])) > 0]
     economy = ["output", "consumption", "assets", "foreign_assets", "employment"]
+    budget = ["pension_outlays", "primary_surplus", "debt"]
     parts = sections(
         {
             "Settings": [record.differences(comparison)],
             "Population": [
                 *population.pyramids(comparison),
-                _profiles(comparison, "survival", "Survival", ["survival"]),
+                _profiles(comparison, "survival", ["survival"]),
                 paths["population_growth"],
                 paths["dependency_ratio"],
             ],
             "The economy": [*(paths[name] for name in economy), _steady_states(comparison)],
-            "The government": [
-                *policy,
-                paths["pension_outlays"],
-                paths["primary_surplus"],
-                paths["debt"],
-            ],
+            "The government": [*moving, *(paths[name] for name in budget)],
             "Welfare and retirement": [
-                _by_cohort(comparison, "welfare_by_cohort", "Welfare by cohort", "cev"),
-                _by_cohort(
-                    comparison, "retirement_by_cohort", "Retirement by cohort", "retirement_age"
-                ),
-                _profiles(
-                    comparison,
-                    "life_cycles",
-                    "Life cycles",
-                    ["consumption", "assets", "lifetime_income"],
-                ),
+                _by_cohort(comparison, "welfare", "cev"),
+                _by_cohort(comparison, "retirement", "retirement_age"),
+                _profiles(comparison, "life_cycles", ["consumption", "assets", "lifetime_income"]),
             ],
             "Incentives": _incentives(comparison),
             "Audit": [record.audit_listing(comparison)],
@@ -68,15 +60,6 @@ def report(comparison: Comparison, title: str) -> Report:
     return Report(title, subtitle, findings, parts, spare=list(paths.values()))
 
 
-def _moves(chart: Chart) -> bool:
-    values = [line.y for plot in chart.panels if isinstance(plot, Plot) for line in plot.lines]
-    return bool(np.ptp(np.concatenate(values)) > 0)
-
-
-def _who(comparison: Comparison, run: Run, *more: str) -> str:
-    return ", ".join(filter(None, [run.label * (len(comparison.runs) > 1), *more]))
-
-
 def _reform_year(comparison: Comparison) -> dict[str, float]:
     years = {run.config.get("reform", {}).get("year") for run in comparison.runs} - {None}
     return {"reform": years.pop()} if len(years) == 1 else {}
@@ -84,53 +67,51 @@ def _reform_year(comparison: Comparison) -> dict[str, float]:
 
 def _path(comparison: Comparison, name: str) -> Chart:
     shown, lines = quantity(comparison.runs[0].tables["aggregates"], name), []
-    for run, curve in zip(
-        comparison.runs, comparison.curves("aggregates", name, comparison.focus.span), strict=True
-    ):
+    curves = comparison.curves("aggregates", name, comparison.focus.span)
+    for run, curve in zip(comparison.runs, curves, strict=True):
         x, y = curve.x, curve.y
         if x[0] == 0 and run.has("steady_states", name):
             before = shown.scale * run.tables["steady_states"][name][0]
             x, y = np.append([-_BEFORE, 0], x), np.append([before, before], y)
-        lines.append(Line(_who(comparison, run), x, y))
+        lines.append(Line(comparison.name(run), x, y))
     plot = Plot("", SINCE_SHOCK, shown.axis, lines, events=_reform_year(comparison))
     return Chart(name, shown.title, [plot], shown.caption)
 
 
-def _by_cohort(comparison: Comparison, name: str, title: str, variable: str) -> Chart:
+def _by_cohort(comparison: Comparison, subject: str, variable: str) -> Chart:
     shown, lines = quantity(comparison.runs[0].tables["cohorts"], variable), []
     for run in comparison.runs:
         born, values = run.tables["cohorts"]["born"], run.tables["cohorts"][variable]
         inside = born <= comparison.focus.horizon
-        lines.append(Line(_who(comparison, run), born[inside], shown.scale * values[inside]))
+        lines.append(Line(comparison.name(run), born[inside], shown.scale * values[inside]))
     plot = Plot("", BORN_SINCE_SHOCK, shown.axis, lines, events=_reform_year(comparison))
-    return Chart(name, title, [plot], shown.caption)
+    return Chart(f"{subject}_by_cohort", f"{subject.capitalize()} by cohort", [plot], shown.caption)
 
 
 def _by_state(
     comparison: Comparison, table: str, name: str, x: Axis, span: tuple[int, int]
 ) -> Plot:
-    """A line for each steady state. Runs that start alike share their first."""
+    """A line for each steady state. Runs with the same initial one share its line."""
     shown = quantity(comparison.runs[0].tables[table], name)
     lines: list[Line] = []
-    first = comparison.runs[0].tables[table][name][0]
-    is_shared = all(
-        np.array_equal(run.tables[table][name][0], first, True) for run in comparison.runs
-    )
+    starts = [run.tables[table][name][0] for run in comparison.runs]
+    is_shared = all(np.array_equal(start, starts[0], equal_nan=True) for start in starts)
     for run in comparison.runs:
         own = run.tables[table]
         ages = own[own.variables[name].dims[-1]]
         inside = (span[0] <= ages) & (ages <= span[1])
         before, after = shown.scale * own[name][:, inside]
         if not is_shared or not lines:
-            label = "before the shock" if is_shared else _who(comparison, run, "before")
+            label = "before the shock" if is_shared else comparison.name(run, "before")
             lines.append(Line(label, ages[inside], before))
-        lines.append(Line(_who(comparison, run, "long run"), ages[inside], after))
+        lines.append(Line(comparison.name(run, "long run"), ages[inside], after))
     return Plot(shown.title, x, shown.axis, lines)
 
 
-def _profiles(comparison: Comparison, name: str, title: str, variables: Sequence[str]) -> Chart:
+def _profiles(comparison: Comparison, name: str, variables: Sequence[str]) -> Chart:
     plots = [_by_state(comparison, "profiles", variable, AGE, (0, 100)) for variable in variables]
     plots = plots if len(plots) > 1 else [replace(plots[0], title="")]
+    title = name.replace("_", " ").capitalize()
     return Chart(name, title, plots, "By age, in the old and the new steady state.")
 
 
@@ -143,7 +124,7 @@ def _incentives(comparison: Comparison) -> Iterator[Item]:
     yield Chart("incentives", "The incentive to retire", plots, caption)
 
     plots = [
-        _choice(run, _who(comparison, run, when), state)
+        _choice(run, comparison.name(run, when), state)
         for run in comparison.runs
         for state, when in enumerate(["before the shock", "long run"])
     ]
@@ -152,9 +133,8 @@ def _incentives(comparison: Comparison) -> Iterator[Item]:
         "household chooses where its curve touches lifetime income; at a kink, small changes move "
         "nobody."
     ).format(*_AGES_OF_CHOICE)
-    yield Chart(
-        "retirement_choice", "The choice of a retirement age", plots[:6], caption, same_scale=False
-    )
+    title = "The choice of a retirement age"
+    yield Chart("retirement_choice", title, plots[:6], caption, same_scale=False)
 
     run = comparison.runs[0]
     table, shown = run.tables["countries"], quantity(run.tables["countries"], "implicit_tax")
@@ -167,8 +147,7 @@ def _incentives(comparison: Comparison) -> Iterator[Item]:
 
     table = run.tables["comparative_statics"]
     if np.nan_to_num(table["effect"]).any():
-        columns = [[number(value, "+.4g") for value in table[name]] for name in table.variables]
-        rows = list(zip(table["parameter"].tolist(), *columns, strict=True))
+        rows = number_rows(table, "parameter", **dict.fromkeys(table.variables, "+.4g"))
         header = ["Parameter", *(quantity(table, name).axis.label for name in table.variables)]
         caption = f"{table.variables['effect'].description}, in {run.label}."
         yield Listing("Comparative statics", header, rows, caption=caption)
@@ -187,14 +166,9 @@ def _choice(run: Run, title: str, state: int) -> Plot:
 
 
 def _steady_states(comparison: Comparison) -> Listing:
-    header, rows = [""], []
-    for run in comparison.runs:
-        header += [
-            _who(comparison, run, when).capitalize()
-            if len(comparison.runs) == 1
-            else _who(comparison, run, when)
-            for when in ("before", "long run")
-        ]
+    states = ("before", "long run") if len(comparison.runs) > 1 else ("Before", "Long run")
+    header = ["", *(comparison.name(run, state) for run in comparison.runs for state in states)]
+    rows = []
     for name in _STEADY:
         shown = quantity(comparison.runs[0].tables["steady_states"], name)
         values = np.concatenate([run.tables["steady_states"][name] for run in comparison.runs])
@@ -202,31 +176,23 @@ def _steady_states(comparison: Comparison) -> Listing:
     return Listing("The steady states", header, rows)
 
 
-def _findings(comparison: Comparison) -> Iterator[Finding]:
+def _findings(comparison: Comparison) -> Iterator[Headline]:
     runs = comparison.runs
-    for name in (
-        "life_expectancy",
-        "dependency_ratio",
-        "retirement_age",
-        "eligibility_age",
-        "poll_tax",
-        "labour_tax",
-        "consumption",
-    ):
+    for name in _IN_FINDINGS:
         shown = quantity(runs[0].tables["steady_states"], name)
         values = [shown.scale * run.tables["steady_states"][name] for run in runs]
         if name in ("retirement_age", "consumption") or any(np.ptp(own) for own in values):
             rows = [
-                (_who(comparison, run), " → ".join(map(shown.text, own)))
+                (comparison.name(run), " → ".join(map(shown.text, own)))
                 for run, own in zip(runs, values, strict=True)
             ]
-            yield Finding(shown.title, f"{shown.axis.unit}, before → long run", rows)
+            yield Headline(shown.title, f"{shown.axis.unit}, before → long run", rows)
     for name in ("future_cev", "lowest_cev"):
         shown = quantity(runs[0].tables["outcome"], name)
         rows = [
-            (_who(comparison, run), shown.text(shown.scale * run.tables["outcome"][name][0]))
+            (comparison.name(run), shown.text(shown.scale * run.tables["outcome"][name][0]))
             for run in runs
             if "reform" in run.config
         ]
-        yield Finding(shown.title, f"{shown.axis.unit}, against the old policy", rows)
+        yield Headline(shown.title, f"{shown.axis.unit}, against the old policy", rows)
     yield record.finding(comparison)

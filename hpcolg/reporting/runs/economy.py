@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from hpcolg.reporting.charts import YEAR, Axis, Chart
-from hpcolg.reporting.content import Finding, Listing
+from hpcolg.reporting.content import Headline, Listing
 from hpcolg.reporting.lettering import number
-from hpcolg.reporting.runs.arrangement import bars, finding, label, spread, varying
+from hpcolg.reporting.runs.arrangement import bars, finding, label, plots_by_group, varying
 from hpcolg.reporting.runs.comparison import Comparison, Curve, groups
 from hpcolg.results.window import nearest
 
@@ -42,72 +42,68 @@ def events(comparison: Comparison) -> dict[str, float]:
     return {name: found.pop() for name, found in years.items() if len(found) == 1}
 
 
-def path_charts(comparison: Comparison, *names: str) -> Iterator[Chart]:
+def path_charts(comparison: Comparison) -> Iterator[Chart]:
     """A figure of each aggregate. One that is zero throughout has no panels."""
-    sides, focus = comparison.with_baseline, comparison.focus
-    for name in names:
-        if shown := sides.quantity("aggregates", name):
-            curves = sides.curves("aggregates", name, focus.span)
+    compared, focus = comparison.with_baseline, comparison.focus
+    for name in comparison.runs[0].tables["aggregates"].variables:
+        if shown := compared.quantity("aggregates", name):
+            curves = compared.curves("aggregates", name, focus.span)
             curves = curves if any(curve.y.any() for curve in curves) else []
             is_demographic = name in ("dependency_ratio", "adults", "retirement_age")
             x = replace(YEAR, name="Year of entry") if name == "retirement_age" else YEAR
-            plots = spread(curves, focus, x, shown.axis, {} if is_demographic else events(sides))
+            marked = {} if is_demographic else events(compared)
+            plots = plots_by_group(curves, focus, x, shown.axis, marked)
             yield Chart(name, shown.title, plots, shown.caption, same_scale=name != "adults")
 
 
 def output_per_head(comparison: Comparison) -> Iterator[Chart]:
     """Output over the whole population, where the demography counts children."""
     tables = {run.label: run.tables["demography"] for run in comparison.runs}
-    sides = comparison.with_baseline
+    compared = comparison.with_baseline
     people = {
-        (run, region): dict(
-            zip(table["year"].tolist(), values.sum(1, where=values > 0), strict=True)
-        )
+        (run, region): (table["year"], values.sum(1, where=values > 0))
         for run, table in tables.items()
         if table["age"][0] == 0
         for region, _, values in groups(table, "population", comparison.regions)
         if np.isfinite(values[0, 0])
     }
     curves = []
-    per_adult, adults = (
-        sides.curves("aggregates", name, sides.focus.span)
-        for name in ("output_per_adult", "adults")
-    )
+    per_adult = compared.curves("aggregates", "output_per_adult", compared.focus.span)
+    adults = compared.curves("aggregates", "adults", compared.focus.span)
     for output, millions in zip(per_adult, adults, strict=True):
-        run = output.run if sides is comparison else comparison.runs[0].label
-        if total := people.get((run, output.region)):
-            heads = np.array([total[year] for year in output.x.tolist()])
+        run = output.run if compared is comparison else comparison.runs[0].label
+        if (run, output.region) in people:
+            years, totals = people[run, output.region]
+            heads = totals[np.searchsorted(years, output.x)]
             curves.append(replace(output, y=output.y * millions.y * 1e6 / heads))
     axis = Axis("Output per head", "goods, detrended")
-    plots = spread(curves, sides.focus, YEAR, axis, events(sides))
+    plots = plots_by_group(curves, compared.focus, YEAR, axis, events(compared))
     yield Chart("output_per_head", axis.name, plots, "Output per person, children included.")
 
 
 def rankings(comparison: Comparison) -> Iterator[Chart]:
     """Every region's ageing and foreign assets, where there are too many for a line each."""
-    sides, year = comparison.with_baseline, comparison.focus.horizon
-    panels = [
-        panel
-        for name in ("dependency_ratio", "foreign_assets_output_ratio")
-        if sides.focus.others and (shown := sides.quantity("aggregates", name))
-        for panel in bars(
-            sides.curves("aggregates", name), lambda c: c.at(year), shown.axis, "region"
-        )
-    ]
+    compared, year = comparison.with_baseline, comparison.focus.horizon
+    panels = []
+    for name in ("dependency_ratio", "foreign_assets_output_ratio"):
+        if compared.focus.others and (shown := compared.quantity("aggregates", name)):
+            curves = compared.curves("aggregates", name)
+            panels += bars(curves, lambda curve: curve.at(year), shown.axis, "region")
     yield Chart("regions_ranked", f"All regions in {year}", panels)
 
 
-def findings(comparison: Comparison) -> Iterator[Finding]:
+def findings(comparison: Comparison) -> Iterator[Headline]:
     """What changes between the base year and the horizon."""
-    sides, base, horizon = comparison.with_baseline, comparison.focus.base, comparison.focus.horizon
+    compared = comparison.with_baseline
+    base, horizon = comparison.focus.base, comparison.focus.horizon
 
-    def levels(name: str) -> Finding:
-        shown = sides.quantity("aggregates", name)
+    def levels(name: str) -> Headline:
+        shown = compared.quantity("aggregates", name)
         assert shown
         return finding(
             shown.title,
             f"{shown.axis.unit}, {base} → {horizon}",
-            sides.curves("aggregates", name),
+            compared.curves("aggregates", name),
             lambda curve: curve.at(horizon),
             lambda curve: f"{shown.text(curve.at(base))} → {shown.text(curve.at(horizon))}",
         )
@@ -119,7 +115,7 @@ def findings(comparison: Comparison) -> Iterator[Finding]:
     yield finding(
         "Output per adult",
         f"% change, {base} → {horizon}, trend growth apart",
-        sides.curves("aggregates", "output_per_adult"),
+        compared.curves("aggregates", "output_per_adult"),
         growth,
         lambda curve: number(growth(curve), "+.1f"),
     )
@@ -127,14 +123,12 @@ def findings(comparison: Comparison) -> Iterator[Finding]:
 
 def listing(comparison: Comparison) -> Listing:
     """The main aggregates in a few years."""
-    sides, focus = comparison.with_baseline, comparison.focus
-    columns = [
-        (shown, curves)
-        for name in _TABULATED
-        if (shown := sides.quantity("aggregates", name))
-        if any(curve.y.any() for curve in sides.curves("aggregates", name, focus.span))
-        for curves in [sides.curves("aggregates", name, focus.span)]
-    ]
+    compared, focus = comparison.with_baseline, comparison.focus
+    columns = []
+    for name in _TABULATED:
+        curves = compared.curves("aggregates", name, focus.span)
+        if (shown := compared.quantity("aggregates", name)) and any(c.y.any() for c in curves):
+            columns.append((shown, curves))
     leading = columns[0][1]
     middle = nearest(leading[0].x, round((focus.base + focus.horizon) / 2, -1))
     years = sorted({focus.base, middle, focus.horizon, focus.last})

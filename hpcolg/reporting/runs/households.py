@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from hpcolg.arrays import Floats
-from hpcolg.reporting.charts import AGE, BORN, YEAR, Axis, Chart
+from hpcolg.reporting.charts import AGE, BORN, YEAR, Axis, Chart, Plot
 from hpcolg.reporting.quantities import quantity
-from hpcolg.reporting.runs.arrangement import bars, gather
+from hpcolg.reporting.runs.arrangement import bars, plots_by_quantity
 from hpcolg.reporting.runs.comparison import Comparison, Curve, Run, Span, groups
 
 _LIFE_CYCLE = ["hours", "training", "human_capital", "earnings", "consumption", "assets"]
@@ -36,7 +36,7 @@ def life_cycles(comparison: Comparison) -> Iterator[Chart]:
             for curve in _lives(run, region, name, entry, pooled=len(comparison.runs) > 1)
         ]
         quantities.append((axis, curves))
-    plots, left_out = gather(quantities, AGE)
+    plots, left_out = plots_by_quantity(quantities, AGE)
     caption = (
         f"The cohort that enters in {entry}. Goods include productivity growth, and are counted in "
         f"an entrant's full-time wage of that year.{left_out}"
@@ -89,19 +89,15 @@ def by_cohort(comparison: Comparison) -> Iterator[Chart]:
         "The replacement rate is the first pension over own indexed earnings. Social security "
         "wealth is the present value of pensions less contributions, weighted by survival."
     )
-    title = "Pensions by cohort"
-    yield _gathered(
-        comparison, "pensions_by_cohort", title, caption, "cohorts", _PENSIONS, BORN, born
-    )
+    plots, left_out = _plots(comparison, "cohorts", _PENSIONS, BORN, born)
+    yield Chart("pensions_by_cohort", "Pensions by cohort", plots, caption + left_out)
     if has_types(comparison):
         caption = (
             "Life expectancy is counted from entry. The effective contribution rate is the "
             "contribution rate less the pension that extra earnings buy."
         )
-        title = "Lives by type and cohort"
-        yield _gathered(
-            comparison, "types_by_cohort", title, caption, "cohorts", _LIVES, BORN, born
-        )
+        plots, left_out = _plots(comparison, "cohorts", _LIVES, BORN, born)
+        yield Chart("types_by_cohort", "Lives by type and cohort", plots, caption + left_out)
 
 
 def by_type(comparison: Comparison) -> Iterator[Chart]:
@@ -110,17 +106,17 @@ def by_type(comparison: Comparison) -> Iterator[Chart]:
         return
     span = comparison.focus.span
     if len(comparison.runs) == 1:
-        title, caption = "Time and wealth by type", "Per adult of each type."
-        yield _gathered(
-            comparison, "types_by_year", title, caption, "types", _TIME_AND_WEALTH, YEAR, span
+        plots, left_out = _plots(comparison, "types", _TIME_AND_WEALTH, YEAR, span)
+        caption = f"Per adult of each type.{left_out}"
+        yield Chart("types_by_year", "Time and wealth by type", plots, caption)
+        has_children = bool(comparison.curves("types", "output_per_head"))
+        names = _OUTPUT if has_children else ["output_per_adult", *_OUTPUT[1:3]]
+        plots, left_out = _plots(comparison, "types", names, YEAR, span)
+        caption = (
+            f"The first panel is the product of the other {'three' if has_children else 'two'}. "
+            f"A type that is in debt as a whole has no capital factor.{left_out}"
         )
-        title = "Output per head by type"
-        caption = "The first panel is the product of the other three."
-        is_known = bool(comparison.curves("types", "output_per_head"))
-        names = _OUTPUT if is_known else ["output_per_adult", *_OUTPUT[1:3]]
-        caption = caption if is_known else caption.replace("three", "two")
-        caption += " A type that is in debt as a whole has no capital factor."
-        yield _gathered(comparison, "output_by_type", title, caption, "types", names, YEAR, span)
+        yield Chart("output_by_type", "Output per head by type", plots, caption)
         return
     born, named = comparison.focus.base - comparison.runs[0].entry_age, comparison.named_only
     panels = [
@@ -132,20 +128,12 @@ def by_type(comparison: Comparison) -> Iterator[Chart]:
     yield Chart("pensions_by_type", "Pensions by type", panels, f"The cohort born in {born}.")
 
 
-def _gathered(
-    comparison: Comparison,
-    name: str,
-    title: str,
-    caption: str,
-    table: str,
-    variables: Sequence[str],
-    x: Axis,
-    span: Span,
-) -> Chart:
+def _plots(
+    comparison: Comparison, table: str, variables: Sequence[str], x: Axis, span: Span
+) -> tuple[list[Plot], str]:
     quantities = [
         (shown.axis, comparison.named_only.curves(table, variable, span))
         for variable in variables
         if (shown := comparison.quantity(table, variable))
     ]
-    plots, left_out = gather(quantities, x)
-    return Chart(name, title, plots, caption + left_out)
+    return plots_by_quantity(quantities, x)

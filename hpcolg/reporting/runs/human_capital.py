@@ -6,19 +6,14 @@ from hpcolg.reporting.charts import YEAR, Chart
 from hpcolg.reporting.content import Report, has_content, sections
 from hpcolg.reporting.lettering import counted
 from hpcolg.reporting.runs import calibration, economy, households, population, record, welfare
-from hpcolg.reporting.runs.arrangement import MOST_PANELS, gather
+from hpcolg.reporting.runs.arrangement import MOST_PANELS, plots_by_quantity
 from hpcolg.reporting.runs.comparison import Comparison
 
 
 def report(comparison: Comparison, title: str) -> Report:
     """Findings first, then from causes to effects, then the checks."""
     focus = comparison.focus
-    paths = {
-        chart.name: chart
-        for chart in economy.path_charts(
-            comparison, *comparison.runs[0].tables["aggregates"].variables
-        )
-    }
+    paths = {chart.name: chart for chart in economy.path_charts(comparison)}
     # A retirement age that never changes needs no figure.
     retirement = comparison.with_baseline.curves("aggregates", "retirement_age", focus.span)
     retires_later = any(curve.y.min() < curve.y.max() for curve in retirement)
@@ -70,9 +65,7 @@ def report(comparison: Comparison, title: str) -> Report:
             "A run with a reform is shown as reformed. Report it alone to see its baseline."
         )
     notes += welfare.notes(comparison)
-    groups = {
-        (curve.region, curve.type) for curve in comparison.named_only.curves("cohorts", "entrants")
-    }
+    groups = {(c.region, c.type) for c in comparison.named_only.curves("cohorts", "entrants")}
     if len(comparison.runs) > 1 and len(groups) > MOST_PANELS:
         notes.append(f"A figure shows at most {MOST_PANELS} panels. Choose fewer with --region.")
     return Report(
@@ -87,16 +80,16 @@ def report(comparison: Comparison, title: str) -> Report:
 
 def _overview(comparison: Comparison) -> Chart:
     """Ageing, what it does to the interest rate, and who pays."""
-    sides, span = comparison.with_baseline, comparison.focus.span
+    compared, span = comparison.with_baseline, comparison.focus.span
     panels = [
-        (YEAR, shown.axis, sides.curves("aggregates", name, span))
+        (YEAR, shown.axis, compared.curves("aggregates", name, span))
         for name in ("dependency_ratio", "interest_rate", "output_per_adult")
-        if (shown := sides.quantity("aggregates", name))
+        if (shown := compared.quantity("aggregates", name))
     ]
-    gains = welfare.headline(comparison)
+    gains = welfare.main_gains(comparison)
     if gains and gains[2] and not households.has_types(comparison):
         panels[-1] = gains
-    plots, left_out = gather([(y, curves) for _, y, curves in panels], YEAR)
+    plots, left_out = plots_by_quantity([(y, curves) for _, y, curves in panels], YEAR)
     plots = [replace(plot, x=x) for plot, (x, _, _) in zip(plots, panels, strict=False)]
     plots[1] = replace(plots[1], events=economy.events(comparison))
     return Chart("overview", "Ageing and its effects", plots, left_out)

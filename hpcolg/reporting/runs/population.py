@@ -7,6 +7,7 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.reporting.charts import Axis, Chart, Pyramid
+from hpcolg.reporting.lettering import joined
 from hpcolg.reporting.runs.comparison import Comparison, Run, groups
 
 _MOST_PANELS = 6
@@ -25,8 +26,7 @@ def pyramids(comparison: Comparison) -> Iterator[Chart]:
                 distinct.append((run.label, pyramid))
     regions = [pyramid.title for _, pyramid in distinct]
     panels = [
-        replace(p, title=", ".join(filter(None, [run * (regions.count(p.title) > 1), p.title])))
-        for run, p in distinct
+        replace(p, title=joined(run * (regions.count(p.title) > 1), p.title)) for run, p in distinct
     ]
     caption = "Both sexes together: the year {} on the left, and {} on the right.".format(*years)
     if len(distinct) < count:
@@ -66,11 +66,7 @@ def _pyramid(run: Run, region: str, people: Floats, years: tuple[int, int]) -> P
     ((_, _, retirement),) = groups(aggregates, "retirement_age", [region])
     entered = np.array(years)[:, None] - (ages - run.entry_age)
     is_retired = ages >= np.interp(entered, aggregates["year"], retirement)
-    stages = np.where(
-        ages < run.entry_age, "children", np.where(is_retired, "retired", "working age")
-    )
-    share = Axis(
-        "Share of the population" if ages[0] == 0 else f"Share of those aged {ages[0]}+", "%"
-    )
+    stages = np.select([ages < run.entry_age, is_retired], ["children", "retired"], "working age")
+    whole = "the population" if ages[0] == 0 else f"those aged {ages[0]}+"
     shares = 100 * people[:, kept] / np.nansum(people, axis=1, keepdims=True)
-    return Pyramid(region, years, ages, share, shares, stages)
+    return Pyramid(region, years, ages, Axis(f"Share of {whole}", "%"), shares, stages)

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from hpcolg.reporting.charts import YEAR, Axis, Chart, Line, Plot
-from hpcolg.reporting.content import Finding, Listing
+from hpcolg.reporting.content import Headline, Listing
 from hpcolg.reporting.lettering import MISSING, counted, number, setting, shortened
 from hpcolg.reporting.runs.comparison import Comparison, Run
 
 _MOST_DIFFERENCES = 40
-# Not an account, and with a warning of its own.
+# The distance from the final steady state is not an account, and has a warning of its own.
 _ARRIVAL = "final_steady_state"
 _ROUNDING = 1e-17
 
@@ -21,14 +21,13 @@ def _largest_gaps(run: Run) -> dict[str, float]:
     return {name: float(np.fmax.reduce(np.abs(audit[name]), None)) for name in audit.variables}
 
 
-def finding(comparison: Comparison) -> Finding:
+def finding(comparison: Comparison) -> Headline:
     """The largest gap in any account."""
-    rows = [
-        (run.label * (len(comparison.runs) > 1), number(max(gaps.values()), ".0e"))
-        for run in comparison.runs
-        for gaps in [{name: gap for name, gap in _largest_gaps(run).items() if name != _ARRIVAL}]
-    ]
-    return Finding("Audit", "largest relative gap in any account", rows)
+    rows = []
+    for run in comparison.runs:
+        largest = max(gap for name, gap in _largest_gaps(run).items() if name != _ARRIVAL)
+        rows.append((comparison.name(run), number(largest, ".0e")))
+    return Headline("Audit", "largest relative gap in any account", rows)
 
 
 def audit_listing(comparison: Comparison) -> Listing:
@@ -66,12 +65,9 @@ def charts(comparison: Comparison) -> Iterator[Chart]:
         gaps = {run.label: np.fmax.reduce(list(gaps.values()))} if several else gaps
         accounts += [Line(name, audit["year"], gap) for name, gap in gaps.items()]
 
-    plot = Plot(
-        "", Axis("Pass", whole=True), Axis("Largest imbalance", "relative", log=True), passes
-    )
-    counts = ", ".join(
-        counted(len(run.tables["history"]["pass"]), "pass") for run in comparison.runs
-    )
+    y = Axis("Largest imbalance", "relative", log=True)
+    plot = Plot("", Axis("Pass", whole=True), y, passes)
+    counts = ", ".join(counted(len(r.tables["history"]["pass"]), "pass") for r in comparison.runs)
     caption = f"{counts}. A pass solves every household once, at one guess of all prices."
     yield Chart("convergence", "Convergence", [plot], caption)
     plot = Plot("", YEAR, Axis("Largest gap", "relative", log=True), accounts)

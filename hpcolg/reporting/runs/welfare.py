@@ -1,15 +1,16 @@
 """Who gains and who loses: against the base year's prices, and from a reform."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from hpcolg.reporting.charts import BORN, Axis, Chart
-from hpcolg.reporting.content import Finding, Item, Listing
+from hpcolg.reporting.content import Headline, Item, Listing
 from hpcolg.reporting.lettering import number
 from hpcolg.reporting.quantities import OWN_BASE_YEAR, Quantity
-from hpcolg.reporting.runs.arrangement import MOST_LINES, bars, finding, label, spread, varying
+from hpcolg.reporting.runs import arrangement
+from hpcolg.reporting.runs.arrangement import bars, finding, label, plots_by_group, varying
 from hpcolg.reporting.runs.comparison import Comparison, Curve
 from hpcolg.results.window import OLDEST_VALUED, base_year
 
@@ -36,7 +37,7 @@ def _when(comparison: Comparison) -> str:
     return str(years.pop()) if len(years) == 1 else "each run's base year"
 
 
-def headline(comparison: Comparison) -> tuple[Axis, Axis, list[Curve]] | None:
+def main_gains(comparison: Comparison) -> tuple[Axis, Axis, list[Curve]] | None:
     """The axes and curves of a reform's gains, or else of a lone run's gains by age."""
     if gain := comparison.quantity("reform", "cev"):
         return BORN, gain.axis, _reformed(comparison)
@@ -45,7 +46,7 @@ def headline(comparison: Comparison) -> tuple[Axis, Axis, list[Curve]] | None:
 
 
 def notes(comparison: Comparison) -> list[str]:
-    """What several runs can and cannot say about a reform."""
+    """A caution that a comparison of runs does not give the gain from a reform."""
     if len(comparison.runs) == 1 or not _base_years(comparison):
         return []
     return [f"{OWN_BASE_YEAR} For that gain, put the change in a [reform] table."]
@@ -58,7 +59,7 @@ def _age_axis(comparison: Comparison) -> Axis:
 def items(comparison: Comparison) -> Iterator[Item]:
     """By age, by cohort, by type and, among many, by region."""
     if gain := comparison.quantity("reform", "cev"):
-        plots = spread(_reformed(comparison), comparison.focus, BORN, gain.axis)
+        plots = plots_by_group(_reformed(comparison), comparison.focus, BORN, gain.axis)
         caption = f"{_MEASURE} the reform, against its own baseline."
         yield Chart("reform_welfare", "Welfare under the reform", plots, caption)
     for item in _against_base_year(comparison):
@@ -78,22 +79,21 @@ def _against_base_year(comparison: Comparison) -> Iterator[Item]:
     caption = f"{_MEASURE} the changes in prices, pensions and bequests after {when}."
     if any(curve.x[-1] > OLDEST_VALUED for curve in comparison.curves("welfare", "cev")):
         caption += f" Ages above {OLDEST_VALUED} are left out, here and in the findings."
-    yield Chart("welfare_by_age", "Welfare by age", spread(living, focus, age, gain.axis), caption)
+    plots = plots_by_group(living, focus, age, gain.axis)
+    yield Chart("welfare_by_age", "Welfare by age", plots, caption)
 
-    if 0 < len(living) <= MOST_LINES:
+    if 0 < len(living) <= arrangement.MOST_LINES:
         yield _listing(living, age, gain)
 
-    years, every = (
-        _base_years(comparison),
-        comparison.curves("welfare", "cev", (-np.inf, OLDEST_VALUED)),
-    )
+    years = _base_years(comparison)
+    every = comparison.curves("welfare", "cev", (-np.inf, OLDEST_VALUED))
     if sum(curve.x.size for curve in every) > sum(curve.x.size for curve in living):
         cohorts = [replace(c, x=years[c.run] - c.x[::-1], y=c.y[::-1]) for c in every]
-        plots = spread(cohorts, focus, BORN, gain.axis)
+        plots = plots_by_group(cohorts, focus, BORN, gain.axis)
         caption = f"As by age, with the cohorts that enter after {when}."
         yield Chart("welfare_by_cohort", "Welfare by cohort", plots, caption)
     if part := comparison.quantity("welfare", "value_of_training"):
-        plots = spread(_living(comparison, "value_of_training"), focus, age, part.axis)
+        plots = plots_by_group(_living(comparison, "value_of_training"), focus, age, part.axis)
         yield Chart("value_of_training", "The value of adjusting training", plots, part.caption)
 
     item = "region" if focus.others else "type"
@@ -117,36 +117,28 @@ def _entrants(curve: Curve) -> float:
     return float(curve.y[0])
 
 
-def _lowest(curve: Curve) -> float:
-    return float(np.nanmin(curve.y))
+def _extreme(
+    title: str, note: str, curves: list[Curve], pick: Callable[[np.ndarray], float], word: str
+) -> Headline:
+    """The lowest or highest gain, with the age or cohort that has it, as in "−2.10 at 54"."""
+
+    def text(curve: Curve) -> str:
+        gain = pick(curve.y)
+        return f"{number(gain, '+.2f')} {word} {number(curve.x[curve.y == gain][0], 'g')}"
+
+    return finding(title, note, curves, lambda curve: pick(curve.y), text)
 
 
-def _highest(curve: Curve) -> float:
-    return float(np.nanmax(curve.y))
-
-
-def extreme(curve: Curve, value: float, place: str) -> str:
-    """A gain, and the age or cohort that has it, as in "−2.10 at 54"."""
-    return f"{number(value, '+.2f')} {place} {number(curve.x[curve.y == value][0], 'g')}"
-
-
-def findings(comparison: Comparison) -> Iterator[Finding]:
-    """The young, and those who fare worst and best."""
+def findings(comparison: Comparison) -> Iterator[Headline]:
+    """The gain of entrants, and of those who fare worst and best."""
     reformed, note = _reformed(comparison), "% of consumption, against the baseline"
     if len(runs := {curve.run for curve in reformed}) == 1 < len(comparison.runs):
         note += f" of {runs.pop()}"
-    for title, measure in [
-        ("Reform: best-off cohort", _highest),
-        ("Reform: worst-off cohort", _lowest),
-    ]:
-        yield finding(title, note, reformed, measure, lambda c: extreme(c, measure(c), "born"))  # noqa: B023
+    yield _extreme("Reform: best-off cohort", note, reformed, np.nanmax, "born")
+    yield _extreme("Reform: worst-off cohort", note, reformed, np.nanmin, "born")
     if reformed or len(comparison.runs) > 1:
         return
-    living, note = (
-        _living(comparison),
-        f"% of consumption, against the prices of {_when(comparison)}",
-    )
+    living = _living(comparison)
+    note = f"% of consumption, against the prices of {_when(comparison)}"
     yield finding("Welfare of entrants", note, living, _entrants, lambda c: number(c.y[0], "+.2f"))
-    yield finding(
-        "Welfare, worst-off age", note, living, _lowest, lambda c: extreme(c, _lowest(c), "at")
-    )
+    yield _extreme("Welfare, worst-off age", note, living, np.nanmin, "at")

@@ -16,7 +16,7 @@ from hpcolg.results.tables import Table, Variable
 _TEXT_PIECE = 2**14
 # Few bins smooth an effect away, and bins with few scenarios invent one.
 _MOST_BINS = 32
-_SYMBOL = 6  # letters, as in "delta", which needs its table's name
+_SYMBOL = 6  # a key of up to so many letters, such as "delta", is shown with its table's name
 _NAMES = {
     "scenarios": "Scenario",
     "variants": "Population variant",
@@ -33,7 +33,7 @@ class Factor:
     name: str
     kind: str  # of its axis in the job
     labels: Sequence[Any]
-    levels: Ints  # of each scenario, as places in `labels`
+    levels: Ints  # of each scenario, as indices into `labels`
     column: str  # of the table of scenarios
 
     @property
@@ -51,7 +51,7 @@ class Factor:
 
 @dataclass(frozen=True)
 class Design:
-    """The factors, slowest first, and whether each scenario was solved."""
+    """The factors, from the slowest-varying one on, and whether each scenario was solved."""
 
     factors: Sequence[Factor]
     solved: Bools
@@ -60,9 +60,8 @@ class Design:
     def of(cls, sweep: Result) -> "Design":
         """From the table of scenarios."""
         table = sweep.tables["scenarios"]
-        solved = np.concatenate(
-            [texts == "solved" for _, texts in pieces(table.variables["status"])]
-        )
+        statuses = pieces(table.variables["status"])
+        solved = np.concatenate([texts == "solved" for _, texts in statuses])
         factors: list[Factor] = []
         stride = len(solved)
         for axis in json.loads(sweep.texts["axes"]):
@@ -78,14 +77,8 @@ def _short_name(key: str, keys: Sequence[str]) -> str:
     parts = key.split(".")
     ends = (".".join(parts[n:]) for n in reversed(range(1, len(parts))))
     others = [f".{other}" for other in keys if other != key]
-    return next(
-        (
-            end
-            for end in ends
-            if len(end) > _SYMBOL and not any(o.endswith(f".{end}") for o in others)
-        ),
-        key,
-    )
+    unique = (end for end in ends if not any(other.endswith(f".{end}") for other in others))
+    return next((end for end in unique if len(end) > _SYMBOL), key)
 
 
 def pieces(column: Variable) -> Iterator[tuple[int, np.ndarray]]:

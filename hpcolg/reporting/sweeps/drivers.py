@@ -89,18 +89,10 @@ def _heat_maps(
 ) -> Chart:
     shape = len(down.labels), len(across.labels)
     cells = crossed([down, across], len(down.levels))
-    panels = [
-        HeatMap(
-            outcome.shown.title,
-            Axis(across.name),
-            Axis(down.name),
-            across.labels,
-            down.labels,
-            outcome.shown.axis,
-            _means(outcome.values, cells, shape[0] * shape[1])[0].reshape(shape),
-        )
-        for outcome in shown
-    ]
+    grid, panels = (Axis(across.name), Axis(down.name), across.labels, down.labels), []
+    for outcome in shown:
+        means = _means(outcome.values, cells, shape[0] * shape[1])[0].reshape(shape)
+        panels.append(HeatMap(outcome.shown.title, *grid, outcome.shown.axis, means))
     caption = "Means over the other factors." * has_others
     caption += " Hatched cells have no result." * any(np.isnan(p.values).any() for p in panels)
     return Chart(name, f"Outcomes by {_lower(down)} and {_lower(across)}", panels, caption.strip())
@@ -118,14 +110,13 @@ def _response(outcome: Outcome, factor: Factor) -> Panel:
     low, high = np.full((2, len(x)), np.nan)
     np.fmin.at(low, factor.levels, outcome.values)
     np.fmax.at(high, factor.levels, outcome.values)
-    bands = [Band("range over the other factors", x, low[order], high[order])] * int(
-        counts.max() > 1
-    )
+    band = Band("range over the other factors", x, low[order], high[order])
+    bands = [band] if counts.max() > 1 else []
     return Plot(title, Axis(factor.name, whole=x.dtype.kind == "i"), axis, [line], bands)
 
 
 def _against_ageing(sweep: Sweep, leading: Sequence[Outcome]) -> Iterator[Chart]:
-    """A draw has no scale of its own, so the dependency ratio stands in for one."""
+    """Outcomes against the dependency ratio, since the number of a random draw means nothing."""
     ageing = next((outcome for outcome in leading if outcome.name == "dependency_ratio"), None)
     if ageing is None or not ageing.varies:
         return

@@ -14,7 +14,7 @@ from hpcolg.reporting.sweeps.stack import Sweep
 
 _MOST_REASONS, _MOST_EXAMPLES, _MOST_LEVELS, _MOST_FACTORS = 12, 8, 12, 4
 _NUMBER = re.compile(r"-?[0-9][0-9.,e+-]*")
-# A reason that quotes the scenario would make every one a kind of its own.
+# Only a message's end is compared, since its start may quote the scenario's own settings.
 _KIND_LENGTH = 160
 
 
@@ -26,9 +26,8 @@ def items(sweep: Sweep) -> Iterator[Item]:
     panels = []
     for factor in factors if 0 < design.solved.mean() < 1 else ():
         shares = 100 * np.bincount(factor.levels, ~design.solved) / np.bincount(factor.levels)
-        panels.append(
-            Bars(factor.name, "value", list(map(setting, factor.labels)), axis, {"": shares})
-        )
+        labels = list(map(setting, factor.labels))
+        panels.append(Bars(factor.name, "value", labels, axis, {"": shares}))
     panels.sort(key=lambda bars: -np.ptp(bars.series[""]))
     yield Chart("failures", "Where scenarios fail", panels[:_MOST_FACTORS])
     yield _reasons(sweep, "warnings", "Warnings")
@@ -50,13 +49,8 @@ def _reasons(sweep: Sweep, column: str, title: str) -> Listing:
     for kind, count in counts.most_common(_MOST_REASONS):
         message, scenarios = examples[kind]
         numbers = ", ".join(map(str, scenarios)) + ", …" * (count > len(scenarios))
-        rows.append(
-            [shortened(message, 600), _settings(sweep, scenarios[0]), numbers, f"{count:,}"]
-        )
+        own = (f"{f.name} = {sweep.setting(f, scenarios[0])}" for f in sweep.design.factors)
+        rows.append([shortened(message, 600), "; ".join(own), numbers, f"{count:,}"])
     header = ["Message of the first", "Its settings", "Scenarios", "Count"]
     caption = "To list them all: hpcolg export FILE --table scenarios"
     return Listing(title, header, rows, labels=3, caption=caption)
-
-
-def _settings(sweep: Sweep, scenario: int) -> str:
-    return "; ".join(f"{f.name} = {sweep.setting(f, scenario)}" for f in sweep.design.factors)

@@ -7,7 +7,7 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.reporting.charts import Axis
-from hpcolg.reporting.content import Finding, Listing
+from hpcolg.reporting.content import Headline, Listing
 from hpcolg.reporting.quantities import Quantity, quantity
 from hpcolg.reporting.sweeps.fans import main_variables, quantiles
 from hpcolg.reporting.sweeps.stack import Group, Stack, Sweep
@@ -106,7 +106,7 @@ def _fitted(sweep: Sweep) -> Iterator[Outcome]:
             yield Outcome(name, sweep.focus.regions[0], shown, table[name])
 
 
-def findings(sweep: Sweep, leading: Sequence[Outcome]) -> Iterator[Finding]:
+def findings(sweep: Sweep, leading: Sequence[Outcome]) -> Iterator[Headline]:
     """Each outcome's value in a few scenarios, or its median and spread in many."""
     solved, groups = np.flatnonzero(sweep.design.solved), sweep.groups
     if all(factor.kind == "grid" for factor in sweep.design.factors):
@@ -128,7 +128,7 @@ def findings(sweep: Sweep, leading: Sequence[Outcome]) -> Iterator[Finding]:
                 (g.label, "{} ({} to {})".format(*own))
                 for g, own in zip(groups, edges, strict=True)
             ]
-        yield Finding(outcome.shown.title, "; ".join(filter(None, notes)), rows)
+        yield Headline(outcome.shown.title, "; ".join(filter(None, notes)), rows)
 
 
 def _name(sweep: Sweep, scenario: int) -> str:

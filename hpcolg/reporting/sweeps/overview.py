@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hpcolg.reporting.content import Finding, Listing, Report, sections
+from hpcolg.reporting.content import Headline, Listing, Report, sections
 from hpcolg.reporting.focus import Choice
 from hpcolg.reporting.lettering import counted, setting, shortened
 from hpcolg.reporting.quantities import OWN_BASE_YEAR
@@ -21,18 +21,10 @@ def report(result: Result, choice: Choice, title: str) -> Report:
     every = outcomes.outcomes(sweep)
     leading = [outcome for outcome in every if outcome.region == focus.regions[0]]
     leading = [outcome for outcome in leading if outcome.varies] or leading
-    rows = [
-        [
-            factor.column if factor.kind in ("grid", "sample") else factor.name,
-            _values(sweep, factor),
-        ]
-        for factor in design.factors
-    ]
+    rows = [_factor_row(sweep, factor) for factor in design.factors]
     parts = sections(
         {
-            "Scenarios": [
-                Listing("What varies", ["Factor", "Values"], rows, labels=2),
-            ],
+            "Scenarios": [Listing("What varies", ["Factor", "Values"], rows, labels=2)],
             "Paths": fans.paths(sweep),
             "What the reform changes": fans.reform_effects(sweep),
             "Welfare": fans.welfare(sweep),
@@ -63,7 +55,7 @@ def report(result: Result, choice: Choice, title: str) -> Report:
     return Report(
         title,
         f"A sweep of {counted(len(design.solved), 'scenario')}",
-        [_effort(sweep), *outcomes.findings(sweep, leading)],
+        [_counts(sweep), *outcomes.findings(sweep, leading)],
         parts,
         notes,
         warnings,
@@ -71,22 +63,22 @@ def report(result: Result, choice: Choice, title: str) -> Report:
     )
 
 
-def _effort(sweep: Sweep) -> Finding:
+def _counts(sweep: Sweep) -> Headline:
     solved = sweep.design.solved
     rows = [("solved", f"{solved.sum():,}"), ("failed", f"{(~solved).sum():,}")]
     passes = sweep.tables["scenarios"]["passes"][solved]
     note = f"{passes.mean():.1f} passes each, on average" if passes.any() else ""
-    return Finding("Scenarios", note, rows)
+    return Headline("Scenarios", note, rows)
 
 
-def _values(sweep: Sweep, factor: Factor) -> str:
+def _factor_row(sweep: Sweep, factor: Factor) -> tuple[str, str]:
+    """A factor's name, and its values in brief."""
     if factor.kind == "sample":
         values = sweep.tables["scenarios"][factor.column]
-        return f"sampled, from {np.min(values):.4g} to {np.max(values):.4g}"
+        return factor.column, f"sampled, from {np.min(values):.4g} to {np.max(values):.4g}"
     if factor.kind == "draws":
-        return counted(len(factor.labels), "random projection")
+        return factor.name, counted(len(factor.labels), "random projection")
     texts = [shortened(setting(label), 80) for label in factor.labels[:_MOST_VALUES]]
-    more = len(factor.labels) - len(texts)
-    return "; ".join(
-        texts
-    ) + f"; and {more:,} more, to {shortened(setting(factor.labels[-1]), 80)}" * (more > 0)
+    if more := len(factor.labels) - len(texts):
+        texts.append(f"and {more:,} more, to {shortened(setting(factor.labels[-1]), 80)}")
+    return factor.column if factor.kind == "grid" else factor.name, "; ".join(texts)
