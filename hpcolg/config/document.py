@@ -10,6 +10,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import tomli_w
+
+from hpcolg.config.frames import inline_title, is_frame, plain_frame
 from hpcolg.config.shipped import shipped_files
 from hpcolg.config.text import decode
 from hpcolg.errors import InputError, suggestion
@@ -17,6 +20,8 @@ from hpcolg.errors import InputError, suggestion
 # TOML has no null, so this word takes a key out.
 UNSET = "unset"
 _LARGEST_FILE = 16 * 2**20
+# Every rank holds the inline tables of a config or a job.
+_MOST_TEXT = 128 * 2**20
 _DEEPEST = 32
 
 
@@ -27,6 +32,13 @@ class Document:
     table: dict[str, Any]
     origin: str
     folder: Path
+
+    def __post_init__(self) -> None:
+        if sum(map(len, _texts(self.table))) > _MOST_TEXT:
+            raise InputError(
+                f"{self.origin} holds over the limit of {_MOST_TEXT // 2**20} MB of tables. Save "
+                "some as CSV files, and give their paths."
+            )
 
     def with_overrides(self, overrides: Mapping[str, Any] | None) -> "Document":
         """A copy with each dotted key replaced by its value, or taken out by None or "unset"."""
@@ -47,8 +59,8 @@ class Document:
             if not isinstance(table, dict):
                 whole = ".".join(parents[: depth + 1])
                 raise InputError(
-                    f"{self.origin}: cannot set {key}, since {whole} is {table!r} and not a "
-                    f"table. Set {whole} as a whole."
+                    f"{self.origin}: cannot set {key}, since {whole} is {table!r:.80} and not "
+                    f"a table. Set {whole} as a whole."
                 )
         if value != UNSET:
             table[last] = value
@@ -97,6 +109,11 @@ def _plain(value: Any, path: list[str], depth: int = 0) -> Any:
     )
     if value is None and is_change:
         return UNSET
+    if is_frame(value):
+        try:
+            value = plain_frame(value, ".".join(path))
+        except ValueError as error:
+            raise InputError(f"{key}: {error}.") from None
     if isinstance(value, Mapping):
         if len(set(map(str, value))) < len(value):
             raise InputError(f"{key or 'The dict'} has a key as both number and text. Keep one.")
@@ -166,6 +183,25 @@ def parse_document(text: str, origin: str, folder: Path) -> Document:
             f"{origin} is not valid TOML: {error}. Mend {line}: TOML needs plain spaces, straight "
             "quotes around text, and a decimal point in numbers."
         ) from None
+
+
+def toml_text(table: Mapping[str, Any]) -> str:
+    """A config as TOML. Inline tables go in as literal text, which is quick to write and read."""
+    literals: dict[str, str] = {}
+
+    def with_placeholders(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {key: with_placeholders(inner) for key, inner in value.items()}
+        if isinstance(value, list | tuple):
+            return [with_placeholders(inner) for inner in value]
+        if isinstance(value, str) and (title := inline_title(value)) and "'" not in value:
+            return literals.setdefault(value, f"{title[0]} {len(literals)}")
+        return value
+
+    text = tomli_w.dumps(with_placeholders(table))
+    for literal, placeholder in literals.items():
+        text = text.replace(f'"{placeholder}"', f"'''\n{literal}'''")
+    return text
 
 
 def read_document(source: str | os.PathLike[str], shipped: str = "configs") -> Document:

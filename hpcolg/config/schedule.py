@@ -55,6 +55,11 @@ class Schedule:
 
 
 def _parse(given: Any) -> Schedule:
+    if isinstance(given, list):
+        raise ValueError(
+            f"{given!r:.80} is not allowed, since it has no years. Give a number, a table by year, "
+            'or a Series with its years or ages as a named index, as after rename_axis("age")'
+        )
     if not isinstance(given, dict):
         return Schedule((), (given,))
     entries = dict(given)

@@ -6,7 +6,6 @@ import unicodedata
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
-import tomli_w
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -17,7 +16,8 @@ from pydantic import (
     ValidationInfo,
 )
 
-from hpcolg.config.document import Document
+from hpcolg.config.document import Document, toml_text
+from hpcolg.config.frames import inline_title
 from hpcolg.errors import InputError, suggestion
 
 _MOST_FAULTS = 5
@@ -34,7 +34,7 @@ class Section(BaseModel):
 
     def to_toml(self) -> str:
         """`to_table` as TOML text."""
-        return tomli_w.dumps(self.to_table())
+        return toml_text(self.to_table())
 
 
 def _whole(value: Any) -> Any:
@@ -60,12 +60,17 @@ def printable(name: str) -> str:
     return name
 
 
+def _inline_or_beside_config(value: str, info: ValidationInfo) -> str:
+    return value if inline_title(value) else _beside_config(value, info)
+
+
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Whole = Annotated[int, Field(strict=True), BeforeValidator(_whole)]
 Year = Annotated[int, Field(strict=True, ge=0, le=20_000), BeforeValidator(_whole)]
 Flag = Annotated[bool, Field(strict=True)]
 Name = Annotated[str, AfterValidator(printable)]
 FilePath = Annotated[str, Field(min_length=1), AfterValidator(_beside_config)]
+DataFile = Annotated[str, Field(min_length=1), AfterValidator(_inline_or_beside_config)]
 
 AnySection = TypeVar("AnySection", bound=Section)
 

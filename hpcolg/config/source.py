@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, model_validator
 
-from hpcolg.config.section import FilePath, Number, Section, Whole, Year
+from hpcolg.config.frames import inline_title
+from hpcolg.config.section import DataFile, Number, Section, Whole, Year
 from hpcolg.errors import suggestion
 
 
@@ -100,7 +101,9 @@ Unit = Literal[
 class Source(Section):
     """A file in any of the known formats. Its path alone will do where no other key is needed."""
 
-    file: FilePath = Field(description="The path, from the config's folder.")
+    file: DataFile = Field(
+        description="The path, from the config's folder. In Python, also a frame or an array."
+    )
     location: Annotated[tuple[str, ...] | None, BeforeValidator(_locations)] = Field(
         None,
         min_length=1,
@@ -158,6 +161,16 @@ class Source(Section):
         description="In place of unit, the factor that turns the values into persons, or into "
         "rates per person.",
     )
+
+    @property
+    def name(self) -> str:
+        """What messages call it: its path, or for an inline table its kind."""
+        return f"the {title[1]}" if (title := inline_title(self.file)) else self.file
+
+    @property
+    def inline_text(self) -> str | None:
+        """The header and rows of an inline table."""
+        return self.file.partition("\n")[2] if inline_title(self.file) else None
 
     def __hash__(self) -> int:
         # Tables cannot be hashed, and equal sources need only agree.

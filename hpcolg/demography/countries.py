@@ -13,6 +13,7 @@ from hpcolg.errors import InputError
 
 # Names in everyday use, and the codes of Eurostat and the Human Mortality Database.
 _ALSO_KNOWN_AS = {
+    "ARE": ["UAE"],
     "CIV": ["Ivory Coast"],
     "COD": ["DR Congo", "DRC"],
     "CPV": ["Cape Verde"],
@@ -37,6 +38,9 @@ _ALSO_KNOWN_AS = {
     "USA": ["United States"],
     "XKX": ["Kosovo"],
 }
+# Only suggested, since in a file these may mean a part of the country, or something else.
+_PROBABLY_MEANT = {"england": "GBR", "holland": "NLD", "easttimor": "TLS", "ger": "DEU"}
+_PROBABLY_MEANT |= {"ksa": "SAU", "prc": "CHN", "rok": "KOR", "rsa": "ZAF", "sui": "CHE"}
 
 
 class Country(NamedTuple):
@@ -111,6 +115,7 @@ def _members(area: str) -> list[int]:
     offers = {name: f"{country.name} ({country.iso3})" for name, country in known.items()}
     offers |= {plain(name): name for c in countries for name in (c.subregion, c.region)}
     near = [name for name in offers if len(wanted) > 3 and wanted in name]
+    near = [plain(_PROBABLY_MEANT[wanted])] if wanted in _PROBABLY_MEANT else near
     near = near or difflib.get_close_matches(wanted, offers, n=2)
     hint = " or ".join(list(dict.fromkeys(offers[name] for name in near))[:3])
     raise InputError(

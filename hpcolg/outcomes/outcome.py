@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import tomli_w
 
 from hpcolg.arrays import Floats
+from hpcolg.config.document import toml_text
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.outcomes import tabulation, welfare
 from hpcolg.outcomes.aggregates import region_aggregates
@@ -62,7 +62,7 @@ def _on_root(baseline: Solution, reform: Solution | None, gains: list[Floats] | 
         *implausible(sides, choose_window(config, aggregates["year"])),
         *unreliable(shown, audit, gains, announced),
     )
-    return Result(economy.config.model, tomli_w.dumps(config), LazyTables(tables), warnings)
+    return Result(economy.config.model, toml_text(config), LazyTables(tables), warnings)
 
 
 def _audited(solution: Solution) -> tuple[Table, Table]:

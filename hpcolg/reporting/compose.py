@@ -1,5 +1,6 @@
 """Choose the report that suits the results."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -12,6 +13,9 @@ from hpcolg.reporting.runs.comparison import Comparison
 from hpcolg.reporting.sweeps import overview
 from hpcolg.results.result import KNOWN_MODELS, Result
 from hpcolg.results.window import counts_from_shock
+
+# Of a table that a config holds in full, a page shows only the title.
+_TABLE_ROWS = re.compile(r"(?<=checksum \w{8}\n)[^']*")
 
 
 def compose(results: Mapping[str, Result], choice: Choice) -> Report:
@@ -31,10 +35,11 @@ def compose(results: Mapping[str, Result], choice: Choice) -> Report:
         for label, result in results.items()
         for warning in result.warnings
     ]
-    inputs = {f"Config of {label}": result.config for label, result in results.items()}
-    return replace(
-        report, warnings=[*report.warnings, *warnings], inputs={**report.inputs, **inputs}
-    )
+    configs = {f"Config of {label}": result.config for label, result in results.items()}
+    inputs = {
+        name: _TABLE_ROWS.sub("…", text) for name, text in {**report.inputs, **configs}.items()
+    }
+    return replace(report, warnings=[*report.warnings, *warnings], inputs=inputs)
 
 
 def _check_comparable(results: Mapping[str, Result]) -> None:

@@ -59,7 +59,8 @@ def setting(value: Any) -> str:
         return str(value).lower()
     if isinstance(value, float):
         return "unset" if math.isnan(value) else format(value, ".10g")
-    return str(value)
+    # A table that a config holds in full goes by its title.
+    return str(value).partition("\n")[0].removeprefix("# ")
 
 
 def counted(count: int, noun: str) -> str:

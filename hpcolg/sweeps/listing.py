@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import tomli_w
 
 from hpcolg.arrays import Ints
-from hpcolg.config.document import UNSET
+from hpcolg.config.document import UNSET, toml_text
 from hpcolg.models import AnyConfig
 from hpcolg.results.result import Result
 from hpcolg.results.shards import FAILED, Catalogue
@@ -81,8 +80,8 @@ def front_matter(
     texts = {
         "summary": "\n".join(_summary(plan, failed, catalogue.places["passes"], notes)),
         "axes": json.dumps(axes),
-        "job": tomli_w.dumps(sources.job.table),
-        "base": tomli_w.dumps(sources.base.table),
+        "job": toml_text(sources.job.table),
+        "base": toml_text(sources.base.table),
         "places": json.dumps(places | {"anchors": sources.anchors}),
         "inputs": json.dumps(digests),
         "failed": str(failed.sum()),

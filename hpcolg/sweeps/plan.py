@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from hpcolg.config.document import UNSET, Document, read_document, split_key
+from hpcolg.config.frames import abridged
 from hpcolg.config.section import validate
 from hpcolg.config.shipped import shipped_files
 from hpcolg.config.sweep import SweepConfig, join_key
@@ -117,7 +118,7 @@ def value_at(document: Document, key: str) -> Any:
 
 def as_written(value: Any) -> str:
     """A value on one line, as in TOML. A word stands without quotes."""
-    return value if isinstance(value, str) else _inline(value)
+    return abridged(value) if isinstance(value, str) else _inline(value)
 
 
 def _inline(value: Any) -> str:
@@ -125,6 +126,7 @@ def _inline(value: Any) -> str:
         return "{" + ", ".join(f"{key} = {_inline(own)}" for key, own in value.items()) + "}"
     if isinstance(value, list):
         return f"[{', '.join(map(_inline, value))}]"
+    value = abridged(value) if isinstance(value, str) else value
     return json.dumps(value, ensure_ascii=False, default=str)
 
 

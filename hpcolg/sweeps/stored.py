@@ -5,10 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import tomli_w
 
 from hpcolg import models
-from hpcolg.config.document import Document, parse_document
+from hpcolg.config.document import Document, parse_document, toml_text
 from hpcolg.errors import InputError
 from hpcolg.results.migration import ADDED_COLUMNS, OLD_REFORMS, restated
 from hpcolg.results.result import Result
@@ -75,4 +74,4 @@ def scenario_result(sweep: Result, scenario: int) -> Result:
     config = models.parse(document).to_table()
     if OLD_REFORMS in sweep.texts:
         config = restated(config) or config
-    return Result(sweep.model, tomli_w.dumps(config), tables, warnings)
+    return Result(sweep.model, toml_text(config), tables, warnings)

@@ -23,8 +23,13 @@ def test_the_examples(tmp_path, monkeypatch):
         elif language == "sh":
             done = CliRunner().invoke(data, shlex.split(content.replace("\\\n", ""))[2:])
             printed.append(done.stdout + done.stderr)
+        elif language == "python":
+            names = {}
+            exec(content, names)
+            own = names["economy"].demographies["us"].between(2020, 2060)
+            assert (own.population == names["people"].loc[2020:2060] * 1.02).all(axis=None)
         elif language == "text":
             assert content in printed[-1] and "Warning" not in printed[-1]
     assert len(printed) == 2
-    stated = tomllib.loads(blocks[-1][2])["regions"]["home"]["demography"]["population"]
+    stated = tomllib.loads(blocks[-2][2])["regions"]["home"]["demography"]["population"]
     assert [record.value for record in FileReader(Source(**stated))] == [60500, 74500, 15000, 49000]

@@ -147,3 +147,10 @@ def test_loading_imports_nothing_heavy():
     )
     done = run_python("-c", script, "us", reference_config("closed"))
     assert done.stdout.strip() == "[]", done.stderr
+
+
+def test_everyday_names_give_their_country_or_suggest_it():
+    assert find_countries(["UAE", "UK"]) == find_countries(["ARE", "GBR"])
+    for name, code in {"England": "GBR", "Holland": "NLD", "KSA": "SAU", "PRC": "CHN"}.items():
+        with pytest.raises(InputError, match=rf"Did you mean [\w ]+ \({code}\)\?"):
+            find_countries([name])

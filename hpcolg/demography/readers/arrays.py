@@ -1,8 +1,8 @@
 """The values that a config takes from a file, as arrays."""
 
-import gzip
 import io
 import os
+import zipfile
 import zlib
 from array import array
 from dataclasses import dataclass, replace
@@ -11,6 +11,7 @@ import numpy as np
 
 from hpcolg.arrays import Bools, Floats, Ints
 from hpcolg.config.source import Source
+from hpcolg.demography.readers.formats.files import open_bytes
 from hpcolg.demography.remarks import Remarks
 from hpcolg.demography.splitting import OLDEST
 from hpcolg.errors import InputError
@@ -69,12 +70,12 @@ def read_arrays(
             found[key] = array("i"), array("d")
             _check_one_place(source, countries, list(dict.fromkeys(key[0] for key in found)))
         if count > _MOST_VALUES:
-            raise InputError(f"{source.file}: too many values are selected. Set sex, or years.")
+            raise InputError(f"{source.name}: too many values are selected. Set sex, or years.")
         found[key][0].extend((*years, *age, row, is_estimate))
         found[key][1].append(value)
     if not found:
         raise InputError(
-            f"{source.file} holds {', '.join(sorted(measures))}, and not {role}. Name another "
+            f"{source.name} holds {', '.join(sorted(measures))}, and not {role}. Name another "
             "file, or set measure if that is wrong."
         )
     remarks.adopt(reading.remarks, "")
@@ -125,7 +126,7 @@ def _at_middle_years(cells: ValueArrays, remarks: Remarks) -> ValueArrays:
 def _check_one_place(source: Source, countries: tuple[int, ...], places: list[str]) -> None:
     if len(places) > 1 and not source.location and not countries:
         raise InputError(
-            f"{source.file} has several locations, among them {places[0]} and {places[1]}. Choose "
+            f"{source.name} has several locations, among them {places[0]} and {places[1]}. Choose "
             f'with {{ file = "...", location = "{places[0]}" }}, or name the region\'s countries.'
         )
 
@@ -134,20 +135,17 @@ def _simple_table(source: Source, role: str) -> ValueArrays | None:
     """A quick way through a faultless `year,age,value`. Anything else takes the general one."""
     if role not in ("population", "survival") or source.model_fields_set != {"file"}:
         return None
-    if not os.path.isfile(source.file):
-        return None
     try:
-        with open(source.file, "rb") as file:
-            is_packed = file.peek(2)[:2] == b"\x1f\x8b"
-            content = (gzip.GzipFile(fileobj=file) if is_packed else file).read(
-                _LARGEST_SIMPLE_FILE
-            )
+        content = (source.inline_text or "").encode()
+        if os.path.isfile(source.name) and not content:
+            with open_bytes(source.file) as file:
+                content = file.read(_LARGEST_SIMPLE_FILE)
         header, _, body = content.strip().partition(b"\n")
         if header.strip() != b"year,age,value" or not body or len(content) == _LARGEST_SIMPLE_FILE:
             return None
         kinds = [("year", "i8"), ("age", "i8"), ("value", "f8")]
         table = np.loadtxt(io.BytesIO(body), kinds, delimiter=",", comments=None, ndmin=1)
-    except (OSError, EOFError, ValueError, zlib.error):
+    except (OSError, EOFError, ValueError, zlib.error, zipfile.BadZipFile):
         return None
     year, age, values = table["year"], table["age"], table["value"]
     low, high = (0.0, 1e13) if role == "population" else (0.5, 1.0)

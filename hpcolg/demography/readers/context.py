@@ -145,7 +145,7 @@ class SheetContext:
         text = fold("\n".join([self.text, *layout.values[0].labels, *labels]))
         text = pattern("boilerplate").sub(" ", text)
         cohort, period = (pattern(key).search(text) for key in ("cohort", "period"))
-        in_name = not period and pattern("cohort").search(wording.spaced_name(self.source.file))
+        in_name = not period and pattern("cohort").search(wording.spaced_name(self.source.name))
         if not cohort and not in_name:
             return
         if not layout.has_years and not wording.years_in_title(self.text) and not self.source.year:

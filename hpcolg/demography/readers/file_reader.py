@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from hpcolg.config.source import Source
 from hpcolg.demography.readers.consistency import added, as_survival, consistent
-from hpcolg.demography.readers.formats.files import open_sheets
+from hpcolg.demography.readers.formats.files import open_source
 from hpcolg.demography.readers.formats.sheets import Sheet
 from hpcolg.demography.readers.language import publishers, wording
 from hpcolg.demography.readers.language.glossary import IGNORE, Glossary, as_list
@@ -84,9 +84,9 @@ class FileReader:
         try:
             yield
         except InputError as error:
-            if str(error).startswith(self.source.file) or self.source.file in str(error)[:4096]:
+            if str(error).startswith(self.source.name) or self.source.name in str(error)[:4096]:
                 raise
-            where = self.source.file + f", sheet {sheet!r}" * bool(sheet)
+            where = self.source.name + f", sheet {sheet!r}" * bool(sheet)
             joint = ", " if isinstance(error, RowError) else ": "
             raise type(error)(f"{where}{joint}{error}") from None
 
@@ -98,7 +98,7 @@ class FileReader:
 
     def _selected(self) -> Iterator[Observation]:
         source, glossary = self.source, Glossary(self.source.labels)
-        with open_sheets(source.file, source.sheet) as sheets:
+        with open_source(source) as sheets:
             self.tables = self._tables(sheets, glossary)
             selection: Selection | None = Selection(source, self.countries)
             while selection:
@@ -148,7 +148,7 @@ class FileReader:
                 f"no table by age is found in the sheet {listing(map(quoted, blank))}."
             )
         for other in others:
-            self.remarks.note(f"left out {str(other).removeprefix(f'{self.source.file}, ')}")
+            self.remarks.note(f"left out {str(other).removeprefix(f'{self.source.name}, ')}")
         return tables
 
     def _collect_remarks(self) -> None:

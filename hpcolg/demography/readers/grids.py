@@ -48,7 +48,7 @@ def _distinct(spans: Ints) -> tuple[Ints, Ints]:
 
 def arrange(cells: ValueArrays, remarks: Remarks) -> list[AgeGrid]:
     """The cells as grids, in the order of their years."""
-    path = cells.source.file
+    path = cells.source.name
     (years, year_of), (ages, age_of) = _distinct(cells.years), _distinct(cells.ages)
     rows = np.zeros((len(years), len(ages)), dtype=np.int64)
     values = np.zeros(rows.shape)

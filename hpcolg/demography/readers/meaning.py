@@ -89,9 +89,9 @@ class Interpreter:
     ) -> None:
         self.source, self.role, self.publisher = source, role, publisher
         self.context, self.remarks = context, remarks
-        self.name = file_name_facts(os.path.basename(source.file))
+        self.name = file_name_facts(os.path.basename(source.name))
         is_silent = publisher in publishers.IN_THOUSANDS and not context.measures
-        if is_silent and not source.measure and "percent" in os.path.basename(source.file).lower():
+        if is_silent and not source.measure and "percent" in os.path.basename(source.name).lower():
             raise InputError("it holds percentages. Use a file of persons, or of rates by age.")
 
     def sex(self, stated: str | None, measure: str) -> str:
@@ -107,7 +107,7 @@ class Interpreter:
                 return sex
         if self.source.sex or self.publisher == publishers.R_WPP:
             return self.source.sex or UNKNOWN_SEX
-        if initial := re.search(r"[ _-]([MF])[ _.-]", os.path.basename(self.source.file)):
+        if initial := re.search(r"[ _-]([MF])[ _.-]", os.path.basename(self.source.name)):
             self.remarks.warn(
                 f"the values are read as of both sexes, though the file's name has {initial[1]}. "
                 "Set sex."

@@ -138,7 +138,7 @@ class Selection:
                 "to the one that you mean."
             )
         if source.variant and not self.has_variants:
-            if self.wanted_variant not in plain(source.file).replace("med", "medium"):
+            if self.wanted_variant not in plain(source.name).replace("med", "medium"):
                 raise InputError("it names no variants, so variant has no effect. Remove it.")
         elif self.wanted_variant not in (*self.variants, "estimates") and (
             source.variant or variants

@@ -118,14 +118,14 @@ def _both_sexes(found: list[ValueArrays], convert: Callable[[ValueArrays], AgeSe
     sexes, measure = {cells.sex for cells in found}, found[0].measure
     if "unknown" in sexes:
         raise InputError(
-            f"{next(c for c in found if c.sex == 'unknown').source.file} does not say which sex it "
+            f"{next(c for c in found if c.sex == 'unknown').source.name} does not say which sex it "
             'is for. Set sex to "male", "female" or "both".'
         )
     if measure == "fertility" or not sexes >= {"male", "female"}:
         for cells in found:
             if cells.sex != "both" and measure != "fertility" and not cells.source.sex:
                 raise InputError(
-                    f"{cells.source.file} is for the {cells.sex} sex only. List the other sex's "
+                    f"{cells.source.name} is for the {cells.sex} sex only. List the other sex's "
                     f'file with it, or set sex = "{cells.sex}" to use it for everyone.'
                 )
         return _in_order([convert(cells) for cells in found])
@@ -178,7 +178,7 @@ def _check_disjoint(places: list[ValueArrays], is_count: bool) -> None:
         if is_aggregate or not is_count or any(other.country is not None for other in places):
             reason = "may hold the others" if is_count else "has no known weight among the others"
             raise InputError(
-                f"{cells.source.file}: {cells.place!r} is no country, and {reason}. Choose one "
+                f"{cells.source.name}: {cells.place!r} is no country, and {reason}. Choose one "
                 "location, or only countries."
             )
 

@@ -79,7 +79,7 @@ class TableReader:
     def _cells(self, sources: tuple[Source, ...], role: str) -> list[ValueArrays]:
         found = []
         for source in sources:
-            remarks, name = Remarks(), os.path.basename(source.file)
+            remarks, name = Remarks(), os.path.basename(source.name)
             own = read_arrays(source, role, self.countries, remarks)
             if self.countries and not source.location and own[0].place:
                 for note in self._countries_left_out(source, {cells.country for cells in own}):
@@ -103,7 +103,7 @@ class TableReader:
         names += " and others" * (len(absent) > 10)
         if people[0].sum() > _MOST_LEFT_OUT * people[1].sum():
             raise InputError(
-                f"{source.file} lacks {names}, of the region's countries. Use a file that has them "
+                f"{source.name} lacks {names}, of the region's countries. Use a file that has them "
                 "all, or set location to the places that stand for the region."
             )
         return [f"the file lacks {names}, with under {_MOST_LEFT_OUT:.0%} of the region's people."]
@@ -121,7 +121,7 @@ class TableReader:
         for grid in grids:
             years, values = convert(grid)
             youngest = 0 if role == "fertility" else int(grid.bounds[0])
-            files = (cells.source.file,)
+            files = (cells.source.name,)
             parts.append(
                 AgeSeries(years, youngest, values, files, cells.country, cells.unit_is_known)
             )
@@ -175,7 +175,7 @@ class TableReader:
             total = rates.sum(axis=1)
             if (odd := np.flatnonzero((total == 0) | (total > _MOST_CHILDREN))).size:
                 raise InputError(
-                    f"{cells.source.file}, row {grid.rows[odd[0], 0]}: fertility adds up to "
+                    f"{cells.source.name}, row {grid.rows[odd[0], 0]}: fertility adds up to "
                     f"{total[odd[0]]:.3g} children per woman in {grid.years[odd[0], 0]}. Correct "
                     "it, or set unit."
                 )
@@ -188,7 +188,7 @@ class TableReader:
         def convert(grid: AgeGrid) -> tuple[Ints, Floats]:
             if (periods := np.flatnonzero(np.diff(grid.years))).size:
                 raise InputError(
-                    f"{cells.source.file}, row {grid.rows[periods[0], 0]}: persons in "
+                    f"{cells.source.name}, row {grid.rows[periods[0], 0]}: persons in "
                     f"{Span(*grid.years[periods[0]])} may be a count or a sum over the years. "
                     "Give the year of each count."
                 )
@@ -207,7 +207,7 @@ def _refuse(cells: ValueArrays, grid: AgeGrid, at_fault: np.ndarray, fault: str)
     if at_fault.any():
         period, group = np.argwhere(at_fault)[0]
         raise InputError(
-            f"{cells.source.file}, row {grid.rows[period, group]}: {fault} in year "
+            f"{cells.source.name}, row {grid.rows[period, group]}: {fault} in year "
             f"{Span(*grid.years[period])} at age {grid.bounds[group]}, below ages.last. Correct "
             "the value, or lower ages.last."
         )

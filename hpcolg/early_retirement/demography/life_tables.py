@@ -59,7 +59,7 @@ def _from_file(given: MortalityConfig, source: Source, remarks: Remarks) -> tupl
     if curve := read_undated(source, remarks):
         ages, survival, (first, last) = curve
         if given.cohort is not None or not (given.year is None or first <= given.year <= last):
-            raise InputError(f"{source.file} has no years to choose from. Remove cohort or year.")
+            raise InputError(f"{source.name} has no years to choose from. Remove cohort or year.")
         return ages, survival
     reader = TableReader((), (0, _OLD))
     series = reader.survival((source,))

@@ -31,7 +31,7 @@ def read_undated(source: Source, remarks: Remarks) -> tuple[Floats, Floats, Span
     try:
         ages, survival = _survival(source, records, reading)
     except ValueError as error:
-        raise InputError(f"{source.file}: {error}") from None
+        raise InputError(f"{source.name}: {error}") from None
     remarks.adopt(reading.remarks, "")
     return ages, survival, records[0].years
 

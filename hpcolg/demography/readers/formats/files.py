@@ -8,10 +8,11 @@ import re
 import zipfile
 import zlib
 from collections.abc import Generator, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from functools import partial
 from typing import IO, cast
 
+from hpcolg.config.source import Source
 from hpcolg.config.text import wide_or_marked_encoding
 from hpcolg.demography.readers.formats import kinds
 from hpcolg.demography.readers.formats.sheets import Rows, Sheet
@@ -26,6 +27,19 @@ _LONGEST_LINE = 2**20
 # Deflate cannot shrink anything further than this.
 _BEST_COMPRESSION = 1032
 _DELIMITERS = ("\t", ";", "|", ",", " ")
+
+
+def open_source(source: Source) -> AbstractContextManager[list[Sheet]]:
+    """The sheets of a source's file, or its inline table."""
+    if (text := source.inline_text) is None:
+        return open_sheets(source.file, source.sheet)
+    if source.sheet is not None:
+        raise InputError(f"{source.name} is no workbook, so sheet has no effect. Remove it.")
+
+    def rows(delimiter: str) -> Rows:
+        yield from enumerate((line.split(delimiter) for line in text.splitlines()), start=1)
+
+    return nullcontext([Sheet("", (",",), rows)])
 
 
 @contextmanager
@@ -51,10 +65,10 @@ def open_sheets(path: str, wanted: str | None = None) -> Iterator[list[Sheet]]:
 
 
 def _only_sheet(path: str) -> Sheet:
-    with _open_bytes(path) as file:
+    with open_bytes(path) as file:
         head = file.read(1000)
     if kinds.is_stata(head):
-        return stata_sheet(path, partial(_open_bytes, path))
+        return stata_sheet(path, partial(open_bytes, path))
     text = head.decode(wide_or_marked_encoding(head) or "utf-8", errors="ignore")
     if kind := kinds.foreign_kind(head) or kinds.foreign_kind(text.encode()):
         raise InputError(f"{path} is {kind}")
@@ -100,7 +114,8 @@ def _is_workbook(path: str) -> bool:
 
 
 @contextmanager
-def _open_bytes(path: str) -> Iterator[IO[bytes]]:
+def open_bytes(path: str) -> Iterator[IO[bytes]]:
+    """A file's content, unpacked if it is in gzip or alone in a zip."""
     signature = _signature(path)
     with ExitStack() as stack:
         if signature[:2] == b"\x1f\x8b":
@@ -125,7 +140,7 @@ def _only_member(path: str, archive: zipfile.ZipFile) -> IO[bytes]:
 
 
 def _lines(path: str) -> Generator[str, None, None]:
-    with _open_bytes(path) as binary:
+    with open_bytes(path) as binary:
         encoding = wide_or_marked_encoding(binary.read(400))
         binary.seek(0)
         errors = "surrogateescape" if encoding in (None, "utf-8-sig") else "strict"
