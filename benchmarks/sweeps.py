@@ -17,9 +17,9 @@ import hpcolg
 from benchmarks.harness import Measure, command, log_and_peak
 from hpcolg import models
 from hpcolg.parallel.farm import BATCH_SECONDS
-from hpcolg.results.shards import Catalogue, Record, ShardWriter
-from hpcolg.sweeps.listing import front_matter
-from hpcolg.sweeps.plan import Plan, read_sources
+from hpcolg.results.shards import Catalogue, ScenarioRecord, ShardWriter
+from hpcolg.sweeps.listing import sweep_header
+from hpcolg.sweeps.plan import SweepPlan, read_sources
 from hpcolg.sweeps.solving import WARM_FROM
 
 RANKS, SCENARIOS = 1000, 1_000_000
@@ -64,14 +64,14 @@ def _write_cost(folder: Path, size: float, count: int) -> float:
     values, started = np.random.default_rng(0).random(int(size / 8)), time.perf_counter()
     writer = ShardWriter(folder / "large.shard", {})
     for scenario in range(count):
-        writer.append(Record(scenario, "{}", values, 1, {}))
+        writer.append(ScenarioRecord(scenario, "{}", values, 1, {}))
     writer.close(sync=True)
     return (time.perf_counter() - started) / count
 
 
 def _validation_cost(folder: Path, count: int) -> float:
     """Seconds to validate one scenario."""
-    plan = Plan(read_sources(_job(folder, count)))
+    plan = SweepPlan(read_sources(_job(folder, count)))
     models.parse(plan.base)
     started = time.perf_counter()
     for scenario in range(count):
@@ -81,12 +81,15 @@ def _validation_cost(folder: Path, count: int) -> float:
 
 def _serial_cost(folder: Path, count: int) -> float:
     """Seconds a scenario that more ranks do not shorten: the catalogue and the root's table."""
-    plan, writer = Plan(read_sources(_job(folder, count))), ShardWriter(folder / "small.shard", {})
+    plan, writer = (
+        SweepPlan(read_sources(_job(folder, count))),
+        ShardWriter(folder / "small.shard", {}),
+    )
     for scenario in range(count):
-        writer.append(Record(scenario, "{}", np.empty(0), 1, {}))
+        writer.append(ScenarioRecord(scenario, "{}", np.empty(0), 1, {}))
     writer.close(sync=False)
     config, started = models.parse(plan.base), time.perf_counter()
-    front_matter(plan, config, {}, Catalogue([writer.contents])).save(folder / "front.h5")
+    sweep_header(plan, config, {}, Catalogue([writer.contents])).save(folder / "front.h5")
     return (time.perf_counter() - started) / count
 
 

@@ -11,7 +11,7 @@ from hpcolg.errors import InputError
 if TYPE_CHECKING:
     from hpcolg.early_retirement.economy.parameters import OpenEconomy
     from hpcolg.economy.build import Economy
-    from hpcolg.reporting.result import Result
+    from hpcolg.reporting.result import DrawableResult
 
 
 def load(
@@ -28,14 +28,14 @@ def load(
     return models.load(read_document(source).with_overrides(overrides))
 
 
-def solve(economy: "Economy | OpenEconomy") -> "Result":
+def solve(economy: "Economy | OpenEconomy") -> "DrawableResult":
     """Solve and audit an economy from `load`, in this process. It writes nothing.
 
     Raises NoEquilibriumError if none is found. Lesser trouble, such as a horizon that is too short,
-    is issued as a warning and kept in `Result.warnings`.
+    is issued as a warning and kept in `result.warnings`.
     """
     from hpcolg import models
-    from hpcolg.reporting.result import Result
+    from hpcolg.reporting.result import DrawableResult
 
     if not hasattr(economy, "config"):
         raise InputError(f"solve takes an economy, not {economy!r}. Pass it hpcolg.load(...).")
@@ -43,12 +43,12 @@ def solve(economy: "Economy | OpenEconomy") -> "Result":
     assert result is not None
     for warning in result.warnings:
         warnings.warn(warning, stacklevel=2)
-    return Result(**vars(result))
+    return DrawableResult(**vars(result))
 
 
-def open(path: str | os.PathLike[str]) -> "Result":
+def open(path: str | os.PathLike[str]) -> "DrawableResult":
     """Open the file of a run or a sweep. Raises InputError if it is neither."""
-    from hpcolg.reporting.result import Result
+    from hpcolg.reporting.result import DrawableResult
     from hpcolg.results.reading import read_result
 
-    return Result(**vars(read_result(Path(path))))
+    return DrawableResult(**vars(read_result(Path(path))))

@@ -1,21 +1,23 @@
-"""Run a document's `[calibration]`, and judge what comes of it."""
+"""Run a document's `[calibration]`, and judge the fit."""
 
+from collections import ChainMap
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hpcolg.calibration.identification import doubts, on_bounds
-from hpcolg.calibration.plan import Plan, plan_calibration
-from hpcolg.calibration.search import Attempt, search
+from hpcolg.calibration.identification import fit_warnings, on_bounds
+from hpcolg.calibration.problem import CalibrationProblem, parse_calibration
+from hpcolg.calibration.search import SearchAttempt, search
 from hpcolg.calibration.tables import calibration_tables, side_by_side
-from hpcolg.calibration.trials import Progress
+from hpcolg.calibration.trials import OnStep
 from hpcolg.config.document import Document
 from hpcolg.demography.regions.build import build_demographies
 from hpcolg.demography.tables import Demography
 from hpcolg.economy.build import build_economy
 from hpcolg.errors import InputError, NoEquilibriumError
 from hpcolg.parallel.team import SOLO, Team
+from hpcolg.results.result import Result
 from hpcolg.results.tables import Table
 
 
@@ -33,54 +35,68 @@ class Fit:
         """How many economies were solved, over all starts and derivatives."""
         return len(self.tables["search"]["transition"])
 
+    def added_to(self, run: Result) -> Result:
+        """The run of the fitted economy, with the tables and warnings of the calibration."""
+        # A ChainMap leaves the run's lazy tables unbuilt.
+        tables = ChainMap(dict(self.tables), run.tables)  # type: ignore[arg-type]
+        return replace(run, tables=tables, warnings=(*self.warnings, *run.warnings))
+
 
 def calibrate(
     document: Document,
     team: Team = SOLO,
-    progress: Progress | None = None,
+    progress: OnStep | None = None,
     demographies: Mapping[str, Demography] | None = None,
 ) -> Fit:
     """Fit an economy. All ranks call this, and all get the fit or the same HpcolgError.
 
-    `demographies` spares reading those of the document again.
+    If `demographies` are given, the document's data are not read.
     """
-    plan = team.together(lambda: plan_calibration(document))
-    attempts = search(plan, team.together(lambda: _checked(plan, demographies)), team, progress)
+    problem = team.together(lambda: parse_calibration(document))
+    attempts = search(
+        problem, team.together(lambda: _checked(problem, demographies)), team, progress
+    )
     # Of the starts that meet the targets, the first is nearest to what the user had in mind.
     chosen = next((each for each in attempts if each.is_met), None) or min(
         attempts, key=lambda each: (not each.is_minimum, each.best.distance)
     )
-    tables = calibration_tables(plan, chosen, attempts)
-    closest_will_do = plan.spare_moments > 0 or plan.settings.accept_closest
+    tables = calibration_tables(problem, chosen, attempts)
+    closest_will_do = problem.excess_moments > 0 or problem.settings.accept_closest
     if not chosen.is_met and not (chosen.is_minimum and closest_will_do):
-        raise NoEquilibriumError(_failure(plan, chosen, tables))
+        raise NoEquilibriumError(_failure(problem, chosen, tables))
     return Fit(
-        plan.parameters.document_at(chosen.best.point),
-        dict(zip(plan.keys, tables["parameters"]["fitted"].tolist(), strict=True)),
+        problem.parameters.document_at(chosen.best.point),
+        dict(zip(problem.keys, tables["parameters"]["fitted"].tolist(), strict=True)),
         tables,
-        tuple(doubts(plan, chosen, attempts)),
+        tuple(fit_warnings(problem, chosen, attempts)),
     )
 
 
-def _checked(plan: Plan, given: Mapping[str, Demography] | None) -> Mapping[str, Demography]:
+def _checked(
+    problem: CalibrationProblem, given: Mapping[str, Demography] | None
+) -> Mapping[str, Demography]:
     """The demographies, once the economy is known to build. Later faults count as failed steps."""
     try:
-        return build_economy(plan.config, given or build_demographies(plan.config)).demographies
+        return build_economy(
+            problem.config, given or build_demographies(problem.config)
+        ).demographies
     except InputError as error:
-        raise InputError(f"{plan.parameters.document.origin}: {error}") from None
+        raise InputError(f"{problem.parameters.document.origin}: {error}") from None
 
 
-def _failure(plan: Plan, chosen: Attempt, tables: Mapping[str, Table]) -> str:
-    best, settings = chosen.best, plan.settings
-    if not np.isfinite(best.misses).all():
-        label = plan.labels[int(np.isfinite(best.misses).argmin())]
-        cause = chosen.trouble or f"The moment {label} is not above 0 there."
+def _failure(
+    problem: CalibrationProblem, chosen: SearchAttempt, tables: Mapping[str, Table]
+) -> str:
+    best, settings = chosen.best, problem.settings
+    if not np.isfinite(best.residuals).all():
+        label = problem.labels[int(np.isfinite(best.residuals).argmin())]
+        cause = chosen.last_failure or f"The moment {label} is not above 0 there."
         return (
             "The calibration cannot start from the economy's own values. Change them, or raise "
             f"calibration.starts. {cause}"
         )
     if chosen.is_minimum:
-        stuck = "; ".join(on_bounds(plan, best.point)) or "no step gets closer"
+        stuck = "; ".join(on_bounds(problem, best.point)) or "no step gets closer"
         remedy = (
             f"{stuck}. Widen the bounds, change the targets or raise calibration.starts; or set "
             "calibration.accept_closest = true."
@@ -89,8 +105,9 @@ def _failure(plan: Plan, chosen: Attempt, tables: Mapping[str, Table]) -> str:
         remedy = "the search was cut short. Raise calibration.max_transitions."
     else:
         remedy = 'the scaling iteration gets no closer. Set calibration.method = "auto".'
+    worst = problem.labels[int(np.abs(best.residuals).argmax())]
     return (
-        f"The targets are not met: {plan.labels[int(np.abs(best.misses).argmax())]} is missed by "
-        f"{best.largest_miss:.2g} after {len(chosen.log)} transitions, where "
+        f"The targets are not met: {worst} is missed by {best.largest_residual:.2g} after "
+        f"{len(chosen.log)} transitions, where "
         f"{settings.tolerance:g} is allowed, and {remedy}\n\n{side_by_side(tables)}"
     )

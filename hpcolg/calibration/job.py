@@ -7,14 +7,15 @@ from typing import Any
 from pydantic import Field
 
 from hpcolg.calibration.fit import Fit
-from hpcolg.calibration.plan import KEY
+from hpcolg.calibration.problem import KEY
 from hpcolg.calibration.tables import side_by_side
-from hpcolg.config.document import Document, read_document
+from hpcolg.config.document import Document
+from hpcolg.config.job import read_job, with_base
 from hpcolg.config.parsing import parse_economy
 from hpcolg.config.section import Name, Section, validate
 from hpcolg.config.shipped import shipped_files
 from hpcolg.config.sweep import Overrides, SweepConfig
-from hpcolg.errors import InputError, suggestion
+from hpcolg.errors import InputError
 
 
 class _Job(Section):
@@ -34,7 +35,7 @@ def read_calibration(source: str, overrides: Mapping[str, Any]) -> tuple[Documen
     name = source
     if not os.path.isfile(source) and f"calibrate-{source}" in shipped_files("jobs"):
         name = f"calibrate-{source}"
-    job = read_document(name, "configs" if name in shipped_files("configs") else "jobs")
+    job = read_job(name)
     if "base" not in job.table and job.table.keys() - {"set", KEY}:
         return job.with_overrides(overrides), [source]
     if varied := sorted(job.table.keys() & set(SweepConfig.model_fields) - set(_Job.model_fields)):
@@ -42,30 +43,9 @@ def read_calibration(source: str, overrides: Mapping[str, Any]) -> tuple[Documen
             f"{source} is a sweep, since it has [{varied[0]}]. Run it with `hpcolg sweep`, which "
             "calibrates each scenario."
         )
-    given = validate(_Job, job)
-    path, presets = job.folder / os.path.expanduser(given.base), shipped_files("configs")
-    if is_preset := not os.path.exists(path):
-        if given.base not in presets:
-            hint = suggestion(given.base, presets) or " Its path is relative to the job."
-            raise InputError(f"{source}: base {given.base} is neither a file nor a preset.{hint}")
-        path = presets[given.base]
-    base = read_document(path)
-    folder = job.folder if is_preset else base.folder
-    economy = Document(base.table, f"{source} (base {given.base})", folder)
-    own = {} if given.calibration is None else {KEY: given.calibration}
-    for changes in (own, given.set, overrides):
-        economy = economy.with_overrides(_anchored(changes, job))
-    return economy, [source, os.fspath(path)]
-
-
-def _anchored(value: Any, job: Document) -> Any:
-    """The files that a job names are relative to it, and not to its base."""
-    if isinstance(value, Mapping):
-        return {key: _anchored(inner, job) for key, inner in value.items()}
-    if isinstance(value, list):
-        return [_anchored(inner, job) for inner in value]
-    is_file = isinstance(value, str) and "." in value and os.path.isfile(job.folder / value)
-    return os.path.abspath(job.folder / value) if is_file else value
+    changes, sources = validate(_Job, job).set, with_base(job, overrides)
+    economy = sources.changed_base(changes).with_overrides(sources.anchored(overrides))
+    return economy, list(map(str, sources.paths()))
 
 
 def fitted_config(fit: Fit) -> str:

@@ -1,4 +1,4 @@
-"""Two ways to the targets. Both go on until `Trials` ends the search or they can get no closer.
+"""Two methods of fitting. Each runs until `Trials` ends the search, or it gets no closer.
 
 The scaling iteration is that of Ludwig, Schelkle and Vogel (2010), appendix D.3. A steady state is
 fitted to the targets, each corrected by the gap between the transition's moment and the steady
@@ -11,32 +11,32 @@ import numpy as np
 from scipy import optimize
 
 from hpcolg.arrays import Floats
-from hpcolg.calibration.model import Model
 from hpcolg.calibration.parameters import MARGIN
-from hpcolg.calibration.trials import Trials, slopes_at
+from hpcolg.calibration.solving import MomentSolver
+from hpcolg.calibration.trials import Trials, jacobian_at
 
 _PATIENCE = 3
 _STEADY_STEPS = 30
-# The steady state's slopes are measured anew after a move of this share of the box.
+# The steady state's Jacobian is computed again after a move of this share of a range.
 _STALE = 0.01
 
 
 def least_squares(trials: Trials) -> None:
     """A trust-region search within the bounds, from the best step so far."""
-    settings = trials.plan.settings
-    # The search that is cut short ends in SearchOver, and never here.
+    settings = trials.problem.settings
+    # This limit is never reached, since `trials` raises SearchOver first.
     steps = 10 * settings.max_transitions
-    _minimise(trials.step, trials.slopes, trials.best.point, settings.tolerance, steps)
+    _minimise(trials.step, trials.jacobian, trials.best.point, settings.tolerance, steps)
 
 
 def scaling(trials: Trials) -> None:
     """The papers' iteration, with Anderson's mixing of the gaps."""
-    steady, trial = _SteadyFit(trials.model), trials.best
-    point, misses, closest, stalled = trial.point, trial.misses, trial.distance, 0
+    steady, trial = _SteadyFit(trials.solver), trials.best
+    point, residuals, closest, stalled = trial.point, trial.residuals, trial.distance, 0
     assumed: list[Floats] = []
     found: list[Floats] = []
     while stalled < _PATIENCE:
-        gap = misses - steady.misses(point)
+        gap = residuals - steady.residuals(point)
         if not np.isfinite(gap).all():
             return
         if assumed:
@@ -44,8 +44,8 @@ def scaling(trials: Trials) -> None:
             gap = _mixed(np.array(assumed[: len(found)]), np.array(found))
         assumed.append(gap)
         point = steady.fit(point, gap, max(1e-4 * closest, 1e-10))
-        misses = trials.step(point)
-        distance = float(np.linalg.norm(misses))
+        residuals = trials.step(point)
+        distance = float(np.linalg.norm(residuals))
         closest, stalled = (distance, 0) if distance < 0.9 * closest else (closest, stalled + 1)
 
 
@@ -57,55 +57,55 @@ def _mixed(assumed: Floats, found: Floats) -> Floats:
     return np.asarray(found[-1] + weights @ (found[:-1] - found[-1]))
 
 
-class _Arrived(Exception):
+class _CloseEnough(Exception):
     """Carries the point at which a steady state is close enough."""
 
 
 class _SteadyFit:
-    """Fits the steady state again and again, with slopes that are kept while they serve."""
+    """Fits the steady state repeatedly, and keeps its Jacobian while the point moves little."""
 
-    def __init__(self, model: Model) -> None:
-        self.model = model
-        self.kept: tuple[Floats, Floats] | None = None  # a point, and the slopes there
+    def __init__(self, solver: MomentSolver) -> None:
+        self.solver = solver
+        self.kept: tuple[Floats, Floats] | None = None  # a point, and the Jacobian there
 
-    def misses(self, point: Floats) -> Floats:
-        return self.model.plan.misses(self.model.in_steady_state(point))
+    def residuals(self, point: Floats) -> Floats:
+        return self.solver.problem.residuals(self.solver.in_steady_state(point))
 
-    def slopes(self, point: Floats) -> Floats:
+    def jacobian(self, point: Floats) -> Floats:
         if self.kept is None or np.abs(point - self.kept[0]).max() > _STALE:
-            rows = slopes_at(
-                point, self.misses(point), lambda at: np.array([*map(self.misses, at)])
+            rows = jacobian_at(
+                point, self.residuals(point), lambda at: np.array([*map(self.residuals, at)])
             )
             self.kept = point.copy(), rows
         return self.kept[1]
 
     def fit(self, start: Floats, gap: Floats, tolerance: float) -> Floats:
         def corrected(point: Floats) -> Floats:
-            misses = self.misses(point) + gap
-            if np.abs(misses).max() <= tolerance:
-                raise _Arrived(point.copy())
-            return misses
+            residuals = self.residuals(point) + gap
+            if np.abs(residuals).max() <= tolerance:
+                raise _CloseEnough(point.copy())
+            return residuals
 
         try:
-            return _minimise(corrected, self.slopes, start, 1e-10, _STEADY_STEPS)
-        except _Arrived as arrived:
-            return np.asarray(arrived.args[0])
+            return _minimise(corrected, self.jacobian, start, 1e-10, _STEADY_STEPS)
+        except _CloseEnough as close:
+            return np.asarray(close.args[0])
 
 
 def _minimise(
-    misses: Callable[[Floats], Floats],
-    slopes: Callable[[Floats], Floats],
+    residuals: Callable[[Floats], Floats],
+    jacobian: Callable[[Floats], Floats],
     start: Floats,
     tolerance: float,
     steps: int,
 ) -> Floats:
     with np.errstate(all="ignore"):
         found = optimize.least_squares(
-            misses,
+            residuals,
             start,
-            slopes,
+            jacobian,
             bounds=(0.0, 1.0),
-            # The default method creeps where there are more parameters than moments.
+            # The default method converges slowly where there are more parameters than moments.
             method="dogbox",
             ftol=tolerance,
             xtol=min(tolerance, 1e-7),

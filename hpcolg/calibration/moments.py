@@ -1,7 +1,7 @@
 """The moments of a region or a type, and how far each is from its target.
 
-A miss is the log of fitted over wanted for a moment that must be positive, so that a constant
-added to it is the papers' scaling factor. Other moments are missed by a difference.
+For a moment that must be positive, the residual is the log of fitted over wanted, so that a
+constant added to it is the papers' scaling factor. For other moments it is a difference.
 """
 
 from dataclasses import dataclass
@@ -12,12 +12,12 @@ from numpy.polynomial import polynomial
 from hpcolg.arrays import Floats, Ints
 from hpcolg.calibration.samples import Sample
 
-# The moments that may be zero or negative, and the difference that counts as a miss of 1.
+# The moments that may be zero or negative, and the difference that counts as a residual of 1.
 UNITS = {"output_growth": 0.02, "interest_rate": 0.05, "foreign_assets_output_ratio": 1.0}
 
 
 @dataclass(frozen=True)
-class Group:
+class TargetGroup:
     """A region, or one of its types."""
 
     label: str
@@ -29,7 +29,7 @@ class Group:
 class Average:
     """The mean of a yearly figure. It is one moment."""
 
-    group: Group
+    group: TargetGroup
     name: str
     wanted: Floats
     weight: float
@@ -54,7 +54,7 @@ class Average:
             yearly = _total(labour[own]) / _total(hours[own]) * _total(hours) / _total(labour)
         return yearly.mean(keepdims=True)
 
-    def miss(self, moments: Floats) -> Floats:
+    def residual(self, moments: Floats) -> Floats:
         """The weighted distance from the target."""
         if self.name in UNITS:
             return self.weight * (moments - self.wanted) / UNITS[self.name]
@@ -65,7 +65,7 @@ class Average:
 class WageCurve:
     """The coefficients of age, age², ... in a regression of the log wage, a moment each."""
 
-    group: Group
+    group: TargetGroup
     wanted: Floats
     weight: float
     years: Ints
@@ -84,7 +84,7 @@ class WageCurve:
         wages = np.average(sample.human_capital[cells], axis=0, weights=sample.people[cells])
         return wage_coefficients(self.ages, wages.mean(axis=1), len(self.wanted))
 
-    def miss(self, moments: Floats) -> Floats:
+    def residual(self, moments: Floats) -> Floats:
         """The gap between the two curves in orthogonal polynomials.
 
         The raw coefficients all but cancel one another. These have the same zero, and their

@@ -17,7 +17,7 @@ MARGIN = 1e-9
 
 
 @dataclass(frozen=True)
-class Parameters:
+class ParameterBox:
     """Dotted keys of a document, with arrays `[parameter]`."""
 
     document: Document
@@ -55,7 +55,7 @@ class Parameters:
 
 def find_parameters(
     bounds: Mapping[str, tuple[float, float]], document: Document, config: EconomyConfig
-) -> Parameters:
+) -> ParameterBox:
     """Look each key up, and see that the economy accepts the whole of its range."""
     known = dict(_entries(config.model_dump(mode="json", exclude_none=True)))
     known |= dict(_entries(document.table))
@@ -68,7 +68,7 @@ def find_parameters(
         if isinstance(holder := known.get(place[:-1]), list):
             lists[key.rpartition(".")[0]] = holder
     lows, highs = np.array(list(bounds.values())).T
-    parameters = Parameters(document, tuple(bounds), lows, highs, np.array(given, float), lists)
+    parameters = ParameterBox(document, tuple(bounds), lows, highs, np.array(given, float), lists)
     for n, key in enumerate(bounds):
         for end in (0, 1):
             point = parameters.start

@@ -1,4 +1,4 @@
-"""Searches from one or several starts, dealt out among the ranks."""
+"""Searches from one or several starts, partitioned among the ranks."""
 
 import contextlib
 import functools
@@ -9,73 +9,84 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.calibration import methods
-from hpcolg.calibration.model import Model
-from hpcolg.calibration.plan import Plan
-from hpcolg.calibration.trials import Progress, SearchOver, Trial, Trials
+from hpcolg.calibration.problem import CalibrationProblem
+from hpcolg.calibration.solving import MomentSolver
+from hpcolg.calibration.trials import OnStep, SearchOver, Trial, Trials
 from hpcolg.demography.tables import Demography
 from hpcolg.parallel.team import SOLO, Team
 
 # A start without an equilibrium is moved halfway to the config's own, at most this often.
-_RETREATS = 3
-# Slopes measured within this share of the box still show whether the fit is identified.
+_MOST_HALVINGS = 3
+# A Jacobian from within this share of each range still shows whether the fit is identified.
 _NEARBY = 1e-3
 
 
 @dataclass(frozen=True)
-class Attempt:
+class SearchAttempt:
     """The search from one start."""
 
     log: list[Trial]
     best: Trial
     is_met: bool
-    is_minimum: bool  # whether least squares ended for want of anywhere closer
-    slopes: Floats | None  # [moment, parameter] at the best point, if the search got anywhere
-    trouble: str  # why the last economy without an equilibrium had none
+    is_minimum: bool  # whether least squares ended because no nearby point is closer
+    jacobian: Floats | None  # [moment, parameter] at the best point, if the search got anywhere
+    last_failure: str  # why the last economy without an equilibrium had none
 
 
 def search(
-    plan: Plan, demographies: Mapping[str, Demography], team: Team, progress: Progress | None
-) -> list[Attempt]:
-    """Every start's attempt, on all ranks. Ranks beyond one a start share its derivatives."""
-    starts = list(enumerate(_starts(plan)))
-    crews = min(team.size, len(starts))
-    crew = team if crews == 1 else SOLO if crews == team.size else _split(team, crews)
+    problem: CalibrationProblem,
+    demographies: Mapping[str, Demography],
+    team: Team,
+    progress: OnStep | None,
+) -> list[SearchAttempt]:
+    """Every start's attempt, on all ranks. With more ranks than starts, they share derivatives."""
+    starts = list(enumerate(_starts(problem)))
+    team_count = min(team.size, len(starts))
+    own_team = (
+        team if team_count == 1 else SOLO if team_count == team.size else _split(team, team_count)
+    )
     mine = {}
-    for n, start in starts[team.rank % crews :: crews]:
-        trials = Trials(Model(plan, demographies), crew, progress if team.is_root else None)
+    for n, start in starts[team.rank % team_count :: team_count]:
+        trials = Trials(
+            MomentSolver(problem, demographies), own_team, progress if team.is_root else None
+        )
         mine[n] = trials.lead(functools.partial(_attempt, trials, start))
     found = {n: one for own in team.all_gather(mine) for n, one in own.items() if one}
     return [found[n] for n, _ in starts]
 
 
 @functools.cache
-def _split(team: Team, crews: int) -> Team:
-    """Kept, since a sweep calibrates many times and MPI has few communicators to give."""
-    return team.split(team.rank % crews)
+def _split(team: Team, team_count: int) -> Team:
+    """Cached, since a sweep calibrates many times and MPI limits the number of communicators."""
+    return team.split(team.rank % team_count)
 
 
-def _starts(plan: Plan) -> Floats:
+def _starts(problem: CalibrationProblem) -> Floats:
     """The config's own values, then a Latin hypercube that is the same in every run."""
-    others = plan.settings.starts - 1
-    centres = np.tile((np.arange(others) + 0.5) / max(others, 1), (len(plan.keys), 1))
-    return np.vstack([plan.parameters.start, np.random.default_rng(0).permuted(centres, axis=1).T])
+    others = problem.settings.starts - 1
+    centres = np.tile((np.arange(others) + 0.5) / max(others, 1), (len(problem.keys), 1))
+    return np.vstack(
+        [problem.parameters.start, np.random.default_rng(0).permuted(centres, axis=1).T]
+    )
 
 
-def _attempt(trials: Trials, start: Floats) -> Attempt:
-    plan, is_minimum = trials.plan, False
+def _attempt(trials: Trials, start: Floats) -> SearchAttempt:
+    problem, is_minimum = trials.problem, False
     with contextlib.suppress(SearchOver):
-        for _ in range(_RETREATS + 1):
+        for _ in range(_MOST_HALVINGS + 1):
             if np.isfinite(trials.step(start)).all():
-                if plan.scales:
+                if problem.uses_scaling:
                     methods.scaling(trials)
-                if plan.settings.method != "scaling":
+                if problem.settings.method != "scaling":
                     methods.least_squares(trials)
                     is_minimum = True
                 break
-            start = (start + plan.parameters.start) / 2
-    best, slopes = trials.best, None
+            start = (start + problem.parameters.start) / 2
+    best, jacobian = trials.best, None
     if trials.meets(best) or is_minimum:
-        at, slopes = trials.last_slopes or (np.inf, None)
+        at, jacobian = trials.last_jacobian or (np.inf, None)
         if np.abs(at - best.point).max() > _NEARBY:
-            slopes = trials.slopes(best.point)
-    return Attempt(trials.log, best, trials.meets(best), is_minimum, slopes, trials.model.trouble)
+            jacobian = trials.jacobian(best.point)
+    return SearchAttempt(
+        trials.log, best, trials.meets(best), is_minimum, jacobian, trials.solver.last_failure
+    )

@@ -7,37 +7,40 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.calibration.identification import unidentified
 from hpcolg.calibration.moments import WageCurve
-from hpcolg.calibration.plan import Plan
-from hpcolg.calibration.search import Attempt
+from hpcolg.calibration.problem import CalibrationProblem
+from hpcolg.calibration.search import SearchAttempt
 from hpcolg.results.summary import aligned
 from hpcolg.results.tables import Table, Variable
 
 
 def calibration_tables(
-    plan: Plan, chosen: Attempt, attempts: Sequence[Attempt]
+    problem: CalibrationProblem, chosen: SearchAttempt, attempts: Sequence[SearchAttempt]
 ) -> dict[str, Table]:
     """Targets, parameters, the search, and wage profiles if any are fitted."""
-    best, box = chosen.best, plan.parameters
+    best, box = chosen.best, problem.parameters
     targets = {
-        "wanted": (np.concatenate([target.wanted for target in plan.targets]), "The target"),
+        "wanted": (np.concatenate([target.wanted for target in problem.targets]), "The target"),
         "start": (attempts[0].log[0].moments, "The moment at the first start"),
         "fitted": (best.moments, "The moment at the fitted parameters"),
-        "miss": (best.misses, "The weighted distance whose squares are minimised"),
+        "miss": (best.residuals, "The weighted residual, whose squares are minimised"),
     }
-    slopes = np.eye(len(plan.keys)) if chosen.slopes is None else chosen.slopes
+    jacobian = np.eye(len(problem.keys)) if chosen.jacobian is None else chosen.jacobian
     parameters = {
         "start": (box.values(box.start), "The value at the first start"),
         "fitted": (box.values(best.point), "The fitted value"),
         "low": (box.low, "The lower bound"),
         "high": (box.high, "The upper bound"),
-        "identified": (1.0 - np.any(unidentified(slopes), axis=0), "1 if the targets pin it down"),
+        "identified": (
+            1.0 - np.any(unidentified(jacobian), axis=0),
+            "1 if the targets pin it down",
+        ),
     }
     tables = {
-        "targets": _table({"target": np.array(plan.labels)}, targets),
-        "parameters": _table({"parameter": np.array(plan.keys)}, parameters),
-        "search": _search(plan, attempts),
+        "targets": _table({"target": np.array(problem.labels)}, targets),
+        "parameters": _table({"parameter": np.array(problem.keys)}, parameters),
+        "search": _search(problem, attempts),
     }
-    curves = [(t, own) for t, own in plan.by_target(best.moments) if isinstance(t, WageCurve)]
+    curves = [(t, own) for t, own in problem.by_target(best.moments) if isinstance(t, WageCurve)]
     return tables | ({"wage_profiles": _wage_profiles(curves)} if curves else {})
 
 
@@ -70,18 +73,18 @@ def _table(coords: dict[str, np.ndarray], columns: Mapping[str, tuple[np.ndarray
     return Table(coords, variables)
 
 
-def _search(plan: Plan, attempts: Sequence[Attempt]) -> Table:
+def _search(problem: CalibrationProblem, attempts: Sequence[SearchAttempt]) -> Table:
     log = [trial for attempt in attempts for trial in attempt.log]
     starts = np.repeat(np.arange(len(attempts)), [len(attempt.log) for attempt in attempts])
     purposes = np.array(["step" if trial.is_step else "derivative" for trial in log])
-    sizes = np.array([trial.largest_miss for trial in log])
+    sizes = np.array([trial.largest_residual for trial in log])
     columns = {
         "attempt": (starts, "The start that this transition belongs to, from 0"),
         "purpose": (purposes, "A step of the search, or a part of a derivative"),
-        "largest_miss": (sizes, "The largest miss; NaN without an equilibrium"),
-        "value": (plan.parameters.values(np.array([t.point for t in log])), "The value tried"),
+        "largest_miss": (sizes, "The largest residual; NaN without an equilibrium"),
+        "value": (problem.parameters.values(np.array([t.point for t in log])), "The value tried"),
     }
-    coords = {"transition": np.arange(1, len(log) + 1), "parameter": np.array(plan.keys)}
+    coords = {"transition": np.arange(1, len(log) + 1), "parameter": np.array(problem.keys)}
     return _table(coords, columns)
 
 

@@ -8,8 +8,8 @@ from hpcolg.arrays import Ints
 from hpcolg.calibration.moments import (
     UNITS,
     Average,
-    Group,
     Moment,
+    TargetGroup,
     WageCurve,
     wage_coefficients,
 )
@@ -30,12 +30,12 @@ def find_moments(settings: CalibrationConfig, config: EconomyConfig) -> Iterator
     years = years_in("calibration.years", settings.years, config)
     for name, targets in settings.targets.items():
         n = _position(f"calibration.targets.{name}", name, list(config.regions), "region")
-        yield from _of_group(Group(name, n, slice(None)), targets, years, config)
+        yield from _of_group(TargetGroup(name, n, slice(None)), targets, years, config)
         for kind, own in targets.types.items():
             label = f"{name}.types.{kind}"
             types = list(config.regions[name].types)
             at = _position(f"calibration.targets.{label}", kind, types, "type")
-            yield from _of_group(Group(label, n, slice(at, at + 1)), own, years, config)
+            yield from _of_group(TargetGroup(label, n, slice(at, at + 1)), own, years, config)
 
 
 def years_in(key: str, span: tuple[int, int], config: EconomyConfig) -> Ints:
@@ -54,7 +54,7 @@ def _position(key: str, name: str, known: list[str], what: str) -> int:
 
 
 def _of_group(
-    group: Group, targets: GroupTargets, years: Ints, config: EconomyConfig
+    group: TargetGroup, targets: GroupTargets, years: Ints, config: EconomyConfig
 ) -> Iterator[Moment]:
     key = f"calibration.targets.{group.label}"
     if not any(dict(targets)[name] for name in targets.model_fields_set):
@@ -79,7 +79,7 @@ def _of_group(
 
 
 def _wage_curve(
-    key: str, group: Group, targets: GroupTargets, years: Ints, config: EconomyConfig
+    key: str, group: TargetGroup, targets: GroupTargets, years: Ints, config: EconomyConfig
 ) -> WageCurve:
     degree = len(targets.wage_polynomial or ()) or targets.wage_degree
     youngest, oldest = targets.wage_ages or (0, 200)

@@ -15,7 +15,7 @@ from hpcolg.parallel.library import Library, NoLibraryError, mpi_library
 from hpcolg.parallel.team import SOLO, Team
 
 
-class Finding(NamedTuple):
+class Diagnosis(NamedTuple):
     """A "note" costs speed or rules something out. A "problem" stops this very launch."""
 
     topic: str
@@ -24,14 +24,14 @@ class Finding(NamedTuple):
     remedy: str = ""
 
 
-def findings() -> Iterator[Finding]:
+def diagnose() -> Iterator[Diagnosis]:
     """Each as soon as it is known, since a library that does not suit its launcher may abort."""
     started, library, job = launch(), None, SOLO
     try:
         library = mpi_library()
-        yield Finding("MPI library", "ok", f"{library}{_loaded_from()}")
+        yield Diagnosis("MPI library", "ok", f"{library}{_loaded_from()}")
     except NoLibraryError as error:
-        yield Finding(
+        yield Diagnosis(
             "MPI library",
             "problem" if started.size > 1 else "note",
             f"none can be loaded ({error}), so only one process can run",
@@ -46,14 +46,14 @@ def findings() -> Iterator[Finding]:
             job = whole_job() or SOLO
             nodes = len(set(job.all_gather(socket.gethostname())))
             fact = f"{started.launcher} started {job.size} ranks on {nodes} node{'s' * (nodes > 1)}"
-            yield Finding("Launcher", "ok", fact)
+            yield Diagnosis("Launcher", "ok", fact)
             yield _mpi_threads()
         except InputError as error:
             fact = str(error).removesuffix(f". {MATCH_THEM}")
-            yield Finding("Launcher", "problem", fact, MATCH_THEM)
+            yield Diagnosis("Launcher", "problem", fact, MATCH_THEM)
     for check in (_hdf5, _threads, _cache):
         own = job.all_gather(check(job))
-        yield max(own, key=lambda finding: ("ok", "note", "problem").index(finding.verdict))
+        yield max(own, key=lambda diagnosis: ("ok", "note", "problem").index(diagnosis.verdict))
 
 
 def _mpi_files() -> list[str]:
@@ -74,11 +74,13 @@ def _loaded_from() -> str:
     return "".join(f", from {path}" for path in _mpi_files()[:1])
 
 
-def _launcher_on_path(library: Library) -> Finding:
+def _launcher_on_path(library: Library) -> Diagnosis:
     srun = f"srun --mpi={library.srun_plugin}" if library.srun_plugin else "srun"
     how = f"Check a launch with `mpirun -n 2 hpcolg doctor`, or `{srun} -n 2 hpcolg doctor`."
     if not (mpirun := shutil.which("mpirun")):
-        return Finding("Launcher", "note", "there is no mpirun on PATH", f"Load its module. {how}")
+        return Diagnosis(
+            "Launcher", "note", "there is no mpirun on PATH", f"Load its module. {how}"
+        )
     try:
         asked = subprocess.run([mpirun, "--version"], capture_output=True, timeout=20)
         answer = asked.stdout + asked.stderr
@@ -86,29 +88,29 @@ def _launcher_on_path(library: Library) -> Finding:
         answer = b""
     is_open_mpi = any(word in answer for word in (b"Open MPI", b"OpenRTE", b"open-mpi"))
     if answer and is_open_mpi != (library.vendor == "Open MPI"):
-        return Finding(
+        return Diagnosis(
             "Launcher",
             "note",
             f"{mpirun} does not belong to {library}, and cannot start it",
             "Put that library's mpirun first on PATH, as by activating the environment. To use "
             "the site's MPI, pip uninstall mpich, which hides it.",
         )
-    return Finding("Launcher", "ok", f"none was used; mpirun is {mpirun}", how)
+    return Diagnosis("Launcher", "ok", f"none was used; mpirun is {mpirun}", how)
 
 
-def _doubt_about_srun(library: Library) -> Iterator[Finding]:
+def _doubt_about_srun(library: Library) -> Iterator[Diagnosis]:
     by_srun = "SLURM_STEP_NUM_TASKS" in os.environ and "OMPI_COMM_WORLD_SIZE" not in os.environ
     if by_srun and library.vendor == "Open MPI" and "PMIX_RANK" not in os.environ:
         fact = f"srun offers no PMIx, without which {library} may abort now"
-        yield Finding("Launcher", "note", fact, "Use srun --mpi=pmix, or mpirun.")
+        yield Diagnosis("Launcher", "note", fact, "Use srun --mpi=pmix, or mpirun.")
 
 
-def _mpi_threads() -> Finding:
+def _mpi_threads() -> Diagnosis:
     from hpcolg.parallel.mpi_farm import has_threads
 
     if has_threads():
-        return Finding("MPI threads", "ok", "the first rank can hand out scenarios as it solves")
-    return Finding(
+        return Diagnosis("MPI threads", "ok", "the first rank can hand out scenarios as it solves")
+    return Diagnosis(
         "MPI threads",
         "note",
         "without MPI_THREAD_MULTIPLE, teams may wait for the first one's scenario to end",
@@ -116,22 +118,22 @@ def _mpi_threads() -> Finding:
     )
 
 
-def _hdf5(_job: Team) -> Finding:
+def _hdf5(_job: Team) -> Diagnosis:
     rebuild = "Build h5py again as docs/cluster.md shows, or pip install --force-reinstall h5py."
     try:
         from hpcolg.results.merging import hdf5_versions, is_parallel
     except (ImportError, RuntimeError) as error:
         fact = f"h5py cannot be loaded ({str(error).splitlines()[0]})"
-        return Finding(
+        return Diagnosis(
             "Parallel HDF5", "problem", fact, f"Load its HDF5 and MPI modules. {rebuild}"
         )
     if len(libraries := _mpi_files()) > 1:
         fact = f"h5py and mpi4py load different MPI libraries: {' and '.join(libraries)}"
-        return Finding("Parallel HDF5", "problem", fact, f"Run pip uninstall mpich. {rebuild}")
+        return Diagnosis("Parallel HDF5", "problem", fact, f"Run pip uninstall mpich. {rebuild}")
     if is_parallel():
         fact = f"yes, {hdf5_versions()}: all ranks write a sweep's file through MPI-IO"
-        return Finding("Parallel HDF5", "ok", fact)
-    return Finding(
+        return Diagnosis("Parallel HDF5", "ok", fact)
+    return Diagnosis(
         "Parallel HDF5",
         "note",
         f"no, {hdf5_versions()}: the ranks of one node merge a sweep's shards, into the same file",
@@ -139,7 +141,7 @@ def _hdf5(_job: Team) -> Finding:
     )
 
 
-def _threads(job: Team) -> Finding:
+def _threads(job: Team) -> Diagnosis:
     import numpy  # noqa: F401  (it loads the BLAS that is asked about)
     from threadpoolctl import threadpool_info
 
@@ -148,19 +150,19 @@ def _threads(job: Team) -> Finding:
     neighbours = job.on_this_node().all_gather(frozenset(cores))
     if pool := next((pool for pool in threadpool_info() if pool["num_threads"] > 1), None):
         fact = f"{pool['internal_api']} runs {pool['num_threads']} threads a rank"
-        return Finding("Threads", "note", fact, "Export OMP_NUM_THREADS=1.")
+        return Diagnosis("Threads", "note", fact, "Export OMP_NUM_THREADS=1.")
     crowds = [(len(neighbours), len(frozenset().union(*neighbours)))]
     crowds += [(ranks, len(shared)) for shared, ranks in Counter(neighbours).items()]
     for ranks, room in crowds:
         if ranks > room:
             fact = f"{ranks} ranks share {room} core{'s' * (room > 1)} on {socket.gethostname()}"
-            return Finding("Threads", "note", fact, "Start one rank for each core, or fewer.")
-    return Finding(
+            return Diagnosis("Threads", "note", fact, "Start one rank for each core, or fewer.")
+    return Diagnosis(
         "Threads", "ok", f"one a rank, whatever OMP_NUM_THREADS says; cores here: {crowds[0][1]}"
     )
 
 
-def _cache(_job: Team) -> Finding:
+def _cache(_job: Team) -> Diagnosis:
     from hpcolg.households.shooting import cache
 
     topic, folder = "Kernel cache", cache.folder()
@@ -168,16 +170,16 @@ def _cache(_job: Team) -> Finding:
     is_there = os.path.exists(folder / cache.file_name())
     is_writable = os.path.isdir(nearest) and os.access(nearest, os.W_OK)
     if (is_there or is_writable) and cache.read() is not None:
-        return Finding(topic, "ok", f"ready for this processor; its folder is {folder}")
+        return Diagnosis(topic, "ok", f"ready for this processor; its folder is {folder}")
     state = "damaged" if is_there else "empty"
     if not is_writable:
-        return Finding(
+        return Diagnosis(
             topic,
             "note",
             f"{folder} is {state} and cannot be written, so each node compiles for itself",
             "Set NUMBA_CACHE_DIR to a folder that all nodes can write.",
         )
-    return Finding(
+    return Diagnosis(
         topic,
         "note",
         f"{folder} is {state} for this processor, so the next job compiles first",

@@ -30,7 +30,7 @@ def end_after(error: Exception) -> int:
     if launcher.launch().rank == 0:
         click.echo(message, err=True)
     elif job is None:
-        # Some launchers end all ranks as soon as one fails, so let the first one speak.
+        # Some launchers end all ranks as soon as one fails, so give rank 0 time to print.
         time.sleep(1.0)
     return status
 

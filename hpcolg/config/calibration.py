@@ -43,7 +43,7 @@ class Target(Section):
     """A moment to meet. A plain number stands for `{ value = number }`."""
 
     value: Number = Field(description="The average that is wanted.")
-    weight: Number = Field(1.0, gt=0, le=1e6, description="The factor on this target's miss.")
+    weight: Number = Field(1.0, gt=0, le=1e6, description="The factor on this target's residual.")
     years: Years | None = Field(None, description="In place of calibration.years.")
 
     @model_validator(mode="before")
@@ -71,7 +71,7 @@ class GroupTargets(Section):
     wage_ages: AgeRange | None = Field(
         None, description="The first and last age fitted. By default all those of wage_profile."
     )
-    wage_weight: Number = Field(1.0, gt=0, le=1e6, description="The factor on the wage misses.")
+    wage_weight: Number = Field(1.0, gt=0, le=1e6, description="The factor on the wage residuals.")
     wage_average: Literal["cohorts", "years"] = Field(
         "cohorts",
         description="Whether the model's profile is the mean over the lives of the cohorts that "
@@ -147,7 +147,7 @@ class CalibrationConfig(Section):
         1, ge=1, le=10_000, description="How many searches; all but one start across the bounds."
     )
     tolerance: Number = Field(
-        1e-7, ge=1e-9, le=0.1, description="The largest miss at which the targets count as met."
+        1e-7, ge=1e-9, le=0.1, description="The largest residual at which the targets count as met."
     )
     max_transitions: Whole = Field(
         500, ge=1, description="How many economies one search may solve before it gives up."

@@ -102,7 +102,7 @@ def _listed_or_steps(given: Any) -> Any:
     return given
 
 
-class Sample(Section):
+class SobolSample(Section):
     """A scrambled Sobol sample. More points extend it, and leave the earlier ones as they were."""
 
     count: Whole = Field(ge=1, le=_MOST_POINTS, description="The points. A power of two is best.")
@@ -155,7 +155,7 @@ class Projections(Section):
         return self
 
 
-class Years(Section):
+class KeptYears(Section):
     """Some calendar years."""
 
     first: Year = Field(alias="from", description="The first year.")
@@ -166,7 +166,7 @@ class Years(Section):
 def _listed_years(given: Any) -> Any:
     if not isinstance(given, dict):
         return given
-    years = Years.model_validate(given)
+    years = KeptYears.model_validate(given)
     if years.last < years.first:
         raise ValueError(f"{years.first} is after {years.last}. Give the earlier year first")
     return list(range(years.first, years.last + 1, years.step))
@@ -200,7 +200,7 @@ class SweepConfig(Section):
         (), description="Tables [[scenarios]], each with a name and the dotted keys it changes."
     )
     projections: Projections | None = None
-    sample: Sample | None = None
+    sample: SobolSample | None = None
     grid: Annotated[
         dict[str, Annotated[Any, BeforeValidator(_listed_or_steps)]], _dotted(_is_span)
     ] = Field(

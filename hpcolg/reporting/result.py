@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
-from hpcolg.results import result
+from hpcolg.results.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Result(result.Result):
+class DrawableResult(Result):
     """A run or a sweep. Each of its tables, such as `aggregates`, is an xarray Dataset attribute.
 
     `config` is the resolved config as TOML, and `warnings` are what the run reported.
@@ -27,7 +27,7 @@ class Result(result.Result):
         *,
         years: tuple[int, int] | None = None,
         regions: str | Iterable[str] = (),
-        against: Mapping[str, "Result"] | None = None,
+        against: Mapping[str, Result] | None = None,
         label: str = "this run",
     ) -> "Figure":
         """A figure of `hpcolg report`, such as "interest_rate", as a matplotlib Figure.

@@ -32,7 +32,7 @@ def check_output(
 
 
 def _check_same_kind(path: Path, is_hdf5: bool) -> None:
-    """A slip in -o must not put a result in place of a config or a table, nor the reverse."""
+    """A mistyped -o must not put a result in place of a config or a table, nor the reverse."""
     with contextlib.suppress(OSError), path.open("rb") as file:
         start = file.read(len(_HDF5_SIGNATURE))
         # Under a result's name, anything else is a damaged result.

@@ -1,9 +1,9 @@
 """One job at a time on an output, without file locks, which many cluster file systems lack.
 
 A lease is a file NAME.N.lease, created exclusively. The highest N holds the name. A lease whose
-holder has died is never deleted by the next job, only outnumbered, so of two jobs that find it
-dead only one can succeed it. The holder touches its file every few seconds. On the same machine a
-holder is looked up by its process; from another, it is dead once its file stays untouched.
+holder has died is not deleted: the next job creates N + 1, which only one of two rivals can do.
+The holder touches its file every few seconds. On the same machine a holder is looked up by its
+process id. From another machine, it counts as dead once its file stays untouched.
 """
 
 import contextlib

@@ -20,7 +20,7 @@ from hpcolg.parallel.team import Team
 from hpcolg.results.migration import fill_added_columns
 from hpcolg.results.result import Result
 from hpcolg.results.shards import FAILED, Catalogue, DamagedShardError
-from hpcolg.results.stacking import Slot, Stack
+from hpcolg.results.stacking import RowLayout, Slot
 from hpcolg.results.tables import Variable
 from hpcolg.results.unfinished import Unfinished
 from hpcolg.results.writing import create_group, create_variable, write_header, write_tables
@@ -40,14 +40,14 @@ def hdf5_versions() -> str:
     return f"h5py {h5py.version.version} on HDF5 {h5py.version.hdf5_version}"
 
 
-def uses_mpio(job: Team) -> bool:
+def uses_mpio(ranks: Team) -> bool:
     """Whether these ranks will write through MPI-IO."""
-    return job.size > 1 and is_parallel()
+    return ranks.size > 1 and is_parallel()
 
 
 @contextlib.contextmanager
 def saving(unfinished: Unfinished) -> Iterator[None]:
-    """Turn trouble with the sweep's files into an error that says how to go on."""
+    """Turn a failure of the sweep's files into an error that says how to continue."""
     try:
         yield
     except DamagedShardError as error:
@@ -59,13 +59,13 @@ def saving(unfinished: Unfinished) -> Iterator[None]:
         cause = os.strerror(error.errno) if error.errno else str(error).splitlines()[0]
         raise InputError(
             f"Cannot write {unfinished.output}: {cause}. What is solved stays in "
-            f"{unfinished.folder}. Free some space, or mend that folder's permissions, and run the "
-            "same command again."
+            f"{unfinished.folder}. Free some space, or correct that folder's permissions, and run "
+            "the same command again."
         ) from None
 
 
 def merge(
-    job: Team,
+    ranks: Team,
     unfinished: Unfinished,
     catalogue: Catalogue,
     front: Callable[[], Result],
@@ -75,40 +75,40 @@ def merge(
 
     `front` gives the root the header and the `scenarios` table. `check` may raise to stop early.
     """
-    stack, draft = Stack(catalogue.shapes), unfinished.draft
+    layout, draft = RowLayout(catalogue.shapes), unfinished.draft
 
     def guarded(work: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
         return saving(unfinished)(lambda: work(*arguments))
 
     try:
-        offsets = job.on_root(guarded(lambda: _lay_out(draft, front(), stack)))
-        if uses_mpio(job):
-            file = job.together(guarded(_open_together, draft, job))
+        offsets = ranks.on_root(guarded(lambda: _lay_out(draft, front(), layout)))
+        if uses_mpio(ranks):
+            file = ranks.together(guarded(_open_together, draft, ranks))
             try:
-                job.together(guarded(_fill, job, stack, catalogue, _putting_into(file), check))
+                ranks.together(guarded(_fill, ranks, layout, catalogue, _putting_into(file), check))
             finally:
-                job.together(guarded(_close_together, file))
+                ranks.together(guarded(_close_together, file))
         else:
-            node = job.on_this_node()
-            is_writer = node.share(job.is_root)
-            plainly = guarded(_fill_plainly, node, stack, catalogue, draft, offsets, check)
-            job.together(plainly if is_writer else lambda: None)
-        job.on_root(guarded(_publish, draft, unfinished.target))
+            node = ranks.on_this_node()
+            is_writer = node.share(ranks.is_root)
+            plainly = guarded(_fill_plainly, node, layout, catalogue, draft, offsets, check)
+            ranks.together(plainly if is_writer else lambda: None)
+        ranks.on_root(guarded(_publish, draft, unfinished.target))
     finally:
-        if job.is_root:
+        if ranks.is_root:
             draft.unlink(missing_ok=True)
 
 
-def _lay_out(draft: Path, front: Result, stack: Stack) -> dict[tuple[str, str], int]:
+def _lay_out(draft: Path, front: Result, layout: RowLayout) -> dict[tuple[str, str], int]:
     """Write all but the stacked values, and give the place in the file of each variable."""
     scenarios, offsets = front.tables["scenarios"].coords, {}
     # A new file, in case a killed job still has the old one open.
     draft.unlink(missing_ok=True)
     with draft.open("xb+") as stream, h5py.File(stream, "w", track_order=True) as file:
         write_header(file, front)
-        for name, coords in stack.coords.items():
+        for name, coords in layout.coords.items():
             create_group(file, name, {**scenarios, **coords})
-        for slot in stack.slots:
+        for slot in layout.slots:
             unfilled = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
             unfilled.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
             unfilled.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
@@ -121,13 +121,13 @@ def _lay_out(draft: Path, front: Result, stack: Stack) -> dict[tuple[str, str], 
 
 
 def _fill(
-    writers: Team, stack: Stack, catalogue: Catalogue, put: Put, check: Callable[[], None]
+    writers: Team, layout: RowLayout, catalogue: Catalogue, put: Put, check: Callable[[], None]
 ) -> None:
     """Each writer takes one stretch of scenarios, so that few of them share a disk block."""
     count = len(catalogue.places)
     start, stop = (count * n // writers.size for n in (writers.rank, writers.rank + 1))
-    step = max(1, _BLOCK_BYTES // (8 * stack.width + 64))
-    block = np.empty((min(step, stop - start), stack.width))
+    step = max(1, _BLOCK_BYTES // (8 * layout.width + 64))
+    block = np.empty((min(step, stop - start), layout.width))
     for first in range(start, stop, step):
         check()
         places = catalogue.places[first : min(first + step, stop)]
@@ -136,16 +136,16 @@ def _fill(
             if shapes[n] == FAILED:
                 rows[n] = np.nan
             else:
-                stack.place(rows[n], shapes[n], values)
-        fill_added_columns(stack, rows)
-        for slot in stack.slots:
+                layout.place(rows[n], shapes[n], values)
+        fill_added_columns(layout, rows)
+        for slot in layout.slots:
             if slot.span.stop > slot.span.start:
                 put(slot, first, np.ascontiguousarray(rows[:, slot.span]))
 
 
 def _fill_plainly(
     writers: Team,
-    stack: Stack,
+    layout: RowLayout,
     catalogue: Catalogue,
     draft: Path,
     offsets: Mapping[tuple[str, str], int],
@@ -157,11 +157,11 @@ def _fill_plainly(
             stream.seek(offsets[slot.table, slot.name] + first * values[0].nbytes)
             stream.write(values.data)
 
-        _fill(writers, stack, catalogue, put, check)
+        _fill(writers, layout, catalogue, put, check)
 
 
-def _open_together(draft: Path, job: Any) -> h5py.File:
-    return h5py.File(draft, "r+", driver="mpio", comm=job.comm, locking=False)
+def _open_together(draft: Path, ranks: Any) -> h5py.File:
+    return h5py.File(draft, "r+", driver="mpio", comm=ranks.comm, locking=False)
 
 
 def _putting_into(file: h5py.File) -> Put:

@@ -16,7 +16,7 @@ import numpy as np
 import tomli_w
 
 from hpcolg.arrays import Floats
-from hpcolg.results.stacking import Stack
+from hpcolg.results.stacking import RowLayout
 from hpcolg.results.tables import Table, Variable
 
 BENEFIT_RATIO = "Average pension over average earnings per adult below retirement age"
@@ -47,9 +47,9 @@ def with_added_columns(tables: Mapping[str, Table]) -> Mapping[str, Table]:
     return ChainMap(completed, tables) if completed else tables  # type: ignore[arg-type]
 
 
-def fill_added_columns(stack: Stack, rows: Floats) -> None:
+def fill_added_columns(layout: RowLayout, rows: Floats) -> None:
     """Give scenarios from old shards, in `rows[scenario, cell]`, the benefit ratio of new ones."""
-    spans = {(slot.table, slot.name): slot.span for slot in stack.slots}
+    spans = {(slot.table, slot.name): slot.span for slot in layout.slots}
     for table in ADDED_COLUMNS:
         wanted = [(table, name) for name in ("benefit_ratio", *_PARTS)]
         if all(key in spans for key in wanted):

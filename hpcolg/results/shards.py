@@ -2,7 +2,7 @@
 
 An HDF5 file that is being written does not survive a kill. A shard is a row of entries, each with
 its own checksums, so whatever was written before a kill or a full disk can be read, and nothing
-else is. Each entry is a head, a JSON text and little-endian float64 values. The first entry names
+else is. An entry is a header, a JSON text and little-endian float64 values. The first entry names
 the sweep's inputs. Any other is a scenario, or the shape of the values of scenarios that follow.
 """
 
@@ -27,7 +27,7 @@ SHARD_VERSION = 2
 FAILED = -1  # the shape of a scenario without values
 _INPUTS, _SHAPE = -1, -2  # in place of a scenario's number
 _FIELDS, _CHECKSUM = struct.Struct("<qiiIQII"), struct.Struct("<I")
-_HEAD_BYTES = _FIELDS.size + _CHECKSUM.size
+_HEADER_BYTES = _FIELDS.size + _CHECKSUM.size
 # The most work that a node's crash can undo. A killed process loses nothing that it wrote.
 _SYNC_SECONDS = 30.0
 _PLACE = np.dtype(
@@ -38,7 +38,7 @@ _PLACE = np.dtype(
 )
 
 
-class Record(NamedTuple):
+class ScenarioRecord(NamedTuple):
     """One scenario's outcome. `shape` describes its values; it is empty if the scenario failed."""
 
     scenario: int
@@ -52,7 +52,7 @@ class DamagedShardError(Exception):
     """An entry is cut short, or is not as it was written."""
 
 
-class _Head(NamedTuple):
+class _EntryHeader(NamedTuple):
     scenario: int
     shape: int
     passes: int
@@ -63,7 +63,7 @@ class _Head(NamedTuple):
 
 
 @dataclass
-class Contents:
+class ShardContents:
     """What a shard holds. `header` is empty if even that is unreadable."""
 
     path: Path
@@ -79,7 +79,7 @@ class Contents:
         void = np.fromiter(map(is_void, places["scenario"].tolist()), bool, len(places))
         self.places, self.forgotten = bytearray(places[~void].tobytes()), int(void.sum())
 
-    def note(self, head: _Head, offset: int) -> None:
+    def note(self, head: _EntryHeader, offset: int) -> None:
         """Remember where a scenario lies."""
         place = (head.scenario, offset, 0, head.shape, head.passes, head.text_bytes > 0)
         self.places += np.array(place, _PLACE).tobytes()
@@ -90,13 +90,13 @@ class ShardWriter:
 
     def __init__(self, path: Path, inputs: dict[str, str]) -> None:
         header = {"version": SHARD_VERSION, "hpcolg": __version__, "inputs": inputs}
-        self.contents = Contents(path, header)
+        self.contents = ShardContents(path, header)
         self._file = path.open("xb", buffering=0)
         self._numbers = {"": FAILED}
         self._synced = time.monotonic()
         self._write(_INPUTS, FAILED, 0, json.dumps(header))
 
-    def append(self, record: Record) -> None:
+    def append(self, record: ScenarioRecord) -> None:
         """Hand a scenario to the operating system."""
         if record.shape not in self._numbers:
             self._write(_SHAPE, FAILED, 0, record.shape)
@@ -116,10 +116,12 @@ class ShardWriter:
             if sync:
                 os.fsync(self._file.fileno())
 
-    def _write(self, number: int, shape: int, passes: int, text: str, values: bytes = b"") -> _Head:
+    def _write(
+        self, number: int, shape: int, passes: int, text: str, values: bytes = b""
+    ) -> _EntryHeader:
         encoded = text.encode()
         sizes = len(encoded), len(values)
-        head = _Head(number, shape, passes, *sizes, zlib.crc32(encoded), zlib.crc32(values))
+        head = _EntryHeader(number, shape, passes, *sizes, zlib.crc32(encoded), zlib.crc32(values))
         fields = _FIELDS.pack(*head)
         rest = memoryview(b"".join([fields, _CHECKSUM.pack(zlib.crc32(fields)), encoded, values]))
         while rest:
@@ -134,12 +136,12 @@ def _checked(file: BinaryIO, size: int, checksum: int) -> bytes:
     return content
 
 
-def _head_and_text(file: BinaryIO) -> tuple[_Head, str]:
-    packed = file.read(_HEAD_BYTES)
+def _head_and_text(file: BinaryIO) -> tuple[_EntryHeader, str]:
+    packed = file.read(_HEADER_BYTES)
     fields = packed[: _FIELDS.size]
-    if len(packed) < _HEAD_BYTES or packed[_FIELDS.size :] != _CHECKSUM.pack(zlib.crc32(fields)):
+    if len(packed) < _HEADER_BYTES or packed[_FIELDS.size :] != _CHECKSUM.pack(zlib.crc32(fields)):
         raise DamagedShardError(file.name)
-    head = _Head(*_FIELDS.unpack(fields))
+    head = _EntryHeader(*_FIELDS.unpack(fields))
     return head, _checked(file, head.text_bytes, head.text_checksum).decode()
 
 
@@ -159,9 +161,9 @@ def read_header(path: Path) -> dict[str, Any]:
     return header
 
 
-def scan_shard(path: Path) -> Contents:
+def scan_shard(path: Path) -> ShardContents:
     """Check every entry, up to the first that is damaged."""
-    contents = Contents(path, read_header(path))
+    contents = ShardContents(path, read_header(path))
     if not contents.header:
         contents.damaged = True
         return contents
@@ -186,7 +188,7 @@ class Catalogue:
     Shapes are numbered by the first scenario that has them, so nothing depends on who solved what.
     """
 
-    def __init__(self, shards: Sequence[Contents]) -> None:
+    def __init__(self, shards: Sequence[ShardContents]) -> None:
         self._paths = [shard.path for shard in shards]
         numbers: dict[str, int] = {}
         parts = [np.empty(0, _PLACE)]
@@ -226,7 +228,7 @@ class Catalogue:
         for n, head, _, file in self._entries(places):
             yield n, np.frombuffer(_checked(file, head.value_bytes, head.value_checksum), "<f8")
 
-    def _entries(self, places: np.ndarray) -> Iterator[tuple[int, _Head, str, BinaryIO]]:
+    def _entries(self, places: np.ndarray) -> Iterator[tuple[int, _EntryHeader, str, BinaryIO]]:
         for shard in np.unique(places["shard"]):
             path = self._paths[shard]
             with contextlib.ExitStack() as stack:

@@ -1,4 +1,4 @@
-"""Lay the tables of many scenarios over each other, although their coordinates may differ.
+"""Stack the tables of many scenarios, although their coordinates may differ.
 
 A scenario's tables travel as one flat array and a shape: a JSON text that gives each table's
 coordinates, and each variable's dimensions, units and description, in the order of the array.
@@ -50,7 +50,7 @@ def _describe(table: Table) -> dict[str, Any]:
 
 
 class Slot(NamedTuple):
-    """A variable's place in a row of the stack. `dims` and `shape` leave out the scenario."""
+    """A variable's place in a row. `dims` and `shape` leave out the scenario."""
 
     table: str
     name: str
@@ -61,7 +61,7 @@ class Slot(NamedTuple):
     span: slice
 
 
-class Stack:
+class RowLayout:
     """The union of some shapes. A row holds one scenario, with NaN for all that it lacks."""
 
     def __init__(self, shapes: Sequence[str]) -> None:

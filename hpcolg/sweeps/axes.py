@@ -10,7 +10,7 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.config.document import split_key
-from hpcolg.config.sweep import Projections, Range, Sample, Steps, SweepConfig, join_key
+from hpcolg.config.sweep import Projections, Range, SobolSample, Steps, SweepConfig, join_key
 from hpcolg.errors import InputError
 
 _SOBOL_BLOCK = 2**12
@@ -18,7 +18,7 @@ _MEASURES = ("population", "survival", "mortality", "fertility")
 
 
 @dataclass(frozen=True)
-class Axis:
+class SweepAxis:
     """`level(n)` gives the dotted keys that the n-th level sets, as the job wrote them."""
 
     kind: str
@@ -28,7 +28,7 @@ class Axis:
     names: tuple[str, ...] = ()
 
 
-def job_axes(job: SweepConfig, regions: Sequence[str]) -> Iterator[Axis]:
+def job_axes(job: SweepConfig, regions: Sequence[str]) -> Iterator[SweepAxis]:
     """From the slowest to the fastest. `regions` are the base's."""
     if job.scenarios:
         changes = [{k: v for k, v in own.items() if k != "name"} for own in job.scenarios]
@@ -36,18 +36,20 @@ def job_axes(job: SweepConfig, regions: Sequence[str]) -> Iterator[Axis]:
     if job.projections:
         yield from _projections(job.projections, regions)
     if job.sample:
-        yield Axis("sample", job.sample.count, tuple(job.sample.ranges), _sobol(job.sample))
+        yield SweepAxis("sample", job.sample.count, tuple(job.sample.ranges), _sobol(job.sample))
     for key, values in job.grid.items():
         yield _stepped(key, values) if isinstance(values, Steps) else _listed("grid", key, values)
 
 
-def _listed(kind: str, key: str, values: Sequence[Any]) -> Axis:
-    return Axis(kind, len(values), (key,), lambda n: {key: values[n]})
+def _listed(kind: str, key: str, values: Sequence[Any]) -> SweepAxis:
+    return SweepAxis(kind, len(values), (key,), lambda n: {key: values[n]})
 
 
-def _tabled(kind: str, changes: Sequence[Mapping[str, Any]], names: tuple[str, ...] = ()) -> Axis:
+def _tabled(
+    kind: str, changes: Sequence[Mapping[str, Any]], names: tuple[str, ...] = ()
+) -> SweepAxis:
     keys = tuple(dict.fromkeys(key for own in changes for key in own))
-    return Axis(kind, len(changes), keys, changes.__getitem__, names)
+    return SweepAxis(kind, len(changes), keys, changes.__getitem__, names)
 
 
 def _data_key(given: str, regions: Sequence[str]) -> str:
@@ -63,7 +65,7 @@ def _data_key(given: str, regions: Sequence[str]) -> str:
     return join_key(["regions", region[0], "demography", measure])
 
 
-def _projections(projections: Projections, regions: Sequence[str]) -> Iterator[Axis]:
+def _projections(projections: Projections, regions: Sequence[str]) -> Iterator[SweepAxis]:
     if files := projections.files:
         yield _tabled("files", [{_data_key(k, regions): v for k, v in f.items()} for f in files])
     if projections.variants:
@@ -71,10 +73,10 @@ def _projections(projections: Projections, regions: Sequence[str]) -> Iterator[A
     if projections.draws:
         seed = {} if projections.seed is None else {"projection.seed": projections.seed}
         keys = ("projection.draw", *seed)
-        yield Axis("draws", projections.draws, keys, lambda n: {"projection.draw": n, **seed})
+        yield SweepAxis("draws", projections.draws, keys, lambda n: {"projection.draw": n, **seed})
 
 
-def _stepped(key: str, steps: Steps) -> Axis:
+def _stepped(key: str, steps: Steps) -> SweepAxis:
     step = (steps.last - steps.first) / (steps.count - 1)
     whole = steps.first.is_integer() and step.is_integer()
     largest = max(abs(steps.first), abs(steps.last), 1e-300)
@@ -85,10 +87,10 @@ def _stepped(key: str, steps: Steps) -> Axis:
         value = round(steps.first + n * step, digits) + 0.0
         return {key: int(value) if whole else value}
 
-    return Axis("grid", steps.count, (key,), level)
+    return SweepAxis("grid", steps.count, (key,), level)
 
 
-def _sobol(sample: Sample) -> Callable[[int], dict[str, float]]:
+def _sobol(sample: SobolSample) -> Callable[[int], dict[str, float]]:
     @functools.cache
     def generator() -> Any:
         from scipy.stats import qmc

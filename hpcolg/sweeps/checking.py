@@ -23,10 +23,7 @@ def check_sweep(
     drawn = {key for axis in plan.axes if axis.kind == "sample" for key in axis.keys}
     status = sweep.tables["scenarios"]["status"]
     for n in wanted:
-        if not 0 <= n < len(status):
-            raise InputError(
-                f"This sweep has no scenario {n}. They run from 0 to {len(status) - 1}."
-            )
+        plan.require(n)
     chosen = sorted(set(wanted)) or range(len(status))
     solved = [n for n in chosen if status[n] == "solved"]
     mine, said_at = Findings(), time.monotonic()

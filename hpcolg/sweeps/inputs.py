@@ -6,9 +6,10 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+from hpcolg.config.job import texts_in
 from hpcolg.errors import InputError
 from hpcolg.parallel.team import Team
-from hpcolg.sweeps.plan import Plan, texts_in
+from hpcolg.sweeps.plan import SweepPlan
 
 _NAMES = {
     "job": "the job, or --set,",
@@ -38,25 +39,25 @@ def _content(path: str) -> str:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from None
 
 
-class Inputs:
+class InputDigests:
     """Digests of the job, its base and their data files. All ranks make this together.
 
     Values count, and comments, folders and dates do not: a sweep may be moved, and then continued.
     """
 
-    def __init__(self, plan: Plan, job: Team) -> None:
+    def __init__(self, plan: SweepPlan, ranks: Team) -> None:
         table = {key: own for key, own in plan.sources.job.table.items() if key != "base"}
         # By the name that the job or the base gives them.
-        self._in_base = job.on_root(lambda: _files(plan, plan.sources.base.table, {}))
-        self._in_job = job.on_root(lambda: _files(plan, table, plan.sources.anchors))
+        self._in_base = ranks.on_root(lambda: _files(plan, plan.sources.base.table, {}))
+        self._in_job = ranks.on_root(lambda: _files(plan, table, plan.sources.anchors))
         self._always = [*self._in_base.values(), *self._named([plan.job.set, plan.job.calibration])]
         self.paths = [*self._in_base.values(), *self._in_job.values()]
-        self._stamps = job.on_root(lambda: {path: _stamp(path) for path in self.paths})
+        self._stamps = ranks.on_root(lambda: {path: _stamp(path) for path in self.paths})
         points = [axis.level(0) for axis in plan.axes if axis.kind == "sample"]
         self.digests = {
             "job": _digest(table),
             "base": _digest(plan.sources.base.table),
-            "data": _digest(job.map(_content, self.paths)),
+            "data": _digest(ranks.map(_content, self.paths)),
             "sample": _digest([[f"{value:.9g}" for value in own.values()] for own in points]),
         }
 
@@ -82,7 +83,7 @@ class InputChangedError(InputError):
     """This stops the sweep, where any other error in a scenario only fails that scenario."""
 
 
-def _files(plan: Plan, table: Any, anchors: Mapping[str, str]) -> dict[str, str]:
+def _files(plan: SweepPlan, table: Any, anchors: Mapping[str, str]) -> dict[str, str]:
     folder = plan.sources.base.folder
     paths = {t: anchors.get(t) or str(folder / os.path.expanduser(t)) for t in texts_in(table)}
     return {text: path for text, path in paths.items() if os.path.isfile(path)}

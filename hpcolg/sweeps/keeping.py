@@ -27,7 +27,11 @@ def kept_tables(tables: Mapping[str, Table], keep: Keep) -> dict[str, Table]:
 
 
 def _names(tables: Mapping[str, Table], name: str, keep: Keep) -> tuple[str, ...]:
-    """Beside `types`, the names that it had first do not by themselves cut another table down."""
+    """The variables to keep; none means all.
+
+    A job that keeps `types` may name a variable that only that table had in format 1. Such a name
+    alone does not cut another table down.
+    """
     own = tables[name].variables.keys() & set(keep.variables)
     is_whole = "types" in (keep.tables or ()) and own <= ADDED_COLUMNS.get(name, set())
     return () if is_whole else keep.variables
@@ -55,8 +59,8 @@ def _cut(table: Table, names: tuple[str, ...], wanted: Mapping[str, tuple[object
     return Table({dim: labels for dim, labels in coords.items() if dim in used}, variables)
 
 
-class Offer:
-    """What some scenarios have to keep. It tells a misspelt name from one that only some have."""
+class AvailableNames:
+    """The names in some scenarios' results, to tell a misspelt name from one that few have."""
 
     def __init__(self, keep: Keep) -> None:
         self._keep = keep

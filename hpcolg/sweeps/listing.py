@@ -14,8 +14,8 @@ from hpcolg.models import AnyConfig
 from hpcolg.results.result import Result
 from hpcolg.results.shards import FAILED, Catalogue
 from hpcolg.results.tables import Table, Variable
-from hpcolg.sweeps.axes import Axis
-from hpcolg.sweeps.plan import Plan, as_written, value_at
+from hpcolg.sweeps.axes import SweepAxis
+from hpcolg.sweeps.plan import SweepPlan, as_written, value_at
 from hpcolg.sweeps.progress import counted
 
 FITTED = "fitted."
@@ -60,8 +60,8 @@ class _Notes:
         self.fitted, self.texts = fitted, np.array(list(numbers), object)
 
 
-def front_matter(
-    plan: Plan, config: AnyConfig, digests: dict[str, str], catalogue: Catalogue
+def sweep_header(
+    plan: SweepPlan, config: AnyConfig, digests: dict[str, str], catalogue: Catalogue
 ) -> Result:
     """A sweep's result without its stacked tables. `config` is the base's."""
     notes = _Notes(catalogue)
@@ -91,12 +91,14 @@ def front_matter(
     return Result(config.model, config.to_toml(), tables, tuple(warnings), "sweep", texts)
 
 
-def _columns(plan: Plan, catalogue: Catalogue, notes: _Notes) -> Iterator[tuple[str, Variable]]:
+def _columns(
+    plan: SweepPlan, catalogue: Catalogue, notes: _Notes
+) -> Iterator[tuple[str, Variable]]:
     def looked_up(values: np.ndarray, at: Callable[[Ints], Any], about: str) -> Variable:
         column = _Column(values.dtype, plan.count, lambda scenarios: values[at(scenarios)])
         return Variable(("scenario",), column, "", about)
 
-    def along(axis: Axis, stride: int, values: np.ndarray, about: str) -> Variable:
+    def along(axis: SweepAxis, stride: int, values: np.ndarray, about: str) -> Variable:
         return looked_up(values, lambda scenarios: scenarios // stride % axis.size, about)
 
     is_failed = (catalogue.places["shape"] == FAILED).view(np.int8)
@@ -118,7 +120,7 @@ def _columns(plan: Plan, catalogue: Catalogue, notes: _Notes) -> Iterator[tuple[
     yield "warnings", looked_up(notes.texts, notes.warnings.take, "What its run reported, by line")
 
 
-def _by_level(axis: Axis, key: str, default: Any) -> np.ndarray:
+def _by_level(axis: SweepAxis, key: str, default: Any) -> np.ndarray:
     """A key's value at each level: numbers if all are, or else text."""
     values = [axis.level(level).get(key, default) for level in range(axis.size)]
     if all(type(value) is int and abs(value) < 2**63 for value in values):
@@ -137,7 +139,9 @@ def _warnings(notes: _Notes) -> Iterator[str]:
         )
 
 
-def _summary(plan: Plan, failed: np.ndarray, passes: np.ndarray, notes: _Notes) -> Iterator[str]:
+def _summary(
+    plan: SweepPlan, failed: np.ndarray, passes: np.ndarray, notes: _Notes
+) -> Iterator[str]:
     solved = int((~failed).sum())
     effort = f", in {passes.sum() / solved:.1f} passes each on average" if passes.any() else ""
     yield (

@@ -5,39 +5,22 @@ import json
 import math
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from hpcolg.config.document import UNSET, Document, read_document, split_key
+from hpcolg.config.document import UNSET, Document, split_key
 from hpcolg.config.frames import abridged
+from hpcolg.config.job import JobSources, read_job, with_base
 from hpcolg.config.section import validate
-from hpcolg.config.shipped import shipped_files
 from hpcolg.config.sweep import SweepConfig, join_key
 from hpcolg.errors import InputError
 from hpcolg.sweeps.axes import job_axes
 
-_DATA_FILE = re.compile(r"\.(csv|tsv|txt|dat|gz|zip|xlsx?)$", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Sources:
-    """All that was read to make a plan. The root reads it, and shares it."""
-
-    job: Document
-    base: Document  # as in its file
-    # The absolute path for each file name in the job, since those are relative to the job's folder.
-    anchors: Mapping[str, str]
-
-
-def read_job(name: str | os.PathLike[str]) -> Document:
-    """A file, or an example of either kind."""
-    return read_document(name, "configs" if os.fspath(name) in shipped_files("configs") else "jobs")
-
 
 def read_sources(
     name: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None
-) -> Sources:
+) -> JobSources:
     """Read a job and its base. `overrides` change the base, as the job's `[set]` does."""
     job = read_job(name)
     if "base" not in job.table and {"regions", "model", "time"} & set(job.table):
@@ -53,22 +36,7 @@ def read_sources(
         files = [each for own in config.projections.files for each in _matching(own, job)]
         projections = {**job.table["projections"], "files": files}
         job = replace(job, table={**job.table, "projections": projections})
-    beside = job.folder / os.path.expanduser(config.base)
-    is_preset = config.base in shipped_files("configs") and not os.path.isfile(beside)
-    try:
-        base = read_document(shipped_files("configs")[config.base] if is_preset else beside)
-    except InputError as error:
-        raise InputError(f"{job.origin}: base: {error}") from None
-    base = replace(base, origin=config.base, folder=job.folder if is_preset else base.folder)
-
-    anchors = {}
-    for text in texts_in({key: own for key, own in job.table.items() if key != "base"}):
-        own, bases = (folder / os.path.expanduser(text) for folder in (job.folder, base.folder))
-        # A word such as "medium" or "Australia/New Zealand" must stay a word.
-        is_found = os.path.isfile(own) and ("." in text or "/" in text)
-        if is_found or (_DATA_FILE.search(text) and not os.path.isfile(bases)):
-            anchors[text] = os.path.abspath(own)
-    return Sources(job, base, anchors)
+    return with_base(job)
 
 
 def _matching(files: dict[str, Any], job: Document) -> list[dict[str, Any]]:
@@ -99,15 +67,6 @@ def _naturally(name: str) -> list[Any]:
     return [int(part) if n % 2 else part for n, part in enumerate(re.split("([0-9]+)", name))]
 
 
-def texts_in(value: Any) -> Iterator[str]:
-    """Every text in a TOML value, at any depth."""
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, Mapping | list | tuple):
-        for inner in value.values() if isinstance(value, Mapping) else value:
-            yield from texts_in(inner)
-
-
 def value_at(document: Document, key: str) -> Any:
     """The value of a dotted key, or None."""
     value: Any = document.table
@@ -130,17 +89,13 @@ def _inline(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False, default=str)
 
 
-class Plan:
+class SweepPlan:
     """All combinations of the axes' levels, numbered from 0 with the last axis fastest."""
 
-    def __init__(self, sources: Sources) -> None:
+    def __init__(self, sources: JobSources) -> None:
         self.sources, self.origin = sources, sources.job.origin
         self.job = validate(SweepConfig, sources.job)
-        base = replace(sources.base, origin=f"{self.origin}: base {sources.base.origin}")
-        if self.job.calibration is not None:
-            calibration = self._anchored(self.job.calibration)
-            base = replace(base, table={**base.table, "calibration": calibration})
-        self.base = base.with_overrides(self._anchored(self.job.set))
+        self.base = sources.changed_base(self.job.set)
         regions = self.base.table.get("regions")
         try:
             self.axes = tuple(job_axes(self.job, list(regions) if type(regions) is dict else []))
@@ -148,6 +103,13 @@ class Plan:
             raise InputError(f"{self.origin}: {error}") from None
         self.count = math.prod(axis.size for axis in self.axes)
         self._refuse_overlaps()
+
+    def require(self, scenario: int) -> None:
+        """Refuse a number that is not a scenario's."""
+        if not 0 <= scenario < self.count:
+            raise InputError(
+                f"This sweep has no scenario {scenario}. They run from 0 to {self.count - 1}."
+            )
 
     def levels(self, scenario: int) -> list[int]:
         """A scenario's level on each axis."""
@@ -180,19 +142,12 @@ class Plan:
         about = ", ".join(shown[:6]) + ", ..." * (len(shown) > 6)
         base = replace(self.base, origin=f"{self.origin}, scenario {scenario} ({about})")
         changes = {
-            key: self._anchored(value)
+            key: self.sources.anchored(value)
             for key, value in overrides.items()
             # In a grid, "unset" also stands for a base that lacks the key anyway.
             if not (value == UNSET and key in self.job.grid and value_at(base, key) is None)
         }
         return base.with_overrides(changes)
-
-    def _anchored(self, value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: self._anchored(inner) for key, inner in value.items()}
-        if isinstance(value, list):
-            return [self._anchored(inner) for inner in value]
-        return self.sources.anchors.get(value, value) if isinstance(value, str) else value
 
     def _refuse_overlaps(self) -> None:
         """A key is set in the order of the axes, so a later one would undo an earlier one."""

@@ -31,7 +31,7 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
-class Progress:
+class SweepProgress:
     """On a terminal, one line that is redrawn. In a log, whole lines that grow further apart."""
 
     def __init__(self, total: int, done_before: int, failed_before: int) -> None:

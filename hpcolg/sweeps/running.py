@@ -18,15 +18,22 @@ from hpcolg.results.lease import Lease
 from hpcolg.results.merging import merge, saving, uses_mpio
 from hpcolg.results.migration import may_hold_old_reforms, restated
 from hpcolg.results.reading import sweep_texts
-from hpcolg.results.shards import FAILED, Catalogue, Contents, ShardWriter, read_header, scan_shard
+from hpcolg.results.shards import (
+    FAILED,
+    Catalogue,
+    ShardContents,
+    ShardWriter,
+    read_header,
+    scan_shard,
+)
 from hpcolg.results.unfinished import BusyError, Part, Unfinished
 from hpcolg.sweeps import validation
-from hpcolg.sweeps.listing import front_matter
-from hpcolg.sweeps.progress import Progress, counted, duration, file_size
-from hpcolg.sweeps.session import Session
+from hpcolg.sweeps.listing import sweep_header
+from hpcolg.sweeps.progress import SweepProgress, counted, duration, file_size
+from hpcolg.sweeps.session import SweepSession
 
 
-class Outcome(NamedTuple):
+class SweepStatus(NamedTuple):
     """How a sweep, or a part of one, ended."""
 
     summary: str
@@ -35,31 +42,31 @@ class Outcome(NamedTuple):
 
 
 @dataclass
-class Sweep:
+class SweepRunner:
     """All ranks make one and call `run`. They all return, or all raise the same HpcolgError."""
 
-    session: Session
+    session: SweepSession
     output: Path
     replace: bool = False
 
     def __post_init__(self) -> None:
-        self._job, self._plan = self.session.job, self.session.plan
+        self._ranks, self._plan = self.session.ranks, self.session.plan
         self._unfinished = Unfinished(self.output)
         self._writer: ShardWriter | None = None
 
-    def run(self, part: Part) -> Outcome:
+    def run(self, part: Part) -> SweepStatus:
         """Do a part, or the whole. The part that finishes last also merges."""
-        job, say = self._job, self.session.say
+        ranks, say = self._ranks, self.session.say
         self._check_output()
-        if outcome := job.on_root(self._finished):
+        if outcome := ranks.on_root(self._finished):
             say(f"{self.output} already holds this sweep.")
-            job.on_root(self._tidy)
+            ranks.on_root(self._remove_leftovers)
             return outcome
         self.session.check_quickly()
         outcome = self._attempt(part)
         if part.of == 1:
             return outcome
-        if not job.on_root(saving(self._unfinished)(lambda: self._unfinished.mark_done(part))):
+        if not ranks.on_root(saving(self._unfinished)(lambda: self._unfinished.mark_done(part))):
             say(f"Part {part.number} is done. The last part to finish will write {self.output}.")
             return outcome
         try:
@@ -68,21 +75,20 @@ class Sweep:
             say(f"Part {part.number} is done. Another job will write {self.output}.")
             return outcome
 
-    def rehearse(self) -> None:
+    def check_only(self) -> None:
         """Refuse the output as `run` would, and write nothing."""
         self._check_output()
-        self._job.on_root(self._finished)
-        self._foreign(self._job.on_root(self._unfinished.shards))
+        self._ranks.on_root(self._finished)
+        self._of_other_inputs(self._ranks.on_root(self._unfinished.shards))
 
     def _check_output(self) -> None:
-        job = self._plan.sources.job
-        inputs = [*self.session.inputs.paths, job.origin, *map(str, job.files())]
-        self._job.on_root(lambda: check_output(self.output, inputs, is_hdf5=True))
+        inputs = [*self.session.inputs.paths, *self._plan.sources.paths()]
+        self._ranks.on_root(lambda: check_output(self.output, inputs, is_hdf5=True))
 
-    def _attempt(self, part: Part) -> Outcome:
-        job, scenarios = self._job, part.scenarios(self._plan.count)
+    def _attempt(self, part: Part) -> SweepStatus:
+        ranks, scenarios = self._ranks, part.scenarios(self._plan.count)
         with self._claimed(part):
-            if outcome := job.on_root(self._finished):
+            if outcome := ranks.on_root(self._finished):
                 return outcome
             shards = self._earlier_shards(part)
             before = Catalogue(shards)
@@ -90,10 +96,10 @@ class Sweep:
             if done := len(scenarios) - len(pending):
                 self.session.say(f"Found {done:,} of {counted(len(scenarios), 'scenario')} done.")
             if len(pending):
-                shards += self._solve(pending, part, Progress(len(scenarios), done, failed))
+                shards += self._solve(pending, part, SweepProgress(len(scenarios), done, failed))
             catalogue = Catalogue(shards)
             try:
-                job.together(self.session.alarm.check)
+                ranks.together(self.session.alarm.check)
                 if part.of == 1:
                     return self._merge(catalogue)
             except StoppedError as stop:
@@ -101,7 +107,7 @@ class Sweep:
                 raise StoppedError(f"Saved {saved:,} of {len(scenarios):,}. {stop}") from None
         failed = catalogue.failures(scenarios)
         tally = f"{len(scenarios) - failed:,} solved; {failed:,} failed."
-        return Outcome(f"Part {part.number}/{part.of}: {tally}", [], failed)
+        return SweepStatus(f"Part {part.number}/{part.of}: {tally}", [], failed)
 
     @contextlib.contextmanager
     def _claimed(self, part: Part) -> Iterator[None]:
@@ -112,10 +118,10 @@ class Sweep:
             leases.append(self._unfinished.lease(part, self.session.say))
 
         try:
-            self._job.on_root(claim)
+            self._ranks.on_root(claim)
             yield
         except InputError:
-            # A job that was refused must not stand in the way of its mended self.
+            # A job that was refused must leave no shard that would block the corrected job.
             if self._writer and not self._writer.contents.places:
                 self._writer.contents.path.unlink(missing_ok=True)
             raise
@@ -128,14 +134,16 @@ class Sweep:
                 lease.release()
                 self._unfinished.remove_if_empty()
 
-    def _finished(self) -> Outcome | None:
+    def _finished(self) -> SweepStatus | None:
         """The outcome in the output, if that holds this very sweep."""
         texts = sweep_texts(self.output)
-        if texts is None or self._is_foreign(json.loads(texts.get("inputs", "{}")), "holds a"):
+        if texts is None or self._has_other_inputs(
+            json.loads(texts.get("inputs", "{}")), "holds a"
+        ):
             return None
-        return Outcome(texts["summary"], texts["warnings"].splitlines(), int(texts["failed"]))
+        return SweepStatus(texts["summary"], texts["warnings"].splitlines(), int(texts["failed"]))
 
-    def _is_foreign(self, digests: dict[str, str], state: str) -> bool:
+    def _has_other_inputs(self, digests: dict[str, str], state: str) -> bool:
         changed = self.session.inputs.difference(digests)
         if changed and not self.replace:
             raise InputError(
@@ -144,7 +152,7 @@ class Sweep:
             )
         return bool(changed)
 
-    def _tidy(self) -> None:
+    def _remove_leftovers(self) -> None:
         """A job may have been killed between writing the output and deleting its shards."""
         if not self._unfinished.folder.is_dir():
             return
@@ -155,17 +163,17 @@ class Sweep:
                 self._unfinished.remove()
                 lease.release()
 
-    def _foreign(self, shards: list[Path]) -> set[Path]:
+    def _of_other_inputs(self, shards: list[Path]) -> set[Path]:
         """The shards of other inputs, which only --replace may discard."""
-        headers = self._job.map(saving(self._unfinished)(read_header), shards)
+        headers = self._ranks.map(saving(self._unfinished)(read_header), shards)
         return {
             path
             for path, header in zip(shards, headers, strict=True)
-            if header and self._is_foreign(header["inputs"], "has an unfinished")
+            if header and self._has_other_inputs(header["inputs"], "has an unfinished")
         }
 
-    def _scanned(self, path: Path) -> Contents:
-        """What a shard holds, but for scenarios whose reform has been corrected since."""
+    def _scanned(self, path: Path) -> ShardContents:
+        """What a shard holds, except the scenarios whose reform has been corrected since."""
         contents, plan = scan_shard(path), self._plan
 
         def is_outdated(scenario: int) -> bool:
@@ -177,24 +185,24 @@ class Sweep:
             contents.forget(is_outdated)
         return contents
 
-    def _earlier_shards(self, part: Part) -> list[Contents]:
-        job, unfinished, say = self._job, self._unfinished, self.session.say
-        paths = job.on_root(unfinished.shards)
-        foreign = self._foreign(paths)
+    def _earlier_shards(self, part: Part) -> list[ShardContents]:
+        ranks, unfinished, say = self._ranks, self._unfinished, self.session.say
+        paths = ranks.on_root(unfinished.shards)
+        obsolete = self._of_other_inputs(paths)
 
         @saving(unfinished)
         def begin() -> None:
-            for path in foreign:
+            for path in obsolete:
                 path.unlink(missing_ok=True)
-            if foreign:
+            if obsolete:
                 unfinished.discard("*.done")
             unfinished.discard(unfinished.draft.name)
-            # From here on, the folder says whose it is.
+            # The shard's header records which inputs the folder belongs to.
             self._open_shard(part)
 
-        job.on_root(begin)
-        own = [path for path in paths if path not in foreign and part.may_be_in(path)]
-        shards = job.map(saving(unfinished)(self._scanned), own)
+        ranks.on_root(begin)
+        own = [path for path in paths if path not in obsolete and part.may_be_in(path)]
+        shards = ranks.map(saving(unfinished)(self._scanned), own)
         if damaged := sum(shard.damaged for shard in shards):
             say(f"Note: found {counted(damaged, 'shard')} cut or damaged. What is lost is redone.")
         if outdated := sum(shard.forgotten for shard in shards):
@@ -206,17 +214,22 @@ class Sweep:
 
     def _open_shard(self, part: Part) -> ShardWriter:
         if self._writer is None:
-            path = self._unfinished.new_shard(part, self._job.rank)
+            path = self._unfinished.new_shard(part, self._ranks.rank)
             self._writer = ShardWriter(path, self.session.inputs.digests)
         return self._writer
 
-    def _solve(self, pending: Ints, part: Part, progress: Progress) -> list[Contents]:
+    def _solve(self, pending: Ints, part: Part, progress: SweepProgress) -> list[ShardContents]:
         """Solve until nothing is pending or a signal comes, and give the new shards."""
-        session, job, team, alarm = self.session, self._job, self.session.team, self.session.alarm
+        session, ranks, team, alarm = (
+            self.session,
+            self._ranks,
+            self.session.team,
+            self.session.alarm,
+        )
         if not validation.is_checked_whole(self._plan):
             session.say(f"Validating {counted(len(pending), 'scenario')}.")
-            validation.check_each(self._plan, pending, job, alarm.check)
-        solver, troubles = session.solver, list[HpcolgError]()
+            validation.check_each(self._plan, pending, ranks, alarm.check)
+        solver, errors = session.solver, list[HpcolgError]()
 
         def work(task: int) -> bool:
             try:
@@ -227,53 +240,53 @@ class Sweep:
             except StoppedError:
                 pass
             except HpcolgError as error:
-                troubles.append(error)
+                errors.append(error)
             return True
 
         def finish() -> None:
             if self._writer:
                 with saving(self._unfinished):
                     # A merge that follows at once syncs its own file.
-                    self._writer.close(sync=bool(alarm or troubles) or part.of > 1)
-            if troubles:
-                raise troubles[0]
+                    self._writer.close(sync=bool(alarm or errors) or part.of > 1)
+            if errors:
+                raise errors[0]
 
         teams = f" in teams of {team.size}" * (team.size > 1)
-        ranks = counted(job.size, "rank")
-        session.say(f"Solving {counted(len(pending), 'scenario')} on {ranks}{teams}.")
+        size = counted(ranks.size, "rank")
+        session.say(f"Solving {counted(len(pending), 'scenario')} on {size}{teams}.")
         started = time.perf_counter()
         progress.start()
         try:
-            farm(job, team, len(pending), work, lambda: bool(alarm or troubles), progress)
+            farm(ranks, team, len(pending), work, lambda: bool(alarm or errors), progress)
         finally:
             progress.clear()
-        job.together(finish)
-        if not any(job.all_gather(bool(alarm))):
+        ranks.together(finish)
+        if not any(ranks.all_gather(bool(alarm))):
             session.say(f"Solving took {duration(time.perf_counter() - started)}.")
-        written = job.all_gather(self._writer.contents if self._writer else None)
+        written = ranks.all_gather(self._writer.contents if self._writer else None)
         return [contents for contents in written if contents]
 
-    def _merge(self, catalogue: Catalogue) -> Outcome:
-        session, job, started = self.session, self._job, time.perf_counter()
+    def _merge(self, catalogue: Catalogue) -> SweepStatus:
+        session, ranks, started = self.session, self._ranks, time.perf_counter()
         assert len(catalogue.places) == self._plan.count
         config, digests = session.base_config, session.inputs.digests
         merge(
-            job,
+            ranks,
             self._unfinished,
             catalogue,
-            lambda: front_matter(self._plan, config, digests, catalogue),
+            lambda: sweep_header(self._plan, config, digests, catalogue),
             session.alarm.check,
         )
 
-        def finish() -> Outcome | None:
+        def finish() -> SweepStatus | None:
             if self._writer:
                 self._writer.close(sync=False)
             self._unfinished.remove()
-            size, how = file_size(self.output.stat().st_size), " by MPI-IO" * uses_mpio(job)
+            size, how = file_size(self.output.stat().st_size), " by MPI-IO" * uses_mpio(ranks)
             took = duration(time.perf_counter() - started)
             session.say(f"Wrote {self.output} ({size}){how} in {took}.")
             return self._finished()
 
-        outcome = job.on_root(finish)
+        outcome = ranks.on_root(finish)
         assert outcome and outcome.failed == (catalogue.places["shape"] == FAILED).sum()
         return outcome

@@ -1,9 +1,7 @@
-"""One team's way from a scenario's number to its record."""
+"""Solve a scenario on one team, and make its record."""
 
 import traceback
-from collections import ChainMap
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,12 +10,12 @@ from hpcolg.errors import HpcolgError, NoEquilibriumError
 from hpcolg.parallel.signals import Alarm, StoppedError
 from hpcolg.parallel.team import Team
 from hpcolg.results.result import Result
-from hpcolg.results.shards import Record
+from hpcolg.results.shards import ScenarioRecord
 from hpcolg.results.stacking import Flattener
 from hpcolg.results.tables import Table
-from hpcolg.sweeps.inputs import InputChangedError, Inputs
-from hpcolg.sweeps.keeping import Offer, kept_tables
-from hpcolg.sweeps.plan import Plan
+from hpcolg.sweeps.inputs import InputChangedError, InputDigests
+from hpcolg.sweeps.keeping import AvailableNames, kept_tables
+from hpcolg.sweeps.plan import SweepPlan
 from hpcolg.sweeps.validation import along_axes, is_calibrated
 
 # How many levels of an axis are tried in search of a table that the base lacks.
@@ -31,7 +29,12 @@ class ScenarioSolver:
     does not depend on which team solves it, or on what that team solved before."""
 
     def __init__(
-        self, plan: Plan, inputs: Inputs, base: models.AnyEconomy, team: Team, alarm: Alarm
+        self,
+        plan: SweepPlan,
+        inputs: InputDigests,
+        base: models.AnyEconomy,
+        team: Team,
+        alarm: Alarm,
     ) -> None:
         self._plan, self._inputs, self._base, self._team = plan, inputs, base, team
         # The ranks of a team get signals at different moments, so only a lone one can break off.
@@ -44,7 +47,7 @@ class ScenarioSolver:
         except NoEquilibriumError as error:
             self.base_failure = str(error)
 
-    def record(self, scenario: int) -> Record | None:
+    def record(self, scenario: int) -> ScenarioRecord | None:
         """Solve a scenario. The team's root gets its record, even if it failed."""
         try:
             result, fitted = self._solve(scenario)
@@ -63,17 +66,19 @@ class ScenarioSolver:
             return self._failure(scenario, f"A fault in hpcolg, in {place}: {error!r}. Report it.")
         passes = len(result.tables["history"].coords["pass"]) if "history" in result.tables else 0
         notes = {"warnings": result.warnings, "fitted": fitted}
-        return Record(scenario, shape, values, passes, {k: v for k, v in notes.items() if v})
+        return ScenarioRecord(
+            scenario, shape, values, passes, {k: v for k, v in notes.items() if v}
+        )
 
     def check_keep(self) -> None:
-        """Refuse names in `[keep]` that the results will not have. Mostly the base shows that."""
-        offer = Offer(self._plan.job.keep)
+        """Refuse names in `[keep]` that the results will not have. The base often settles it."""
+        available = AvailableNames(self._plan.job.keep)
         for scenario in [None, *dict.fromkeys(along_axes(self._plan, _TRIED_LEVELS))]:
-            if self._team.share(offer.suffices):
+            if self._team.share(available.suffices):
                 return
             if tables := self._tables(scenario):
-                offer.add(tables)
-        self._team.on_root(lambda: offer.require(self._plan.origin))
+                available.add(tables)
+        self._team.on_root(lambda: available.require(self._plan.origin))
 
     def _tables(self, scenario: int | None) -> Mapping[str, Table] | None:
         try:
@@ -101,15 +106,10 @@ class ScenarioSolver:
             raise
         team.together(lambda: self._inputs.require_unchanged(overrides))
         result = models.solve(economy, team, self._progress, self._warm_start, scan=True)
-        if not (result and fit):
-            return result, {}
-        tables = ChainMap(dict(fit.tables), result.tables)  # type: ignore[arg-type]
-        return replace(
-            result, tables=tables, warnings=(*fit.warnings, *result.warnings)
-        ), fit.values
+        return (fit.added_to(result), fit.values) if result and fit else (result, {})
 
-    def _failure(self, scenario: int, reason: str) -> Record | None:
+    def _failure(self, scenario: int, reason: str) -> ScenarioRecord | None:
         # The table already says which scenario this is.
         reason = reason.replace(f"{self._plan.document(scenario).origin}: ", "")
-        record = Record(scenario, "", np.empty(0), 0, {"reason": reason})
+        record = ScenarioRecord(scenario, "", np.empty(0), 0, {"reason": reason})
         return record if self._team.is_root else None

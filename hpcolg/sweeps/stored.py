@@ -1,4 +1,4 @@
-"""What a sweep's file says of its own making."""
+"""Rebuild a sweep's plan and scenarios from its file."""
 
 import json
 from dataclasses import replace
@@ -8,31 +8,29 @@ import numpy as np
 
 from hpcolg import models
 from hpcolg.config.document import Document, parse_document, toml_text
+from hpcolg.config.job import JobSources
 from hpcolg.errors import InputError
 from hpcolg.results.migration import ADDED_COLUMNS, OLD_REFORMS, restated
 from hpcolg.results.result import Result
 from hpcolg.results.tables import Table
 from hpcolg.sweeps.listing import FITTED, column_name
-from hpcolg.sweeps.plan import Plan, Sources
+from hpcolg.sweeps.plan import SweepPlan
 from hpcolg.sweeps.validation import is_calibrated, without_calibration
 
 
-def stored_plan(sweep: Result) -> Plan:
+def stored_plan(sweep: Result) -> SweepPlan:
     """The plan of a sweep. Neither its job file nor its base need still exist."""
     places = json.loads(sweep.texts["places"])
     folder = Path(places["folder"])
     job = parse_document(sweep.texts["job"], sweep.source.name if sweep.source else "job", folder)
     base = parse_document(sweep.texts["base"], places["base"], folder)
-    return Plan(Sources(job, base, places["anchors"]))
+    return SweepPlan(JobSources(job, base, places["anchors"]))
 
 
 def scenario_document(sweep: Result, scenario: int) -> Document:
     """A scenario's config, with any fitted values. It names the data files where they were."""
     plan, columns = stored_plan(sweep), sweep.tables["scenarios"].variables
-    if not 0 <= scenario < plan.count:
-        raise InputError(
-            f"This sweep has no scenario {scenario}. They run from 0 to {plan.count - 1}."
-        )
+    plan.require(scenario)
 
     def stored(key: str) -> float:
         value: float = columns[column_name(key)].values[scenario].item()
@@ -43,11 +41,11 @@ def scenario_document(sweep: Result, scenario: int) -> Document:
     document = plan.document(scenario, plan.overrides(scenario) | sampled)
     if not is_calibrated(document):
         return document
-    from hpcolg.calibration.plan import plan_calibration
+    from hpcolg.calibration.problem import parse_calibration
 
     if columns["status"].values[scenario] != "solved":
         return without_calibration(document)
-    free = plan_calibration(document).parameters
+    free = parse_calibration(document).parameters
     return free.document_with({key: stored(FITTED + key) for key in free.keys})
 
 

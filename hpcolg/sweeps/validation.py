@@ -9,8 +9,8 @@ from hpcolg import models
 from hpcolg.config.document import Document, split_key
 from hpcolg.errors import InputError
 from hpcolg.parallel.team import Team
-from hpcolg.sweeps.axes import Axis
-from hpcolg.sweeps.plan import Plan
+from hpcolg.sweeps.axes import SweepAxis
+from hpcolg.sweeps.plan import SweepPlan
 
 # Every rank keeps about 150 bytes for each scenario while it merges.
 MOST_SCENARIOS = 10**8
@@ -27,14 +27,14 @@ def spread(count: int, most: int) -> list[int]:
     return [n * (count - 1) // (most - 1) for n in range(most)]
 
 
-def along_axes(plan: Plan, most: int) -> Iterator[int]:
+def along_axes(plan: SweepPlan, most: int) -> Iterator[int]:
     """Scenarios that differ from the first on one axis, with every named scenario among them."""
     for n, axis in enumerate(plan.axes):
         for level in spread(axis.size, axis.size if axis.names else most):
             yield plan.number([level * (other == n) for other in range(len(plan.axes))])
 
 
-def _corners(plan: Plan) -> Iterator[int]:
+def _corners(plan: SweepPlan) -> Iterator[int]:
     """Combinations of the axes' ends, where two keys are most likely to clash."""
     ends = itertools.product(*({0, axis.size - 1} for axis in plan.axes))
     return map(plan.number, itertools.islice(ends, _PARSED))
@@ -50,7 +50,7 @@ def without_calibration(document: Document) -> Document:
     return document.with_overrides({"calibration": None}) if is_calibrated(document) else document
 
 
-def check_quickly(plan: Plan, job: Team, check: Callable[[], None]) -> None:
+def check_quickly(plan: SweepPlan, ranks: Team, check: Callable[[], None]) -> None:
     """Validate each axis by itself, and build the economy once for each source of data.
 
     Unless the job itself lists very many files or scenarios, this is quick at any size.
@@ -61,21 +61,21 @@ def check_quickly(plan: Plan, job: Team, check: Callable[[], None]) -> None:
             f"{MOST_SCENARIOS:,}. Thin the grid, or use [sample]."
         )
     parsed = {*along_axes(plan, _PARSED), *spread(plan.count, _PARSED), *_corners(plan)}
-    check_each(plan, sorted(parsed) if plan.count > _PARSED else range(plan.count), job, check)
+    check_each(plan, sorted(parsed) if plan.count > _PARSED else range(plan.count), ranks, check)
     built = {*along_axes(plan, 2), *spread(plan.count, _BUILT), *_sources_of_data(plan)}
 
     def build(scenario: int) -> None:
         models.load(without_calibration(plan.document(scenario)))
 
-    _dealt(build, sorted(built), job, check)
+    _on_all_ranks(build, sorted(built), ranks, check)
 
 
-def is_checked_whole(plan: Plan) -> bool:
+def is_checked_whole(plan: SweepPlan) -> bool:
     """Whether `check_quickly` leaves no scenario out."""
     return plan.count <= _PARSED
 
 
-def check_each(plan: Plan, scenarios: Any, job: Team, check: Callable[[], None]) -> None:
+def check_each(plan: SweepPlan, scenarios: Any, ranks: Team, check: Callable[[], None]) -> None:
     """Validate the config of each of a sequence of scenarios. The ranks share them."""
     varied = {key for axis in plan.axes if not axis.names for key in axis.keys}
 
@@ -84,38 +84,38 @@ def check_each(plan: Plan, scenarios: Any, job: Team, check: Callable[[], None])
         if not is_calibrated(document):
             models.parse(document)
             return
-        from hpcolg.calibration.plan import plan_calibration
+        from hpcolg.calibration.problem import parse_calibration
 
-        if fitted := sorted(varied.intersection(plan_calibration(document).keys)):
+        if fitted := sorted(varied.intersection(parse_calibration(document).keys)):
             raise InputError(
                 f"{plan.origin}: {fitted[0]} is both varied and calibrated, so varying it would "
                 "only move the start of the search. Keep one of them."
             )
 
-    _dealt(parse, scenarios, job, check)
+    _on_all_ranks(parse, scenarios, ranks, check)
 
 
-def _dealt(
-    work: Callable[[int], None], scenarios: Sequence[int], job: Team, check: Callable[[], None]
+def _on_all_ranks(
+    work: Callable[[int], None], scenarios: Sequence[int], ranks: Team, check: Callable[[], None]
 ) -> None:
     """In rounds, so that one rank's error does not wait for all the work of the others."""
 
     def own_share(first: int) -> None:
-        for scenario in scenarios[first + job.rank : first + _PARSED * job.size : job.size]:
+        for scenario in scenarios[first + ranks.rank : first + _PARSED * ranks.size : ranks.size]:
             check()
             work(int(scenario))
 
-    for first in range(0, len(scenarios), _PARSED * job.size):
-        job.together(functools.partial(own_share, first))
+    for first in range(0, len(scenarios), _PARSED * ranks.size):
+        ranks.together(functools.partial(own_share, first))
 
 
-def _sources_of_data(plan: Plan) -> Iterator[int]:
+def _sources_of_data(plan: SweepPlan) -> Iterator[int]:
     """All combinations of the levels that choose data. Random draws and samples read no more."""
     levels = [range(axis.size if _chooses_data(plan, axis) else 1) for axis in plan.axes]
     return map(plan.number, itertools.product(*levels))
 
 
-def _chooses_data(plan: Plan, axis: Axis) -> bool:
+def _chooses_data(plan: SweepPlan, axis: SweepAxis) -> bool:
     if axis.kind != "grid":
         return axis.kind not in ("draws", "sample")
     values, parts = plan.job.grid[axis.keys[0]], split_key(axis.keys[0])

@@ -12,13 +12,13 @@ from hpcolg import InputError
 from hpcolg.config.shipped import shipped_files
 from hpcolg.parallel.team import SOLO
 from hpcolg.sweeps import validation
-from hpcolg.sweeps.plan import Plan, read_sources, value_at
+from hpcolg.sweeps.plan import SweepPlan, read_sources, value_at
 
 BETA = '[grid]\n"preferences.beta" = [0.98, 0.99]\n'
 
 
 def plan_of(folder, text):
-    return Plan(read_sources(write_job(folder, text)))
+    return SweepPlan(read_sources(write_job(folder, text)))
 
 
 def test_all_axes_combine_with_the_last_key_fastest(tmp_path):
@@ -53,7 +53,7 @@ def test_a_huge_grid_takes_no_memory(tmp_path):
     job = write_job(tmp_path, "\n".join(f"grid.{key} = {span}" for key in keys))
     sources = read_sources(job)
     tracemalloc.start()
-    plan = Plan(sources)
+    plan = SweepPlan(sources)
     last_but_one = plan.overrides(plan.count - 2)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
@@ -115,7 +115,7 @@ def test_files_are_relative_to_the_job_and_patterns_sort_by_number(tmp_path):
         'base = "../economy.toml"\n'
         'projections.files = ["p2.csv", { population = "p*.csv", us.survival = "s*.csv" }]'
     )
-    plan = Plan(read_sources(folder / "job.toml"))
+    plan = SweepPlan(read_sources(folder / "job.toml"))
     tables = [value_at(plan.document(n), "regions.us.demography") for n in range(plan.count)]
     assert [(table["population"], table.get("survival")) for table in tables] == [
         (f"{folder}/p2.csv", None),
@@ -213,6 +213,6 @@ def test_a_bad_source_of_data_is_found_at_any_level(tmp_path):
 
 @pytest.mark.parametrize("name", [n for n in shipped_files("jobs") if "calibrate-" not in n])
 def test_shipped_jobs_are_valid(name):
-    plan = Plan(read_sources(name))
+    plan = SweepPlan(read_sources(name))
     validation.check_each(plan, validation.spread(plan.count, 16), SOLO, lambda: None)
     assert plan.count == 1000 if name == "projections" else plan.count > 1

@@ -15,7 +15,7 @@ import hpcolg as api
 from hpcolg import models
 from hpcolg.config.shipped import shipped_files
 from hpcolg.sweeps import solving
-from hpcolg.sweeps.progress import Progress, duration, file_size
+from hpcolg.sweeps.progress import SweepProgress, duration, file_size
 from hpcolg.sweeps.stored import scenario_document, scenario_result
 
 MIXED = f"""
@@ -231,7 +231,7 @@ def test_a_dry_run_foretells_the_size_and_writes_nothing(tmp_path, whole):
 def test_progress_in_a_log_is_whole_lines_that_thin_out(monkeypatch, capsys):
     now = [0.0]
     monkeypatch.setattr("hpcolg.sweeps.progress.time.monotonic", lambda: now[0])
-    progress = Progress(total=4000, done_before=400, failed_before=1)
+    progress = SweepProgress(total=4000, done_before=400, failed_before=1)
     for now[0] in range(3600):
         progress(now[0], now[0] // 2)
     lines = capsys.readouterr().err.split("\n")

@@ -10,8 +10,8 @@ import pytest
 
 from hpcolg.results import lease
 from hpcolg.results.lease import HeldError, Lease
-from hpcolg.results.shards import Catalogue, Record, ShardWriter, scan_shard
-from hpcolg.results.stacking import Flattener, Stack
+from hpcolg.results.shards import Catalogue, ScenarioRecord, ShardWriter, scan_shard
+from hpcolg.results.stacking import Flattener, RowLayout
 from hpcolg.results.tables import Table, Variable
 
 
@@ -20,7 +20,9 @@ def shard(tmp_path):
     """A shard, and its length after each of its scenarios."""
     writer, ends = ShardWriter(tmp_path / "a.shard", {}), []
     for n, shape in enumerate(["one", "", "two", "one"]):
-        writer.append(Record(n, shape, np.full(len(shape), n + 0.5), n, {"reason": "é" * n}))
+        writer.append(
+            ScenarioRecord(n, shape, np.full(len(shape), n + 0.5), n, {"reason": "é" * n})
+        )
         ends.append(os.path.getsize(tmp_path / "a.shard"))
     writer.close(sync=False)
     return tmp_path / "a.shard", np.array(ends)
@@ -59,15 +61,15 @@ def test_every_value_keeps_its_labels_in_a_stack(seed):
             )
         scenarios.append(Table(coords, variables))
     flat = [flatten({"table": table}) for table in scenarios]
-    stack = Stack([shape for shape, _ in flat])
+    layout = RowLayout([shape for shape, _ in flat])
     for n, table in enumerate(scenarios):
-        row = np.zeros(stack.width)
-        stack.place(row, n, flat[n][1])
+        row = np.zeros(layout.width)
+        layout.place(row, n, flat[n][1])
         found, expected = {}, {}
-        for slot in stack.slots:
+        for slot in layout.slots:
             for index, value in np.ndenumerate(row[slot.span].reshape(slot.shape)):
                 labels = {
-                    d: stack.coords["table"][d][i] for d, i in zip(slot.dims, index, strict=True)
+                    d: layout.coords["table"][d][i] for d, i in zip(slot.dims, index, strict=True)
                 }
                 if not np.isnan(value):
                     found[slot.name, labels.get("type", "all"), labels["year"], labels["age"]] = (

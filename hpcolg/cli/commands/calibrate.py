@@ -1,7 +1,6 @@
 """hpcolg calibrate"""
 
 import time
-from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -33,7 +32,7 @@ def calibrate(
     from hpcolg import models
     from hpcolg.calibration import fit as fitting
     from hpcolg.calibration.job import fitted_config, read_calibration
-    from hpcolg.calibration.plan import plan_calibration
+    from hpcolg.calibration.problem import parse_calibration
     from hpcolg.calibration.tables import side_by_side
     from hpcolg.config.document import Document, parse_assignments
     from hpcolg.results.atomic import replacing
@@ -41,7 +40,7 @@ def calibrate(
 
     def read() -> Document:
         document, sources = read_calibration(config, parse_assignments(assignments))
-        plan_calibration(document)
+        parse_calibration(document)
         inputs = [*sources, *map(str, document.files())]
         if output:
             check_result_output(output, inputs, is_hdf5=False)
@@ -55,7 +54,7 @@ def calibrate(
     fit = fitting.calibrate(
         document,
         team,
-        lambda count, miss: say(team, f"Transition {count}: largest miss {miss:.1e}"),
+        lambda count, largest: say(team, f"Transition {count}: largest residual {largest:.1e}"),
     )
     ranks = f" on {team.size} ranks" if team.size > 1 else ""
     seconds = time.perf_counter() - started
@@ -69,16 +68,15 @@ def calibrate(
 
     def write() -> None:
         assert result is not None
-        warnings = (*fit.warnings, *result.warnings)
+        run = fit.added_to(result)
         if output:
             with replacing(output) as draft:
                 draft.write_text(fitted_config(fit), "utf-8")
             say(team, f"Wrote {output}.")
         if result_file:
-            tables = {**result.tables, **fit.tables}
-            replace(result, tables=tables, warnings=warnings).save(result_file)
+            run.save(result_file)
             say(team, f"Wrote {result_file}.")
-        for warning in warnings:
+        for warning in run.warnings:
             say(team, f"Warning: {warning}")
 
     team.on_root(write)

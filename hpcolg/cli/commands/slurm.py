@@ -18,8 +18,9 @@ def _checked_kind(source: str, assignments: tuple[str, ...], calibrate: bool) ->
     """The command that a file is for, and its scenarios. Mistakes show now, not after the queue."""
     from hpcolg import models
     from hpcolg.config.document import parse_assignments, read_document
+    from hpcolg.config.job import read_job
     from hpcolg.parallel.team import SOLO
-    from hpcolg.sweeps.plan import Plan, read_job, read_sources
+    from hpcolg.sweeps.plan import SweepPlan, read_sources
     from hpcolg.sweeps.validation import check_quickly, is_calibrated
 
     overrides, document = parse_assignments(assignments), read_job(source)
@@ -28,14 +29,14 @@ def _checked_kind(source: str, assignments: tuple[str, ...], calibrate: bool) ->
         raise InputError(f"{source} is a sweep. Remove --calibrate, and give it a [calibration].")
     if not is_sweep and (calibrate or is_calibrated(document)):
         from hpcolg.calibration.job import read_calibration
-        from hpcolg.calibration.plan import plan_calibration
+        from hpcolg.calibration.problem import parse_calibration
 
-        plan_calibration(read_calibration(source, overrides)[0])
+        parse_calibration(read_calibration(source, overrides)[0])
         return "calibrate", 1
     if not is_sweep and "base" not in document.table:
         models.load(read_document(source).with_overrides(overrides))
         return "run", 1
-    plan = Plan(read_sources(source, overrides))
+    plan = SweepPlan(read_sources(source, overrides))
     check_quickly(plan, SOLO, lambda: None)
     return "sweep", plan.count
 

@@ -64,20 +64,20 @@ def sweep(
         from hpcolg.parallel.farm import form_teams
         from hpcolg.results.unfinished import Part
         from hpcolg.sweeps.estimate import estimate
-        from hpcolg.sweeps.plan import Plan, read_sources
-        from hpcolg.sweeps.running import Sweep
-        from hpcolg.sweeps.session import Session
+        from hpcolg.sweeps.plan import SweepPlan, read_sources
+        from hpcolg.sweeps.running import SweepRunner
+        from hpcolg.sweeps.session import SweepSession
 
         share, team = Part(*_part(part)), form_teams(ranks, team_size)
-        plan = Plan(ranks.on_root(lambda: read_sources(job, parse_assignments(assignments))))
-        session = Session(plan, ranks, team, alarm, functools.partial(say, ranks))
+        plan = SweepPlan(ranks.on_root(lambda: read_sources(job, parse_assignments(assignments))))
+        session = SweepSession(plan, ranks, team, alarm, functools.partial(say, ranks))
         if output is None or dry_run:
             if output:
-                Sweep(session, output, replace).rehearse()
+                SweepRunner(session, output, replace).check_only()
             lines = list(estimate(session))
             ranks.on_root(lambda: click.echo("\n".join(lines)))
             return
-        outcome = Sweep(session, output, replace).run(share)
+        outcome = SweepRunner(session, output, replace).run(share)
     if ranks.is_root:
         click.echo(outcome.summary)
     for warning in outcome.warnings:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from hpcolg.arrays import Floats
-from hpcolg.calibration.plan import Plan
+from hpcolg.calibration.problem import CalibrationProblem
 from hpcolg.calibration.samples import (
     Sample,
     along_transition,
@@ -27,14 +27,14 @@ from hpcolg.parallel.team import SOLO
 _LOOSEST = 1e-10
 
 
-class Model:
-    """Solves on this rank alone. Moments are NaN without an equilibrium, and `trouble` says why."""
+class MomentSolver:
+    """Solves on this rank. Without an equilibrium, moments are NaN and `last_failure` says why."""
 
-    def __init__(self, plan: Plan, demographies: Mapping[str, Demography]) -> None:
-        self.plan, self.demographies = plan, demographies
+    def __init__(self, problem: CalibrationProblem, demographies: Mapping[str, Demography]) -> None:
+        self.problem, self.demographies = problem, demographies
         self.warm_start: Solution | None = None
         self.steady: SteadyState | None = None
-        self.trouble = ""
+        self.last_failure = ""
 
     def along_transition(self, point: Floats, keep: bool) -> Floats:
         """`[moment]`. With `keep`, later solves start from this one."""
@@ -48,7 +48,7 @@ class Model:
 
     def in_steady_state(self, point: Floats) -> Floats:
         """`[moment]` in the steady state of the scaling iteration."""
-        settings, entry_age = self.plan.settings, self.plan.config.ages.entry
+        settings, entry_age = self.problem.settings, self.problem.config.ages.entry
         year = settings.steady_state_year or sum(settings.years) // 2
         try:
             self.steady = state = steady_state_of(self._economy(point), year, self.steady)
@@ -57,24 +57,26 @@ class Model:
         return self._moments({n: in_steady_state(state, n, entry_age) for n in self._regions()})
 
     def _economy(self, point: Floats) -> Economy:
-        config = parse_economy(self.plan.parameters.document_at(point))
-        tolerance = min(config.solver.tolerance, _LOOSEST, self.plan.settings.tolerance / 100)
+        config = parse_economy(self.problem.parameters.document_at(point))
+        tolerance = min(config.solver.tolerance, _LOOSEST, self.problem.settings.tolerance / 100)
         solver = config.solver.model_copy(update={"tolerance": tolerance})
         # Targets are those of the baseline.
         config = config.model_copy(update={"solver": solver, "reform": None})
-        same = _demographic(config) == _demographic(self.plan.config)
+        same = _demographic(config) == _demographic(self.problem.config)
         return build_economy(config, self.demographies if same else build_demographies(config))
 
     def _regions(self) -> set[int]:
-        return {target.group.region for target in self.plan.targets}
+        return {target.group.region for target in self.problem.targets}
 
     def _moments(self, samples: Mapping[int, Sample]) -> Floats:
         with np.errstate(all="ignore"):
-            return np.concatenate([t.measure(samples[t.group.region]) for t in self.plan.targets])
+            return np.concatenate(
+                [t.measure(samples[t.group.region]) for t in self.problem.targets]
+            )
 
     def _failed(self, error: HpcolgError) -> Floats:
-        self.trouble = str(error)
-        return np.full(len(self.plan.labels), np.nan)
+        self.last_failure = str(error)
+        return np.full(len(self.problem.labels), np.nan)
 
 
 def _demographic(config: EconomyConfig) -> Sequence[object]:

@@ -5,7 +5,7 @@ import pytest
 from support import ROOT, made_up_document
 
 from hpcolg.calibration.job import read_calibration
-from hpcolg.calibration.plan import plan_calibration
+from hpcolg.calibration.problem import parse_calibration
 from hpcolg.calibration.wage_file import read_wages
 from hpcolg.errors import InputError
 
@@ -19,7 +19,7 @@ WAGES = {"wage_polynomial": [0.1054, -0.0017, 7.83e-6], "wage_ages": [23, 60]}
 
 def plan(changes, economy=None):
     changes = {f"calibration.{key}": value for key, value in changes.items()}
-    return plan_calibration(made_up_document({"calibration": TABLE} | changes | (economy or {})))
+    return parse_calibration(made_up_document({"calibration": TABLE} | changes | (economy or {})))
 
 
 @pytest.mark.parametrize(
@@ -73,10 +73,10 @@ def test_keys_need_no_quotes_and_bounds_may_be_ends_that_a_key_excludes():
     np.testing.assert_allclose(found.parameters.values(found.parameters.start), [0.95, 0.37])
 
 
-def test_the_length_of_the_wage_misses_is_the_gap_between_the_curves():
+def test_the_length_of_the_wage_residuals_is_the_gap_between_the_curves():
     found, other = plan({"targets.home": WAGES}), np.array([0.1, -0.0016, 7e-6])
     gap = np.polyval([*(other - WAGES["wage_polynomial"])[::-1], 0], np.arange(23, 61))
-    assert np.linalg.norm(found.misses(other)) == pytest.approx(gap.std())
+    assert np.linalg.norm(found.residuals(other)) == pytest.approx(gap.std())
 
 
 def test_a_job_names_its_files_from_its_own_folder(tmp_path):
@@ -85,7 +85,7 @@ def test_a_job_names_its_files_from_its_own_folder(tmp_path):
         'base = "us"\n[set]\npreferences.sigma = 3\n[calibration]\nyears = [1960, 2004]\n'
         'parameters.preferences.beta = [0.9, 1.1]\ntargets.us.wage_profile = "wages.csv"\n'
     )
-    found = plan_calibration(read_calibration(str(tmp_path / "job.toml"), {})[0])
+    found = parse_calibration(read_calibration(str(tmp_path / "job.toml"), {})[0])
     assert found.config.preferences.sigma == 3
     assert found.targets[0].ages.tolist() == [25, 35, 45, 55]
 
@@ -105,7 +105,7 @@ def test_a_job_names_its_files_from_its_own_folder(tmp_path):
 def test_a_job_that_is_no_calibration(tmp_path, text, message):
     (tmp_path / "job.toml").write_text(text)
     with pytest.raises(InputError, match=message):
-        plan_calibration(read_calibration(str(tmp_path / "job.toml"), {})[0])
+        parse_calibration(read_calibration(str(tmp_path / "job.toml"), {})[0])
 
 
 @pytest.mark.parametrize(
@@ -153,7 +153,7 @@ def test_wages_that_cannot_be_read(tmp_path, text, message):
 
 def test_a_job_of_the_first_release_is_still_valid():
     job = ROOT / "tests" / "formats" / "calibration-1.toml"
-    assert plan_calibration(read_calibration(str(job), {})[0]).labels == [
+    assert parse_calibration(read_calibration(str(job), {})[0]).labels == [
         *("us.average_hours", "us.capital_output_ratio", "us.wage_polynomial.1"),
         "us.types.able.relative_wage",
     ]

@@ -7,7 +7,7 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.calibration.moments import Moment
-from hpcolg.calibration.parameters import Parameters, find_parameters
+from hpcolg.calibration.parameters import ParameterBox, find_parameters
 from hpcolg.calibration.targets import find_moments, years_in
 from hpcolg.config.calibration import Calibrating, CalibrationConfig
 from hpcolg.config.document import Document
@@ -21,12 +21,12 @@ KEY = "calibration"
 
 
 @dataclass(frozen=True)
-class Plan:
-    """What to move and what to meet. Arrays `[moment]` list each target's moments in turn."""
+class CalibrationProblem:
+    """The parameters and the targets. Arrays `[moment]` list each target's moments in turn."""
 
     settings: CalibrationConfig
     config: EconomyConfig  # at its own values
-    parameters: Parameters
+    parameters: ParameterBox
     targets: Sequence[Moment]
 
     @property
@@ -40,27 +40,27 @@ class Plan:
         return [label for target in self.targets for label in target.labels]
 
     @property
-    def spare_moments(self) -> int:
+    def excess_moments(self) -> int:
         """How many more moments there are than parameters."""
         return len(self.labels) - len(self.keys)
 
     @property
-    def scales(self) -> bool:
+    def uses_scaling(self) -> bool:
         """Whether the search begins with the scaling iteration."""
-        return self.settings.method != "least-squares" and not self.spare_moments
+        return self.settings.method != "least-squares" and not self.excess_moments
 
     def by_target(self, moments: Floats) -> list[tuple[Moment, Floats]]:
         """Each target with its part of `[moment]`."""
         ends = np.cumsum([len(target.wanted) for target in self.targets])
         return list(zip(self.targets, np.split(moments, ends[:-1]), strict=True))
 
-    def misses(self, moments: Floats) -> Floats:
+    def residuals(self, moments: Floats) -> Floats:
         """`[moment]`: what the search brings to zero. It is NaN where a moment is out of range."""
         with np.errstate(all="ignore"):
-            return np.concatenate([target.miss(own) for target, own in self.by_target(moments)])
+            return np.concatenate([target.residual(own) for target, own in self.by_target(moments)])
 
 
-def plan_calibration(document: Document) -> Plan:
+def parse_calibration(document: Document) -> CalibrationProblem:
     """Validate an economy and its `[calibration]`. This solves nothing and reads no demography."""
     if not model_of(document).can_be_calibrated:
         raise InputError(
@@ -79,28 +79,33 @@ def plan_calibration(document: Document) -> Plan:
     config = parse_economy(economy)
     parameters = find_parameters(settings.parameters, economy, config)
     try:
-        plan = Plan(settings, config, parameters, tuple(find_moments(settings, config)))
-        _require_effect(plan)
+        problem = CalibrationProblem(
+            settings, config, parameters, tuple(find_moments(settings, config))
+        )
+        _require_effect(problem)
     except InputError as error:
         raise InputError(f"{document.origin}: {error}") from None
-    return plan
+    return problem
 
 
-def _require_effect(plan: Plan) -> None:
-    settings, counts = plan.settings, f"{len(plan.labels)} moments and {len(plan.keys)} parameters"
-    if settings.method == "scaling" and plan.spare_moments:
+def _require_effect(problem: CalibrationProblem) -> None:
+    settings, counts = (
+        problem.settings,
+        f"{len(problem.labels)} moments and {len(problem.keys)} parameters",
+    )
+    if settings.method == "scaling" and problem.excess_moments:
         raise InputError(
             f'calibration.method = "scaling" needs as many moments as parameters, not {counts}. '
             'Use "least-squares".'
         )
     if (year := settings.steady_state_year) is not None:
-        years_in("calibration.steady_state_year", (year, year), plan.config)
-        if not plan.scales:
+        years_in("calibration.steady_state_year", (year, year), problem.config)
+        if not problem.uses_scaling:
             raise InputError(
                 f"calibration.steady_state_year has no effect under least squares ({counts}). "
                 "Remove it."
             )
-    if settings.accept_closest and (plan.spare_moments > 0 or settings.method == "scaling"):
+    if settings.accept_closest and (problem.excess_moments > 0 or settings.method == "scaling"):
         raise InputError(
             f'calibration.accept_closest has no effect with method = "{settings.method}", '
             f"{counts}. Remove it."
