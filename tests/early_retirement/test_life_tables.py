@@ -83,17 +83,19 @@ def test_a_cohort_follows_the_diagonal(tmp_path):
         fitted(life_table=path)
 
 
-@pytest.mark.parametrize(("country", "cohort"), [("NLD", 1950), ("Japan", 1990), ("NGA", 1960)])
+@pytest.mark.parametrize(
+    ("country", "cohort"), [("NLD", 1950), ("Japan", 1990), ("NGA", 1960), ("PAK", 1950)]
+)
 def test_a_country_has_the_least_squares_fit(country, cohort):
     data = un_demography(find_countries([country]))
     alive = np.append(1, data.survival[cohort - 1950 + AGES[:100], AGES[:100]].cumprod())
 
-    def misses(law):
+    def residuals(law):
         return survivors(AGES[:101], law) - alive
 
     tight = {"xtol": 1e-15, "ftol": 1e-15, "gtol": 1e-15, "bounds": (0, [100, 1000, 5])}
-    best = least_squares(lambda scale: misses(scale * LAW), np.ones(3), **tight)
-    found = misses(fitted(country=country, cohort=cohort))
+    best = least_squares(lambda scale: residuals(scale * LAW), np.ones(3), **tight)
+    found = residuals(fitted(country=country, cohort=cohort))
     assert found @ found <= 2 * best.cost * (1 + 1e-9)
     assert found == pytest.approx(best.fun, abs=1e-3)
 

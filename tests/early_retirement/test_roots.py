@@ -1,10 +1,11 @@
-"""The search for an instrument's value, on functions whose roots are known."""
+"""The root finders, on functions whose roots are known."""
 
 import math
 
+import numpy as np
 import pytest
 
-from hpcolg.early_retirement.numerics.roots import close_gap
+from hpcolg.early_retirement.numerics.roots import close_gap, false_position
 
 
 @pytest.mark.parametrize(
@@ -43,3 +44,11 @@ def test_a_jump_is_not_a_root():
 def test_without_a_root_the_closest_value_is_given():
     search = close_gap(lambda x: 1 + (x - 3) ** 2, 0.0, -6.0, (-10, 10), 1e-10)
     assert not search.found and not search.jumps and search.value == pytest.approx(3, abs=1e-3)
+
+
+def test_false_position_solves_many_brackets_at_once():
+    cubes = np.array([0.001, 2.0, 26.0])
+    low, high = np.zeros(3), np.full(3, 3.0)
+    with np.errstate(all="ignore"):
+        roots = false_position(lambda x: x**3 - cubes, low, high, -cubes, 27 - cubes)
+    assert roots == pytest.approx(np.cbrt(cubes), abs=1e-9)

@@ -38,6 +38,10 @@ class Mortality:
         capped: Floats = np.minimum(total, _LARGEST_CUMULATIVE)
         return capped
 
+    def senescence(self, age: Any) -> Any:
+        """The part of the cumulative death rate that is due to mu1."""
+        return self.cumulative(age) - self.mu0 * age
+
     def survival(self, age: Any, discount: float = 0.0) -> Floats:
         """The chance to reach an age, discounted to birth."""
         chance: Floats = np.exp(-discount * age - self.cumulative(age))

@@ -1,5 +1,6 @@
 """From a config to prices, the demography before and after the shock, and the tabulated tails."""
 
+from dataclasses import astuple
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -60,16 +61,13 @@ class OpenEconomy:
         after = Mortality(
             after.mu0 * shock.mu0_factor, after.mu1 * shock.mu1_factor, after.mu2 * shock.mu2_factor
         )
+        births_after = births * shock.birth_rate_factor
         self.demographies = (
             self._stable(births, before, "before the shock", "demography.birth_rate"),
-            self._stable(
-                births * shock.birth_rate_factor,
-                after,
-                "after the shock",
-                "shock.birth_rate_factor",
-            ),
+            self._stable(births_after, after, "after the shock", "shock.birth_rate_factor"),
         )
-        self.laws = [each.mortality for each in self.demographies]
+        self.laws = [before, after]
+        self._parameters = np.transpose([astuple(law) for law in self.laws])
         # No integral over age is discounted more lightly than this.
         growth = min(each.growth for each in self.demographies)
         lightest = min(0.0, self.theta, growth, growth - self.consumption_growth)
@@ -100,7 +98,7 @@ class OpenEconomy:
 
         def flows(age: Floats) -> Floats:
             wage = self.wage * self.efficiency(age)
-            rows = np.broadcast_arrays(1.0, wage, np.exp(self.consumption_growth * age))
+            rows = np.broadcast_arrays(1.0, wage, self.consumption_profile(age))
             return np.asarray(rows * np.exp(-self.interest_rate * age))
 
         return Tails(
@@ -109,15 +107,15 @@ class OpenEconomy:
             tail(lambda age: self.disutility(age) * np.exp(-self.theta * age)),
         )
 
+    def consumption_profile(self, age: Floats) -> Floats:
+        """Consumption by age, relative to that at birth."""
+        return np.exp(self.consumption_growth * age)
+
     def annuities_from(self, age: float) -> Floats:
         """What 1 a year from an age on is worth at birth, to OLD and to NEW cohorts."""
         if age not in self._annuities:
             self._annuities[age] = self.tails.income(np.full(2, age), np.array([OLD, NEW]))[0]
         return self._annuities[age]
-
-    @cached_property
-    def _parameters(self) -> Floats:
-        return np.array([[law.mu0, law.mu1, law.mu2] for law in self.laws]).T.copy()
 
     def mortality(self, law: Any) -> Mortality:
         """Of OLD or NEW cohorts, or of an array of either."""

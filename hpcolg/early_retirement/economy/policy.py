@@ -9,8 +9,6 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.config.early_retirement import Benefits
 
-INSTRUMENTS = ("poll_tax", "labour_tax", "eligibility_age")
-
 
 @dataclass(frozen=True)
 class Policy:
@@ -20,6 +18,11 @@ class Policy:
     labour_tax: float
     eligibility_age: float
     pension: Benefits
+
+    @property
+    def instruments(self) -> dict[str, float]:
+        """The values that a reform can change, by name."""
+        return {key: getattr(self, key) for key in ("poll_tax", "labour_tax", "eligibility_age")}
 
     @cached_property
     def _bends(self) -> list[tuple[float, float]]:
@@ -36,23 +39,20 @@ class Policy:
 
     def benefit(self, retirement: Any) -> Floats:
         """A year's pension, by retirement age."""
-        total: Any = self.pension.benefit
-        for age, change in self._bends:
-            total = total + change * np.maximum(retirement - age, 0.0)
-        return np.asarray(total)
+        credits = (change * np.maximum(retirement - age, 0.0) for age, change in self._bends)
+        return np.asarray(sum(credits, self.pension.benefit))
 
     def benefit_slope(self, retirement: Any) -> Floats:
-        """What retiring later adds to it."""
-        total: Any = 0.0
-        for age, change in self._bends:
-            total = total + change * (retirement >= age)
-        return np.asarray(total)
+        """What retiring a year later adds to the benefit."""
+        return np.asarray(sum(change * (retirement >= age) for age, change in self._bends))
 
-    def pay(self, wage: Any, age: Floats) -> Floats:
+    def paid(self, retirement: Any, age: Floats) -> Floats:
+        """The pension that a retiree receives at an age, which is nothing before eligibility."""
+        return self.benefit(retirement) * (age >= self.eligibility_age)
+
+    def net_reward(self, wage: Any, age: Floats) -> Floats:
         """The net wage at an age, less the pension that is given up for it."""
-        return np.asarray(
-            (1.0 - self.labour_tax) * wage - self.benefit(age) * (age >= self.eligibility_age)
-        )
+        return np.asarray((1.0 - self.labour_tax) * wage - self.paid(age, age))
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class PolicyChange:
     @property
     def changes_policy(self) -> bool:
         """Whether anything changes."""
-        return self.moves_incentives or self.before.poll_tax != self.after.poll_tax
+        return self.before != self.after
 
     @property
     def moves_incentives(self) -> bool:

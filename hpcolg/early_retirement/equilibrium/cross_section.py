@@ -46,16 +46,13 @@ class People:
     @property
     def consumption(self) -> Floats:
         """A year's."""
-        return self.level * np.exp(self.economy.consumption_growth * self.ages)
+        return self.level * self.economy.consumption_profile(self.ages)
 
     @property
     def pension(self) -> Floats:
         """A year's."""
         reform = self.generations.reform
-        before, after = (
-            policy.benefit(self.retirement) * (self.ages >= policy.eligibility_age)
-            for policy in (reform.before, reform.after)
-        )
+        before, after = (p.paid(self.retirement, self.ages) for p in (reform.before, reform.after))
         return np.where(self.dates < reform.year, before, after) * ~self.working
 
     @cached_property
@@ -100,12 +97,7 @@ def _panels(generations: Generations, dates: Floats, oldest: float) -> tuple[Int
     """Each panel's date, by its index, and its first and last age."""
     economy, reform = generations.initial.economy, generations.reform
     eligibility = {reform.before.eligibility_age, reform.after.eligibility_age}
-    ages = [
-        *_age_edges(economy),
-        oldest,
-        *economy.efficiency.corners,
-        *eligibility,
-    ]
+    ages = [*_age_edges(economy), oldest, *economy.efficiency.corners, *eligibility]
     edges = np.hstack([np.tile(ages, (len(dates), 1)), dates[:, None] - generations.corners])
     date, retiring = _retiring(generations, dates)
     # As complex numbers, the edges sort by date and then by age.
@@ -122,7 +114,7 @@ def _panels(generations: Generations, dates: Floats, oldest: float) -> tuple[Int
 def _age_edges(economy: OpenEconomy) -> Floats:
     """Panels are twice as wide for as long as mortality has hardly begun to rise."""
     ages = np.arange(0.0, economy.last_ages.max(), 1.2 * economy.panel)
-    risen = np.max([law.cumulative(ages) - law.mu0 * ages for law in economy.laws], axis=0)
+    risen = np.max([law.senescence(ages) for law in economy.laws], axis=0)
     return np.asarray(ages[(risen > 0.05) | (np.arange(len(ages)) % 2 == 0)])
 
 
@@ -135,6 +127,8 @@ def _retiring(generations: Generations, dates: Floats) -> tuple[Ints, Floats]:
     first, second = born[panel, node], born[panel, node + 1]
     a, at_a = first, leaves[panel, node] - dates[date]
     b, at_b = second, leaves[panel, node + 1] - dates[date]
+    # Secant steps. SciPy's elementwise find_root makes a solve 1.1 times as long, and where the
+    # date of retirement is nearly flat in the date of birth it changes investment in year 0.
     for _ in range(6):
         step = np.where(at_a == at_b, 0.0, at_b * (a - b) / (at_b - at_a))
         a, at_a, b = b, at_b, (b + step).clip(first, second)

@@ -109,17 +109,8 @@ def plan_generations(initial: RetirementSteadyState, reform: PolicyChange) -> Ge
             break
         edges = refined
     weights[-1] = 0.0
-    return Generations(
-        initial,
-        reform,
-        corners,
-        edges,
-        born,
-        weights,
-        choice.retirement,
-        cohorts,
-        tuple(sorted(pivotal)),
-    )
+    ages, jumping = choice.retirement, tuple(sorted(pivotal))
+    return Generations(initial, reform, corners, edges, born, weights, ages, cohorts, jumping)
 
 
 def _known_corners(initial: RetirementSteadyState, reform: PolicyChange) -> Floats:

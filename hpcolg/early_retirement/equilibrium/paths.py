@@ -1,6 +1,7 @@
 """The aggregates per head, along the transition and in steady states."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,6 @@ from hpcolg.arrays import Floats
 from hpcolg.early_retirement.demography.mortality import NEW
 from hpcolg.early_retirement.demography.population import PopulationPath
 from hpcolg.early_retirement.economy.parameters import OpenEconomy
-from hpcolg.early_retirement.economy.policy import INSTRUMENTS
 from hpcolg.early_retirement.equilibrium.cross_section import CrossSection
 from hpcolg.early_retirement.equilibrium.generations import Generations
 from hpcolg.early_retirement.equilibrium.solvency import discounted_births
@@ -36,13 +36,9 @@ def transition(
     employment = section.employment
     oldest_worker = generations.retirement.max() + 1.0
     soon = CrossSection(generations, population, dates + _MOMENT, oldest_worker).employment
+    before, after = reform.before.instruments, reform.after.instruments
     sums = {
-        name: np.where(
-            dates < reform.year, getattr(reform.before, name), getattr(reform.after, name)
-        )
-        for name in INSTRUMENTS
-    }
-    sums |= {
+        **{name: np.where(dates < reform.year, before[name], after[name]) for name in before},
         "head_count": total(shares),
         "population": population.size(dates),
         "population_growth": economy.demographies[NEW].birth_rate - deaths,
@@ -82,15 +78,12 @@ def _taxes_of_the_unborn(
 def steady_values(state: RetirementSteadyState) -> dict[str, Any]:
     """The aggregates of a steady state, and what else describes it."""
     stable = state.economy.demographies[state.law]
-    rules = {name: getattr(state.policy, name) for name in INSTRUMENTS}
-    values = _completed(state.economy, state.totals | rules, 0.0)
+    values = _completed(state.economy, state.totals | state.policy.instruments, 0.0)
     return values | {
         "retirement_age": state.retirement,
         "life_expectancy": stable.mortality.life_expectancy(),
         "birth_rate": stable.birth_rate,
-        "mu0": stable.mortality.mu0,
-        "mu1": stable.mortality.mu1,
-        "mu2": stable.mortality.mu2,
+        **asdict(stable.mortality),
         "consumption_output_ratio": values["consumption"] / values["output"],
         "investment_output_ratio": values["investment"] / values["output"],
     }

@@ -1,6 +1,7 @@
 """The reform that makes the present value of all net taxes equal to the initial debt."""
 
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from hpcolg.arrays import Floats
 from hpcolg.early_retirement.demography.mortality import NEW, OLD
 from hpcolg.early_retirement.demography.population import PopulationPath
 from hpcolg.early_retirement.economy.parameters import OpenEconomy
-from hpcolg.early_retirement.economy.policy import INSTRUMENTS, PolicyChange
+from hpcolg.early_retirement.economy.policy import PolicyChange
 from hpcolg.early_retirement.equilibrium.generations import Generations, plan_generations
 from hpcolg.early_retirement.equilibrium.steady_state import TOLERANCE, RetirementSteadyState
 from hpcolg.early_retirement.numerics.roots import RootSearch, close_gap
@@ -44,40 +45,32 @@ def restore_solvency(
 ) -> tuple[Generations, float]:
     """Everyone's plans under the config's reform, and the gap that there is without any reform."""
     economy, asked = initial.economy, initial.economy.config.reform
-    tried: dict[PolicyChange, Generations] = {}
-
-    def plans(reform: PolicyChange) -> Generations:
-        if reform not in tried:
-            tried[reform] = plan_generations(initial, reform)
-        return tried[reform]
-
+    plans = cache(partial(plan_generations, initial))
     unchanged = PolicyChange(initial.policy, initial.policy, asked.year if asked else 0.0)
     unreformed_gap = fiscal_gap(plans(unchanged), population)
     if asked is None:
         return plans(unchanged), unreformed_gap
-    given = {key: value for key in INSTRUMENTS if (value := getattr(asked, key)) is not None}
+    given = asked.model_dump(include=set(initial.policy.instruments), exclude_none=True)
 
     def reform(value: float) -> PolicyChange:
-        changes: dict[str, Any] = {**given, asked.key: value}
+        changes: dict[str, Any] = given | {asked.key: value}
         return replace(unchanged, after=replace(initial.policy, **changes))
 
     # A first guess takes the tax base to be the present value of the years lived after the reform.
     old, new = economy.demographies
     rate, wage = economy.interest_rate, economy.typical_wage
     years = np.exp((new.growth - rate) * asked.year) / (rate - new.growth)
-    retiring = old.birth_rate * old.mortality.survival(initial.policy.eligibility_age, old.growth)
-    reach = (wage + initial.policy.pension.benefit + abs(initial.policy.poll_tax)) * 2
+    policy, benefit = initial.policy, initial.policy.pension.benefit
+    retiring = old.share(policy.eligibility_age)
+    reach = (wage + benefit + abs(policy.poll_tax)) * 2
     base, bounds = {
         "poll_tax": (1.0, (-reach, reach)),
         "labour_tax": (economy.wage * initial.flows["employment"], (-1.0, 0.999)),
-        "eligibility_age": (
-            retiring * (initial.policy.pension.benefit + initial.policy.labour_tax * wage),
-            (0.0, 100.0),
-        ),
+        "eligibility_age": (retiring * (benefit + policy.labour_tax * wage), (0.0, 100.0)),
     }[asked.key]
     search = close_gap(
         lambda value: fiscal_gap(plans(reform(value)), population),
-        getattr(initial.policy, asked.key),
+        getattr(policy, asked.key),
         -float(base * years),
         bounds,
         10 * TOLERANCE * wage * max(years, 1.0),

@@ -1,7 +1,7 @@
 """A stable population under a policy that stays."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -30,7 +30,8 @@ class RetirementSteadyState:
     @cached_property
     def newborn(self) -> CohortBudgets:
         """The problem that everyone solves."""
-        return CohortBudgets.newborn(self.economy, PolicyChange.none(self.policy), self.law)
+        law = np.array([self.law])
+        return CohortBudgets(self.economy, PolicyChange.none(self.policy), 0.0, np.zeros(1), law)
 
     @cached_property
     def choice(self) -> RetirementChoice:
@@ -47,13 +48,9 @@ class RetirementSteadyState:
         """The consumption of a newborn. It is not above zero if taxes cannot be paid."""
         return float(self.newborn.level(self.choice.retirement)[0])
 
-    @cached_property
-    def _tails_at_retirement(self) -> Floats:
-        return self.economy.tails.income(self.retirement, self.law)
-
     def _stocks(self, cohorts: CohortBudgets) -> tuple[Floats, Floats]:
-        unreformed = self.newborn.reform
-        income = cohorts.income_under(unreformed, self.retirement, *self._tails_at_retirement)
+        tails = self.economy.tails.income(self.retirement, self.law)
+        income = cohorts.income_under(self.newborn.reform, self.retirement, *tails)
         return self.level * cohorts.cost_of_living - income, income
 
     def stocks(self, ages: Floats) -> tuple[Floats, Floats]:
@@ -69,7 +66,8 @@ class RetirementSteadyState:
         return cohorts.holding(self._stocks(cohorts)[0] * alive)
 
     @cached_property
-    def _ages(self) -> tuple[Floats, Floats]:
+    def quadrature(self) -> tuple[Floats, Floats]:
+        """The ages and weights of an integral over a life."""
         economy = self.economy
         corners = (*economy.corners, self.retirement, self.policy.eligibility_age)
         return up_to(economy.last_ages[self.law], economy.panel / 2, corners)
@@ -77,19 +75,18 @@ class RetirementSteadyState:
     @cached_property
     def flows(self) -> dict[str, float]:
         """Per head, and the debt that the primary surplus sustains."""
-        economy, policy, (ages, weights) = self.economy, self.policy, self._ages
+        economy, policy, (ages, weights) = self.economy, self.policy, self.quadrature
         stable = economy.demographies[self.law]
-        shares = stable.birth_rate * weights * stable.mortality.survival(ages, stable.growth)
+        shares = weights * stable.share(ages)
         working = ages < self.retirement
         employment = shares @ (economy.efficiency(ages) * working)
-        drawing = shares @ (~working & (ages >= policy.eligibility_age))
-        outlays = drawing * policy.benefit(self.retirement)
+        outlays = shares @ (~working * policy.paid(self.retirement, ages))
         surplus = policy.poll_tax + policy.labour_tax * economy.wage * employment - outlays
         return {
             "population_growth": stable.growth,
             "employment": employment,
             "workers": shares @ working,
-            "consumption": self.level * shares @ np.exp(economy.consumption_growth * ages),
+            "consumption": self.level * shares @ economy.consumption_profile(ages),
             "pension_outlays": outlays,
             "primary_surplus": surplus,
             "debt": surplus / (economy.interest_rate - stable.growth),
@@ -98,7 +95,7 @@ class RetirementSteadyState:
     @cached_property
     def totals(self) -> dict[str, float]:
         """The flows, with assets and lifetime income per head."""
-        (ages, weights), stable = self._ages, self.economy.demographies[self.law]
+        (ages, weights), stable = self.quadrature, self.economy.demographies[self.law]
         worth = np.exp((self.economy.interest_rate - stable.growth) * ages)
         assets, income = np.array(self.stocks(ages)) @ (stable.birth_rate * weights * worth)
         return self.flows | {"assets": assets, "lifetime_income": income}
@@ -107,11 +104,11 @@ class RetirementSteadyState:
 def initial_state(economy: OpenEconomy) -> RetirementSteadyState:
     """Before the shock, with the poll tax that is given or that sustains the given debt."""
     government, pension = economy.config.government, economy.config.pension
-    states: dict[float, RetirementSteadyState] = {}
 
+    @cache
     def under(poll_tax: float) -> RetirementSteadyState:
         policy = Policy(poll_tax, government.labour_tax, pension.eligibility_age, pension)
-        return states.setdefault(poll_tax, RetirementSteadyState(economy, policy, OLD))
+        return RetirementSteadyState(economy, policy, OLD)
 
     if government.debt is None:
         assert government.poll_tax is not None

@@ -5,17 +5,17 @@ profiles. Its slope is sampled on a grid that holds both sides of each corner. E
 zero is a local optimum, at a corner or between two, and the best of those is chosen.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from hpcolg.arrays import Bools, Floats, Ints
 from hpcolg.early_retirement.households.life_cycle import CohortBudgets
+from hpcolg.early_retirement.numerics.roots import false_position
 
 _SPACING = 4.0
 _JUST_BEFORE = 1e-11
-_PRECISION = 1e-10
-_MOST_STEPS = 60
 
 
 class RetirementChoice(NamedTuple):
@@ -59,7 +59,9 @@ def choose(cohorts: CohortBudgets) -> RetirementChoice:
     between = optima - low > 2 * _JUST_BEFORE
     if between.any():
         ends = gain[rows, each], gain[rows + 1, each]
-        optima = _roots(cohorts, np.where(between, low, optima), optima, *ends)
+        optima = false_position(
+            partial(_gain, cohorts), np.where(between, low, optima), optima, *ends
+        )
 
     best = cohorts.utility(optima).argmax(axis=0) if len(optima) > 1 else 0
     age = optima[best, each]
@@ -75,18 +77,3 @@ def _gain(cohorts: CohortBudgets, retirement: Floats) -> Floats:
     reward, cost = cohorts.margins(retirement)
     scale = 10.0 * cohorts.economy.typical_wage
     return (reward + scale) / (cost + scale) - 1.0
-
-
-def _roots(cohorts: CohortBudgets, a: Floats, b: Floats, at_a: Floats, at_b: Floats) -> Floats:
-    """Where the gain is zero, within brackets: false position as Anderson and Björck weight it."""
-    for _ in range(_MOST_STEPS):
-        step = np.where(at_b == at_a, 0.0, at_b * (a - b) / (at_b - at_a))
-        c = b + step
-        if not np.abs(step).max() > _PRECISION:
-            break
-        at_c = _gain(cohorts, c)
-        crossed, weight = at_c * at_b < 0, 1.0 - at_c / at_b
-        a = np.where(crossed, b, a)
-        at_a = np.where(crossed, at_b, at_a * np.fmax(weight, 0.5))
-        b, at_b = c, at_c
-    return np.asarray(c)

@@ -34,11 +34,6 @@ class CohortBudgets:
             self.age_at_reform = np.maximum(reform.year - born, age)
             self.annuity_after, self.wages_after = self.tails.income(self.age_at_reform, law)
 
-    @classmethod
-    def newborn(cls, economy: OpenEconomy, reform: PolicyChange, law: int) -> "CohortBudgets":
-        """The one cohort born in the year of the reform."""
-        return cls(economy, reform, np.array([reform.year]), np.zeros(1), np.array([law]))
-
     def only(self, chosen: Any) -> "CohortBudgets":
         """The cohorts at an index."""
         some = copy.copy(self)
@@ -117,9 +112,11 @@ class CohortBudgets:
         annuity, wages = self.tails.income(retirement, self.law)
         wealth = self.assets + self.income_under(self.reform, retirement, annuity, wages)
         wage = economy.wage * economy.efficiency(retirement)
-        reward, added = new.pay(wage, retirement), new.benefit_slope(retirement) * annuity
+        reward, added = new.net_reward(wage, retirement), new.benefit_slope(retirement) * annuity
         if self.reform.moves_incentives:
-            reward = np.where(retirement < self.age_at_reform, old.pay(wage, retirement), reward)
+            reward = np.where(
+                retirement < self.age_at_reform, old.net_reward(wage, retirement), reward
+            )
         if old.eligibility_age != new.eligibility_age:
             steeper = old.benefit_slope(retirement) - new.benefit_slope(retirement)
             added += steeper * np.maximum(annuity - self.annuity_after, 0.0)

@@ -22,7 +22,7 @@ def incentives(state: RetirementSteadyState, retirement: Floats) -> dict[str, Fl
         "indifference_curve": newborn.cost_of_living
         * newborn.level_for(np.array(state.level), extra_toil),
         "benefit": benefit,
-        "replacement_rate": benefit / net_wage * (retirement >= policy.eligibility_age),
+        "replacement_rate": policy.paid(retirement, retirement) / net_wage,
         "social_security_wealth": benefit * drawing - paid_in,
         "accrual": accrual,
         "implicit_tax": -accrual / net_wage,

@@ -10,7 +10,6 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.early_retirement.equilibrium.steady_state import RetirementSteadyState
-from hpcolg.early_retirement.numerics.quadrature import up_to
 
 # The last three change in proportion. The slope turns about the benefit at the chosen age.
 PARAMETERS = (
@@ -65,12 +64,11 @@ def comparative_statics(state: RetirementSteadyState) -> Floats:
 def _effects_of_mu1(state: RetirementSteadyState) -> tuple[float, float]:
     """On the annuity from retirement, given survival until then; and on income less spending."""
     economy, policy, age = state.economy, state.policy, state.retirement
-    law, corners = economy.laws[state.law], (*economy.corners, age, policy.eligibility_age)
-    ages, weights = up_to(economy.last_ages[state.law], economy.panel / 2, corners)
+    law, (ages, weights) = economy.laws[state.law], state.quadrature
     weights = weights * law.survival(ages, economy.interest_rate)
-    ageing = law.cumulative(ages) - law.mu0 * ages
+    ageing = law.senescence(ages)
     earning = (1.0 - policy.labour_tax) * economy.wage * economy.efficiency(ages)
-    income = np.where(ages < age, earning, policy.benefit(age) * (ages >= policy.eligibility_age))
-    saving = income - policy.poll_tax - state.level * np.exp(economy.consumption_growth * ages)
-    since_retiring = np.maximum(ageing - (law.cumulative(age) - law.mu0 * age), 0.0)
+    income = np.where(ages < age, earning, policy.paid(age, ages))
+    saving = income - policy.poll_tax - state.level * economy.consumption_profile(ages)
+    since_retiring = np.maximum(ageing - law.senescence(age), 0.0)
     return float(-weights @ since_retiring), float(-weights @ (ageing * saving))

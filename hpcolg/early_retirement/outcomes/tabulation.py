@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from hpcolg.arrays import Floats
-from hpcolg.early_retirement.economy.policy import INSTRUMENTS
 from hpcolg.early_retirement.equilibrium.audit import CHECKS
 from hpcolg.early_retirement.equilibrium.cross_section import People
 from hpcolg.early_retirement.equilibrium.paths import steady_values
@@ -31,9 +30,7 @@ _quietly = np.errstate(all="ignore")
 
 
 def _table(
-    coords: Mapping[str, np.ndarray],
-    values: Mapping[str, Any],
-    about: Mapping[str, Sequence[str]],
+    coords: Mapping[str, np.ndarray], values: Mapping[str, Any], about: Mapping[str, Sequence[str]]
 ) -> Table:
     shape = [len(labels) for labels in coords.values()]
     return Table(
@@ -60,7 +57,7 @@ def tabulate(solution: RetirementSolution) -> LazyTables:
     found = gains(generations, born)
     by_age = {name: values[: len(ages)] for name, values in found.items()}
     worst = np.lexsort([born, found["cev"].round(12)])[0]
-    outcome = {name: getattr(generations.reform.after, name) for name in INSTRUMENTS} | {
+    outcome = generations.reform.after.instruments | {
         "retirement_age": solution.final.retirement,
         "fiscal_gap": solution.fiscal_gap,
         "pivotal_cohort": next(iter(generations.pivotal), np.nan),
@@ -124,8 +121,8 @@ def _profiles(solution: RetirementSolution) -> Table:
         return {
             "survival": survival,
             "mortality_rate": stable.mortality.rate(ages),
-            "population_share": stable.birth_rate * stable.mortality.survival(ages, stable.growth),
-            "consumption": state.level * np.exp(state.economy.consumption_growth * ages),
+            "population_share": stable.share(ages),
+            "consumption": state.level * state.economy.consumption_profile(ages),
             "assets": assets,
             "lifetime_income": income,
         }
