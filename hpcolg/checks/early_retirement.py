@@ -72,5 +72,7 @@ def best_gain(generations: Generations) -> float:
     latest = economy.latest_retirement[cohorts.law]
     grid = np.arange(economy.latest_retirement.max() * _AGES_A_YEAR + 1) / _AGES_A_YEAR
     others, chosen = grid[:, None].clip(cohorts.age, latest), generations.retirement_of(born)
-    as_good = cohorts.level_for(cohorts.level(chosen), cohorts.toil(others) - cohorts.toil(chosen))
+    as_good = cohorts.level_for(
+        cohorts.level(chosen), cohorts.disutility(others) - cohorts.disutility(chosen)
+    )
     return float(np.fmax.reduce(cohorts.level(others) / as_good - 1.0, axis=None, initial=0.0))

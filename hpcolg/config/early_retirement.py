@@ -20,7 +20,9 @@ def _path_or_table(given: Any) -> Any:
 class Horizon(Section):
     """The years reported. The budget is always balanced over an infinite horizon."""
 
-    last_year: Whole = Field(200, ge=1, le=1000, description="In years since the shock.")
+    last_year: Whole = Field(
+        200, ge=1, le=1000, description="The last year, counted from the shock."
+    )
 
 
 class MortalityConfig(Section):
@@ -76,13 +78,17 @@ class OpenPreferences(Section):
     sigma: Number = Field(
         ge=0.05, le=5, description="The elasticity of intertemporal substitution. 1 is log utility."
     )
-    disutility: Profile = Field(description="Of a year of work: a number, or a table by age.")
+    disutility: Profile = Field(
+        description="The disutility of a year of work: a number, or a table by age."
+    )
 
 
 class OpenProduction(Section):
     """Cobb-Douglas firms that borrow at the world's interest rate."""
 
-    interest_rate: Number = Field(ge=-0.02, le=0.3, description="The world's, and constant.")
+    interest_rate: Number = Field(
+        ge=-0.02, le=0.3, description="The world's interest rate, which is constant."
+    )
     alpha: Number = Field(ge=0, le=0.9, description="Capital's share of output.")
     delta: Number = Field(ge=0, le=1, description="The rate of depreciation.")
     productivity: Number = Field(1.0, ge=1e-6, le=1e9, description="The level of technology.")
@@ -99,8 +105,12 @@ class OpenGovernment(Section):
     """Taxes and debt before the shock. Of debt and the poll tax, one follows from the other."""
 
     labour_tax: Number = Field(ge=0, lt=1, description="The share of wages taxed.")
-    debt: Number | None = Field(None, description="Per head. The poll tax is set to sustain it.")
-    poll_tax: Number | None = Field(None, description="Per head and year; below 0, a transfer.")
+    debt: Number | None = Field(
+        None, description="Debt per head. The poll tax is set to sustain it."
+    )
+    poll_tax: Number | None = Field(
+        None, description="The tax per head and year; below 0, a transfer."
+    )
 
     @model_validator(mode="after")
     def _one_follows(self) -> Self:

@@ -41,7 +41,8 @@ def fit_mortality(ages: Floats, survival: Floats) -> tuple[Mortality, float]:
     largest = float(np.abs(fit.fun / weights).max())
     if not largest <= _LARGEST_ERROR or mu2 in (_LOW[2], _HIGH[2]):
         raise InputError(
-            "these death rates do not rise with age as the Gompertz-Makeham law has them (the best "
-            f"fit misses survival by {largest:.2f}). Check what the table measures, and its unit."
+            "these death rates do not rise with age as the Gompertz-Makeham law requires "
+            f"(the best fit has an error in survival of {largest:.2f}). Check what the table "
+            "measures, and its unit."
         )
     return Mortality(mu0, float(np.exp(level - mu2 * _PIVOT)), mu2), largest

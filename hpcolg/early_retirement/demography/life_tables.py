@@ -1,4 +1,4 @@
-"""The survival of a cohort or of one year, from the bundled data or a file, and the law it fits."""
+"""Fit a mortality law to the survival of a cohort or a year, from the bundled data or a file."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ _POOR_FIT = 0.05
 
 
 def fitted_mortality(given: MortalityConfig) -> tuple[Mortality, Remarks]:
-    """The law, and remarks on how it was found."""
+    """The fitted law, and the notes and warnings for the user."""
     remarks = Remarks()
     if given.life_table:
         ages, survival = _from_file(given, given.life_table, remarks)
@@ -32,13 +32,12 @@ def fitted_mortality(given: MortalityConfig) -> tuple[Mortality, Remarks]:
             f"the life table has too few ages to fit to. Give at least {_FEWEST_AGES}, up to age "
             f"{_OLD} or beyond."
         )
-    law, miss = fit_mortality(ages, survival)
+    law, error = fit_mortality(ages, survival)
+    poor = " That is a poor fit: the law has no peak of deaths in childhood."
     remarks.note(
         f"fitted mu0 = {law.mu0:.4g}, mu1 = {law.mu1:.4g} and mu2 = {law.mu2:.4g} to ages "
-        f"{ages[0]:g}-{ages[-1]:g}. Life expectancy is {law.life_expectancy():.1f}, and survival "
-        f"is out by at most {miss:.3f}."
-        + " That is a poor fit: the law has no peak of deaths in childhood."
-        * (miss > _POOR_FIT)
+        f"{ages[0]:g}-{ages[-1]:g}. Life expectancy is {law.life_expectancy():.1f}, and the "
+        f"largest error in survival is {error:.3f}.{poor if error > _POOR_FIT else ''}"
     )
     return law, remarks
 

@@ -13,7 +13,7 @@ from hpcolg.errors import InputError
 # The indices of the mortality laws of those born before the shock, and after it.
 OLD, NEW = 0, 1
 _LONGEST_LIFE = 4000.0
-# Integrals over age stop where their weight has fallen by this many powers of e.
+# Integrals over age stop where the logarithm of their weight is below minus this.
 _NEGLIGIBLE = 28.0
 # Far beyond that, death rates are capped so that nothing overflows or underflows.
 _LARGEST_EXPONENT, _LARGEST_CUMULATIVE = 100.0, 300.0
@@ -63,12 +63,13 @@ class Mortality:
             raise InputError(
                 f"mortality of mu0 = {self.mu0:g} and mu1 = {self.mu1:g} is so low that sums over "
                 f"age, growing at {-discount:z.2%} a year, do not converge in {_LONGEST_LIFE:.0f} "
-                "years. Raise mu0, mu1 or mu2, or slow consumption with a higher preferences.theta."
+                "years. Raise mu0, mu1 or mu2, or raise preferences.theta, so that consumption "
+                "grows more slowly."
             )
         return float(ages[gone.argmax()])
 
     def life_expectancy(self) -> float:
-        """At birth."""
+        """Life expectancy at birth."""
         ages, weights = up_to(self.last_age(0.0), self.panel)
         return float(weights @ self.survival(ages))
 

@@ -56,7 +56,7 @@ class PopulationPath:
 
 
 def _by_trapezoids(survivors: Floats, births: Floats) -> Floats:
-    """The rule makes the equation a convolution, which one division of transforms solves."""
+    """The trapezoidal rule makes the equation a convolution, which a Fourier transform inverts."""
     count = len(survivors)
     length = 1 << (4 * count).bit_length()
     damping = np.exp(-_DAMPING / length * np.arange(count))

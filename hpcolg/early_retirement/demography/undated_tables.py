@@ -15,7 +15,7 @@ from hpcolg.demography.remarks import Remarks, listing
 from hpcolg.demography.user_data.comparison import UnComparison
 from hpcolg.errors import InputError
 
-_MOST_VALUES = 20_000
+_MAX_VALUES = 20_000
 
 
 def read_undated(source: Source, remarks: Remarks) -> tuple[Floats, Floats, Span] | None:
@@ -24,7 +24,7 @@ def read_undated(source: Source, remarks: Remarks) -> tuple[Floats, Floats, Span
     None if the file has years in its rows or header, or several tables with a year each.
     """
     reading, records = FileReader(source, wording.MORTALITY, needs_years=False), list[Observation]()
-    for record in itertools.islice(reading.checked(), _MOST_VALUES):
+    for record in itertools.islice(reading.checked(), _MAX_VALUES):
         if reading.tables[0].layout.has_years or record.years != (records or [record])[0].years:
             return None
         records.append(record)
@@ -39,7 +39,7 @@ def read_undated(source: Source, remarks: Remarks) -> tuple[Floats, Floats, Span
 def _survival(
     source: Source, records: list[Observation], reading: FileReader
 ) -> tuple[Floats, Floats]:
-    if len(records) == _MOST_VALUES:
+    if len(records) == _MAX_VALUES:
         raise ValueError("it has too many rows for one life table. Add a column of years.")
     if len(places := dict.fromkeys(record.place for record in records)) > 1:
         raise ValueError(f"it has the locations {listing(p.name for p in places)}. Set location.")
@@ -76,7 +76,7 @@ def _compare(
 
 
 def _curve(measure: str, by_age: dict[Span, float]) -> dict[int, float]:
-    """Survivors by exact age: at the ends of the age groups, where alone they are known."""
+    """Survivors by exact age: they are known only at the ends of the age groups."""
     groups = sorted(by_age)
     starts, numbers = [group.low for group in groups], np.array([by_age[g] for g in groups])
     # A column called survival that starts at one counts the survivors too.

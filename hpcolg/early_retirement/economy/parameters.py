@@ -14,7 +14,7 @@ from hpcolg.early_retirement.demography.tails import TailIntegral
 from hpcolg.early_retirement.economy.profiles import AgeProfile
 from hpcolg.errors import InputError
 
-# Later retirement would change utility by less than rounding does.
+# Nobody works beyond the age that this share reaches, since utility would change only by rounding.
 _FEWEST_WORKERS = 1e-6
 
 
@@ -49,12 +49,12 @@ class OpenEconomy:
         self.efficiency = AgeProfile(firms.efficiency)
         self.disutility = AgeProfile(tastes.disutility)
 
-        # Per unit of labour. The world's interest rate fixes all three.
+        # The world's interest rate fixes capital, output and the wage per unit of labour.
         intensity = (firms.alpha / (firms.interest_rate + firms.delta)) ** (1 / (1 - firms.alpha))
         self.capital: float = firms.productivity * intensity
         self.output: float = firms.productivity * intensity**firms.alpha
         self.wage = (1 - firms.alpha) * self.output
-        # The highest gross wage: the scale of tolerances.
+        # The highest gross wage sets the scale of tolerances.
         self.typical_wage = self.wage * max(firms.efficiency.values)
 
         births = config.demography.birth_rate
@@ -68,10 +68,10 @@ class OpenEconomy:
         )
         self.laws = [before, after]
         self._parameters = np.transpose([astuple(law) for law in self.laws])
-        # No integral over age is discounted more lightly than this.
+        # The lowest discount rate of any integral over age decides where they can all stop.
         growth = min(each.growth for each in self.demographies)
-        lightest = min(0.0, self.theta, growth, growth - self.consumption_growth)
-        self.last_ages = np.array([law.last_age(lightest) for law in self.laws])
+        lowest_rate = min(0.0, self.theta, growth, growth - self.consumption_growth)
+        self.last_ages = np.array([law.last_age(lowest_rate) for law in self.laws])
         self.last_tabulated_age = max(self.last_ages.max(), OLDEST_WORKER) + 5.0
         self.panel = min(*(law.panel for law in self.laws), 1.0 / max(self.interest_rate, 0.1))
         ages = np.arange(OLDEST_WORKER + 1.0)
@@ -93,7 +93,7 @@ class OpenEconomy:
 
     @cached_property
     def tails(self) -> Tails:
-        """Built by the rank that solves."""
+        """Tabulated on first use, so that only the rank that solves pays for it."""
         tail = partial(TailIntegral, self.laws, self.last_tabulated_age)
 
         def flows(age: Floats) -> Floats:
@@ -118,7 +118,7 @@ class OpenEconomy:
         return self._annuities[age]
 
     def mortality(self, law: Any) -> Mortality:
-        """Of OLD or NEW cohorts, or of an array of either."""
+        """The mortality of OLD or NEW cohorts, or of an array of either."""
         old, new = self.laws
         return old if old == new else Mortality(*self._parameters.take(law, axis=1))
 

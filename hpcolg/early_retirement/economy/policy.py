@@ -1,4 +1,4 @@
-"""Taxes and the benefit schedule, and their one change."""
+"""Taxes and the benefit schedule, before and after the reform."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -65,7 +65,7 @@ class PolicyChange:
 
     @classmethod
     def none(cls, policy: Policy) -> "PolicyChange":
-        """A policy that stays."""
+        """No change: the policy holds for ever."""
         return cls(policy, policy, 0.0)
 
     @property

@@ -29,28 +29,28 @@ class People:
         self.dates, self.ages, self.born = dates, ages, dates - ages
         self.law = np.where(self.born < 0, OLD, NEW)
         # Later cohorts have the plan of the one born at the reform.
-        self._like = np.minimum(self.born, generations.reform.year)
-        self.retirement = generations.retirement_of(self._like)
+        self._same_plan_as = np.minimum(self.born, generations.reform.year)
+        self.retirement = generations.retirement_of(self._same_plan_as)
         self.working: Bools = ages < self.retirement - _ROUNDING
 
     @cached_property
     def survival(self) -> Floats:
-        """From birth."""
+        """The chance of having survived from birth."""
         return self.economy.mortality(self.law).survival(self.ages)
 
     @cached_property
     def level(self) -> Floats:
-        """Of consumption."""
-        return np.asarray(self.generations.level_of(self._like))
+        """The level of the consumption profile."""
+        return np.asarray(self.generations.level_of(self._same_plan_as))
 
     @property
     def consumption(self) -> Floats:
-        """A year's."""
+        """Consumption per year."""
         return self.level * self.economy.consumption_profile(self.ages)
 
     @property
     def pension(self) -> Floats:
-        """A year's."""
+        """The pension received per year."""
         reform = self.generations.reform
         before, after = (p.paid(self.retirement, self.ages) for p in (reform.before, reform.after))
         return np.where(self.dates < reform.year, before, after) * ~self.working
@@ -63,7 +63,7 @@ class People:
     def stocks(self) -> tuple[Floats, Floats, Floats]:
         """Assets, lifetime income and net taxes still to pay, discounted to birth."""
         income, taxes = self.cohorts.income_and_taxes(self.retirement)
-        return self.level * self.cohorts.cost_of_living - income, income, taxes
+        return self.level * self.cohorts.consumption_cost - income, income, taxes
 
 
 class CrossSection:
@@ -88,7 +88,7 @@ class CrossSection:
 
     @property
     def employment(self) -> Floats:
-        """In units of efficiency, per head."""
+        """Employment per head, in units of efficiency."""
         people = self.people
         return self.total(self.shares * people.working * people.economy.efficiency(people.ages))
 

@@ -21,26 +21,26 @@ from hpcolg.early_retirement.households.life_cycle import CohortBudgets
 from hpcolg.early_retirement.numerics.piecewise import interpolant
 from hpcolg.early_retirement.numerics.quadrature import LOBATTO_8, on_panels
 
-# A panel's outer nodes lie this far inside it, to be on its side of a jump.
+# A panel's outer nodes lie this far inside it, so that they do not fall beyond a jump.
 _INSIDE = 1e-9
 _NARROWEST = 1e-7
 # A change of regime is bracketed this closely, in years, by rounds of this many cohorts.
 _BRACKET, _SAMPLES = 0.02, np.linspace(0, 1, 24)
-# A panel is halved while its polynomial may be out by more years than this.
+# A panel is halved while its polynomial may be wrong by more years than this.
 _INTERPOLATION_ERROR = 1e-6
 # From a panel's values to its polynomial's two highest terms, whose size estimates that error.
 _HIGHEST_TERMS = np.linalg.inv(np.vander(2 * LOBATTO_8[0] - 1))[:2] / 2**6
-# Beyond either limit the panels stay as they are, and the audit judges them.
-_MOST_REFINEMENTS, _MOST_PANELS = 12, 1000
+# Beyond either limit the panels stay as they are, and the audit checks the result.
+_MAX_REFINEMENTS, _MAX_PANELS = 12, 1000
 # From the values at all other nodes to that at the first.
 _EXTRAPOLATION = np.linalg.inv(np.vander(LOBATTO_8[0][1:], increasing=True))[0]
 
 
 @dataclass(frozen=True)
 class Generations:
-    """`born`, `weights` and `retirement` are `[panel, node]`. The last panel is the future's.
+    """`born`, `weights` and `retirement` are `[panel, node]`.
 
-    That panel starts at the reform, has no weight, and stands for all later births.
+    The last panel starts at the reform, has no weight, and stands for all later births.
     """
 
     initial: RetirementSteadyState
@@ -51,9 +51,9 @@ class Generations:
     born: Floats
     weights: Floats
     retirement: Floats
-    # The nodes' cohorts, flat.
+    # The cohorts born at the nodes, in one flat array.
     cohorts: CohortBudgets
-    # Cohorts that are torn between two retirement ages.
+    # The dates of birth of cohorts that are indifferent between two retirement ages.
     pivotal: tuple[float, ...]
 
     @cached_property
@@ -62,14 +62,14 @@ class Generations:
 
     @property
     def taxes(self) -> Floats:
-        """What each node's cohort has still to pay, net of pensions; flat."""
+        """What each node's cohort has still to pay, net of pensions, in one flat array."""
         return self._budgets[1]
 
     @cached_property
     def level(self) -> Floats:
-        """Of consumption, `[panel, node]`. It is not above zero if taxes cannot be paid."""
+        """The level of consumption, `[panel, node]`. It is not positive if taxes cannot be paid."""
         wealth = self.cohorts.assets + self._budgets[0]
-        return np.asarray(wealth / self.cohorts.cost_of_living).reshape(self.born.shape)
+        return np.asarray(wealth / self.cohorts.consumption_cost).reshape(self.born.shape)
 
     @cached_property
     def retirement_of(self) -> PPoly:
@@ -88,13 +88,13 @@ def plan_generations(initial: RetirementSteadyState, reform: PolicyChange) -> Ge
     edges = _subdivided(corners, initial.economy.panel)
     located: list[float] = []
     pivotal: list[float] = []
-    for refinement in range(_MOST_REFINEMENTS + 1):
+    for refinement in range(_MAX_REFINEMENTS + 1):
         born, weights = on_panels(edges[:-1], edges[1:], LOBATTO_8)
         born[:, 0] += _INSIDE
         born[:, -1] -= _INSIDE
         cohorts, choice = _plans(initial, reform, born)
         _keep_to_own_side(choice, edges, located)
-        if refinement == _MOST_REFINEMENTS or len(born) > _MOST_PANELS:
+        if refinement == _MAX_REFINEMENTS or len(born) > _MAX_PANELS:
             break
         dates, jumps = _locate(initial, reform, born, choice)
         pivotal += dates[jumps].tolist()
@@ -124,7 +124,7 @@ def _known_corners(initial: RetirementSteadyState, reform: PolicyChange) -> Floa
 
 
 def _distinct(kept: Floats, more: Floats) -> Floats:
-    """Both sets of dates in order, without any of `more` that would make a sliver of a panel."""
+    """Both sets of dates in order, without any of `more` that would make too narrow a panel."""
     dates = kept.tolist()
     for date in more.tolist():
         if all(abs(date - other) > _NARROWEST for other in dates):
@@ -154,9 +154,9 @@ def _plans(
 
 
 def _changes(born: Floats, choice: RetirementChoice) -> Bools:
-    """Whether the regime changes, or the age leaps, between each node and the next."""
-    leaps = np.abs(np.diff(choice.retirement)) > 0.5 + 2 * np.diff(born)
-    return np.asarray((np.diff(choice.regime) != 0) | leaps)
+    """Whether the regime changes, or the age jumps, between each node and the next."""
+    jumps = np.abs(np.diff(choice.retirement)) > 0.5 + 2 * np.diff(born)
+    return np.asarray((np.diff(choice.regime) != 0) | jumps)
 
 
 def _keep_to_own_side(choice: RetirementChoice, edges: Floats, located: list[float]) -> None:

@@ -17,13 +17,13 @@ from hpcolg.early_retirement.equilibrium.steady_state import RetirementSteadySta
 from hpcolg.early_retirement.numerics.quadrature import on_panels
 
 # Employment is differenced over this many years, for the investment that equips new workers.
-_MOMENT = 1e-4
+_TIME_STEP = 1e-4
 
 
 def transition(
     generations: Generations, population: PopulationPath, dates: Floats
 ) -> dict[str, Floats]:
-    """By date, just after any jump. `head_count` sums the population's shares, for the audit."""
+    """The aggregates by date, just after any jump. `head_count` sums the age shares, to audit."""
     economy, reform = generations.initial.economy, generations.reform
     section = CrossSection(generations, population, dates, economy.last_ages.max())
     people, shares, total = section.people, section.shares, section.total
@@ -35,7 +35,7 @@ def transition(
 
     employment = section.employment
     oldest_worker = generations.retirement.max() + 1.0
-    soon = CrossSection(generations, population, dates + _MOMENT, oldest_worker).employment
+    soon = CrossSection(generations, population, dates + _TIME_STEP, oldest_worker).employment
     before, after = reform.before.instruments, reform.after.instruments
     sums = {
         **{name: np.where(dates < reform.year, before[name], after[name]) for name in before},
@@ -50,13 +50,13 @@ def transition(
         "lifetime_income": income,
         "debt": taxes + _taxes_of_the_unborn(generations, population, dates, person_years),
     }
-    return _completed(economy, sums, (soon - employment) / _MOMENT)
+    return _completed(economy, sums, (soon - employment) / _TIME_STEP)
 
 
 def _taxes_of_the_unborn(
     generations: Generations, population: PopulationPath, dates: Floats, person_years: Floats
 ) -> Floats:
-    """Their present value per head. Debt is found so, since stepping it forward is unstable."""
+    """Their present value per head. Debt is a present value, as integrating it is unstable."""
     economy, reform = generations.initial.economy, generations.reform
     rate = economy.interest_rate
     in_the_long_run = generations.taxes[-1]

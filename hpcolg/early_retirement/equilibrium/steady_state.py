@@ -1,4 +1,4 @@
-"""A stable population under a policy that stays."""
+"""A stable population under a constant policy."""
 
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -29,13 +29,13 @@ class RetirementSteadyState:
 
     @cached_property
     def newborn(self) -> CohortBudgets:
-        """The problem that everyone solves."""
+        """The budget of a newborn, which is the same for every cohort."""
         law = np.array([self.law])
         return CohortBudgets(self.economy, PolicyChange.none(self.policy), 0.0, np.zeros(1), law)
 
     @cached_property
     def choice(self) -> RetirementChoice:
-        """Its solution."""
+        """A newborn's best plan."""
         return choose(self.newborn)
 
     @cached_property
@@ -51,14 +51,14 @@ class RetirementSteadyState:
     def _stocks(self, cohorts: CohortBudgets) -> tuple[Floats, Floats]:
         tails = self.economy.tails.income(self.retirement, self.law)
         income = cohorts.income_under(self.newborn.reform, self.retirement, *tails)
-        return self.level * cohorts.cost_of_living - income, income
+        return self.level * cohorts.consumption_cost - income, income
 
     def stocks(self, ages: Floats) -> tuple[Floats, Floats]:
         """Assets and lifetime income by age, discounted to birth."""
         return self._stocks(CohortBudgets(self.economy, self.newborn.reform, 0.0, ages, self.law))
 
     def cohorts_at_shock(self, reform: PolicyChange, born: Floats) -> CohortBudgets:
-        """Cohorts as they plan: in year 0, with this state's assets, or at their later birth."""
+        """Cohorts when they plan: the living in year 0, with their assets, and others at birth."""
         alive = born < 0
         cohorts = CohortBudgets(
             self.economy, reform, born, -born * alive, np.where(alive, OLD, NEW)
@@ -74,7 +74,7 @@ class RetirementSteadyState:
 
     @cached_property
     def flows(self) -> dict[str, float]:
-        """Per head, and the debt that the primary surplus sustains."""
+        """The flows per head, and the debt that the primary surplus sustains."""
         economy, policy, (ages, weights) = self.economy, self.policy, self.quadrature
         stable = economy.demographies[self.law]
         shares = weights * stable.share(ages)
@@ -102,7 +102,7 @@ class RetirementSteadyState:
 
 
 def initial_state(economy: OpenEconomy) -> RetirementSteadyState:
-    """Before the shock, with the poll tax that is given or that sustains the given debt."""
+    """The state before the shock. The poll tax is given, or sustains the given debt."""
     government, pension = economy.config.government, economy.config.pension
 
     @cache
@@ -132,7 +132,7 @@ def initial_state(economy: OpenEconomy) -> RetirementSteadyState:
         cause = (
             f"at {search.value:.4g} the retirement age jumps, and the budget jumps past balance"
             if search.jumps
-            else "people cannot pay what it would take"
+            else "people cannot afford the tax that it needs"
         )
         raise NoEquilibriumError(
             f"No steady state: no poll tax sustains a debt of {government.debt:g}, since {cause}. "

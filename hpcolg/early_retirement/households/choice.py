@@ -1,8 +1,8 @@
 """The globally best retirement age.
 
 Utility is smooth between corners: the eligibility ages, the age at the reform, and the bends of the
-profiles. Its slope is sampled on a grid that holds both sides of each corner. Every fall through
-zero is a local optimum, at a corner or between two, and the best of those is chosen.
+profiles. Its derivative is sampled on a grid that holds both sides of each corner. Each change of
+sign from plus to minus is a local optimum, at a corner or between two, and the best is chosen.
 """
 
 from functools import partial
@@ -19,7 +19,7 @@ _JUST_BEFORE = 1e-11
 
 
 class RetirementChoice(NamedTuple):
-    """By cohort. Where no age leaves anything to consume, the choice means nothing."""
+    """Arrays by cohort. They are meaningless where no age leaves anything to consume."""
 
     retirement: Floats
     # Equal for cohorts at the same corner, or between the same two.
@@ -73,7 +73,7 @@ def choose(cohorts: CohortBudgets) -> RetirementChoice:
 
 
 def _gain(cohorts: CohortBudgets, retirement: Floats) -> Floats:
-    """Has the sign of utility's slope, and stays bounded where the cost of work explodes."""
+    """A number with the sign of utility's derivative, bounded where the cost of work explodes."""
     reward, cost = cohorts.margins(retirement)
     scale = 10.0 * cohorts.economy.typical_wage
     return (reward + scale) / (cost + scale) - 1.0

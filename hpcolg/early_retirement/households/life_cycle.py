@@ -1,8 +1,8 @@
 """The budgets and utility of a batch of cohorts, for any retirement age.
 
 Consumption at age u is level·exp(σ(r − θ)u), so a plan is two numbers: that level and the
-retirement age. Arrays have the cohort as their last axis. Tails fall with age, so the tail from the
-later of two ages is the smaller of the two, which saves looking it up.
+retirement age. Arrays have the cohort as their last axis. Tail integrals fall with age, so that
+from the later of two ages is the smaller of the two, which saves evaluating it.
 """
 
 import copy
@@ -28,7 +28,7 @@ class CohortBudgets:
         self.born, self.age, self.law = born, age, law
         self.assets: Any = 0.0
         # From now on: what 1 a year is worth, gross wages, and consumption at a level of 1.
-        self.annuity, self.wages, self.cost_of_living = self.tails.budget(age, law)
+        self.annuity, self.wages, self.consumption_cost = self.tails.budget(age, law)
         self.age_at_reform, self.annuity_after, self.wages_after = age, self.annuity, self.wages
         if reform.changes_policy:
             self.age_at_reform = np.maximum(reform.year - born, age)
@@ -80,33 +80,33 @@ class CohortBudgets:
 
     def level(self, retirement: Floats) -> Floats:
         """The level of consumption that uses up all wealth."""
-        return np.asarray((self.assets + self.income(retirement)) / self.cost_of_living)
+        return np.asarray((self.assets + self.income(retirement)) / self.consumption_cost)
 
-    def toil(self, retirement: Floats) -> Floats:
+    def disutility(self, retirement: Floats) -> Floats:
         """The disutility of all work from now on."""
         tail = self.tails.disutility
         return np.asarray(np.maximum(tail(self.age, self.law) - tail(retirement, self.law), 0.0))
 
     def utility(self, retirement: Floats) -> Floats:
-        """Of workers, up to a constant of each cohort; minus infinity with nothing to consume."""
+        """Workers' utility, up to a constant; minus infinity if there is nothing to consume."""
         level, power = self.level(retirement), 1.0 - 1.0 / self.economy.sigma
         if abs(power) > 0.01:
             felicity = level**power / power
         else:
             felicity = np.expm1(power * np.log(level)) / power if power else np.log(level)
         spared = self.tails.disutility(retirement, self.law)
-        return np.where(level > 0, self.cost_of_living * felicity + spared, -np.inf)
+        return np.where(level > 0, self.consumption_cost * felicity + spared, -np.inf)
 
-    def level_for(self, level: Floats, extra_toil: Floats) -> Floats:
-        """The level of consumption that, with more toil, is as good as `level` without it."""
+    def level_for(self, level: Floats, extra_disutility: Floats) -> Floats:
+        """The level of consumption that, with the extra disutility, is as good as `level`."""
         power = 1.0 - 1.0 / self.economy.sigma
-        extra = extra_toil / (self.cost_of_living * level**power)
+        extra = extra_disutility / (self.consumption_cost * level**power)
         return np.asarray(level * np.exp(np.log1p(power * extra) / power if power else extra))
 
     def margins(self, retirement: Floats) -> tuple[Floats, Floats]:
         """What a further year of work earns, and what its disutility is worth, in goods that year.
 
-        At a corner, both are those just after it.
+        At a corner, both are the limits from above.
         """
         economy, old, new = self.economy, self.reform.before, self.reform.after
         annuity, wages = self.tails.income(retirement, self.law)
@@ -121,6 +121,6 @@ class CohortBudgets:
             steeper = old.benefit_slope(retirement) - new.benefit_slope(retirement)
             added += steeper * np.maximum(annuity - self.annuity_after, 0.0)
         reward += added / economy.mortality(self.law).survival(retirement, economy.interest_rate)
-        log_level = np.log(np.maximum(wealth, 0.0) / self.cost_of_living)
+        log_level = np.log(np.maximum(wealth, 0.0) / self.consumption_cost)
         price = np.exp((log_level + economy.consumption_growth * retirement) / economy.sigma)
         return reward, economy.disutility(retirement) * price

@@ -1,4 +1,4 @@
-"""Fixed integration rules on panels."""
+"""Gauss rules on panels, which are the intervals of a composite rule."""
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -12,12 +12,13 @@ def _gauss(order: int) -> tuple[Floats, Floats]:
 
 
 def _lobatto(order: int) -> tuple[Floats, Floats]:
+    """Neither NumPy nor SciPy offers the Gauss-Lobatto rule."""
     highest = legendre.Legendre.basis(order - 1)
     nodes = np.concatenate([[-1.0], highest.deriv().roots(), [1.0]])
     return (nodes + 1) / 2, 1 / (order * (order - 1) * highest(nodes) ** 2)
 
 
-# Nodes and weights on [0, 1]. Lobatto's include both ends, and so show what lies next to an edge.
+# Nodes and weights on [0, 1]. Lobatto's include both ends, so they detect a jump near an edge.
 GAUSS_3, GAUSS_5, LOBATTO_8 = _gauss(3), _gauss(5), _lobatto(8)
 
 

@@ -16,7 +16,7 @@ _COLLAPSED = 1e-12
 
 
 class RootSearch(NamedTuple):
-    """The value with the smallest gap. Unless `found`, `jumps` tells if the gap leaps over zero."""
+    """The value with the smallest gap. Unless `found`, `jumps` tells if the gap jumps over zero."""
 
     value: float
     gap: float
@@ -27,11 +27,14 @@ class RootSearch(NamedTuple):
 def close_gap(
     gap: Callable[[float], float],
     start: float,
-    slope: float,
+    derivative: float,
     bounds: tuple[float, float],
     tolerance: float,
 ) -> RootSearch:
-    """A root near `start`. `slope` guesses the gap's, and the gap is NaN where it is undefined."""
+    """A root near `start`, where `derivative` is a guess. The gap is NaN where it is undefined.
+
+    Secant steps, and then a scan of the bounds, look for a change of sign for Brent's method.
+    """
     low, high = bounds
     tried: dict[float, float] = {}
     jumps: list[float] = []
@@ -63,12 +66,12 @@ def close_gap(
     for _ in range(_SECANT_STEPS):
         if abs(at(value)) <= tolerance:
             return RootSearch(value, at(value), True)
-        if not math.isfinite(at(value)) or slope == 0:
+        if not math.isfinite(at(value)) or derivative == 0:
             break
-        trial = min(max(value - at(value) / slope, low), high)
+        trial = min(max(value - at(value) / derivative, low), high)
         if trial == value or (abs(at(trial)) > tolerance and not at(trial) * at(value) > 0):
             break
-        value, slope = trial, (at(trial) - at(value)) / (trial - value)
+        value, derivative = trial, (at(trial) - at(value)) / (trial - value)
     if root := root_among_tried():
         return root
 

@@ -7,7 +7,7 @@ from hpcolg.early_retirement.equilibrium.steady_state import RetirementSteadySta
 
 
 def incentives(state: RetirementSteadyState, retirement: Floats) -> dict[str, Floats]:
-    """By retirement age. At the eligibility age, rates are those just after it."""
+    """The incentives by retirement age. At the eligibility age, rates are those just after it."""
     economy, policy, newborn = state.economy, state.policy, state.newborn
     annuity, wages = economy.tails.income(retirement, state.law)
     drawing = np.minimum(annuity, economy.annuities_from(policy.eligibility_age)[state.law])
@@ -15,12 +15,12 @@ def incentives(state: RetirementSteadyState, retirement: Floats) -> dict[str, Fl
     net_wage = (1.0 - policy.labour_tax) * wage
     paid_in = policy.labour_tax * (newborn.wages - wages)
     accrual = newborn.margins(retirement)[0] - wage
-    extra_toil = newborn.toil(retirement) - newborn.toil(state.choice.retirement)
+    extra_disutility = newborn.disutility(retirement) - newborn.disutility(state.choice.retirement)
     values = {
         "transformed_age": newborn.annuity - annuity,
         "lifetime_income": newborn.income(retirement),
-        "indifference_curve": newborn.cost_of_living
-        * newborn.level_for(np.array(state.level), extra_toil),
+        "indifference_curve": newborn.consumption_cost
+        * newborn.level_for(np.array(state.level), extra_disutility),
         "benefit": benefit,
         "replacement_rate": policy.paid(retirement, retirement) / net_wage,
         "social_security_wealth": benefit * drawing - paid_in,

@@ -11,7 +11,7 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.early_retirement.equilibrium.steady_state import RetirementSteadyState
 
-# The last three change in proportion. The slope turns about the benefit at the chosen age.
+# The last three change in proportion. A change of slope keeps the benefit at the chosen age.
 PARAMETERS = (
     "poll_tax",
     "labour_tax",
@@ -34,7 +34,7 @@ def comparative_statics(state: RetirementSteadyState) -> Floats:
     discount = law.survival(age, rate)
     pension_years = economy.annuities_from(max(age, policy.eligibility_age))[state.law]
     earned = newborn.wages[0] - tails.income(age, state.law)[1]
-    income, cost = state.level * newborn.cost_of_living[0], newborn.margins(np.array([age]))[1][0]
+    income, cost = state.level * newborn.consumption_cost[0], newborn.margins(np.array([age]))[1][0]
 
     # The paper's ζ₁ is what more lifetime income adds to the cost.
     zeta_1 = cost / (economy.sigma * income)
@@ -62,7 +62,7 @@ def comparative_statics(state: RetirementSteadyState) -> Floats:
 
 
 def _effects_of_mu1(state: RetirementSteadyState) -> tuple[float, float]:
-    """On the annuity from retirement, given survival until then; and on income less spending."""
+    """The effects on the annuity of one who has reached retirement, and on lifetime saving."""
     economy, policy, age = state.economy, state.policy, state.retirement
     law, (ages, weights) = economy.laws[state.law], state.quadrature
     weights = weights * law.survival(ages, economy.interest_rate)

@@ -1,4 +1,4 @@
-"""The few lines that end a run."""
+"""The summary that is printed after a run."""
 
 from collections.abc import Iterator, Mapping
 

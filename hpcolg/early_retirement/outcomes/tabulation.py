@@ -23,10 +23,10 @@ _OLDEST, _STEPS_A_YEAR = 100, 4
 _AGES = np.arange(_OLDEST + 1)
 _HOME = {"region": np.array(["home"])}
 _STATES = {"state": np.array(["initial", "final"])}
-# Beyond this many powers of e of mortality, the tails are too thin to give a person's stocks.
-_OUTLIVED = 18.0
+# Below this survival, the tail integrals are too imprecise to give a person's stocks.
+_LOWEST_SURVIVAL = np.exp(-18.0)
 
-_quietly = np.errstate(all="ignore")
+_without_warnings = np.errstate(all="ignore")
 
 
 def _table(
@@ -47,7 +47,7 @@ def _by_state(solution: RetirementSolution, values_of: Any) -> dict[str, Any]:
     return {name: [initial[name], final[name]] for name in initial}
 
 
-@_quietly
+@_without_warnings
 def tabulate(solution: RetirementSolution) -> LazyTables:
     """All tables. Those that the summary does not need are built when first used."""
     generations, years = solution.generations, np.arange(len(solution.paths["debt"]))
@@ -83,19 +83,19 @@ def tabulate(solution: RetirementSolution) -> LazyTables:
     )
 
 
-@_quietly
+@_without_warnings
 def _cohorts(solution: RetirementSolution, years: np.ndarray) -> Table:
     born = np.arange(-_OLDEST * _STEPS_A_YEAR, years[-1] * _STEPS_A_YEAR + 1) / _STEPS_A_YEAR
     return _table({"born": born}, gains(solution.generations, born), variables.WELFARE)
 
 
 def _per_survivor(state: RetirementSteadyState, survival: Floats, ages: Floats) -> Floats:
-    """What turns a stock that is discounted to birth into one person's."""
-    alive = np.where(survival > np.exp(-_OUTLIVED), survival, np.nan)
+    """The factor that turns a stock that is discounted to birth into one person's."""
+    alive = np.where(survival > _LOWEST_SURVIVAL, survival, np.nan)
     return np.exp(state.economy.interest_rate * ages) / alive
 
 
-@_quietly
+@_without_warnings
 def _households(solution: RetirementSolution, years: np.ndarray) -> Table:
     dates, ages = (grid.ravel().astype(float) for grid in np.meshgrid(years, _AGES))
     people = People(solution.generations, dates, ages)
@@ -112,7 +112,7 @@ def _households(solution: RetirementSolution, years: np.ndarray) -> Table:
     return _table(_HOME | {"age": _AGES, "year": years}, values, variables.HOUSEHOLDS)
 
 
-@_quietly
+@_without_warnings
 def _profiles(solution: RetirementSolution) -> Table:
     def of(state: RetirementSteadyState) -> dict[str, Floats]:
         stable, ages = state.economy.demographies[state.law], _AGES.astype(float)
@@ -130,14 +130,14 @@ def _profiles(solution: RetirementSolution) -> Table:
     return _table(_STATES | {"age": _AGES}, _by_state(solution, of), variables.PROFILES)
 
 
-@_quietly
+@_without_warnings
 def _incentives(solution: RetirementSolution) -> Table:
     ages = np.arange(_OLDEST * _STEPS_A_YEAR + 1) / _STEPS_A_YEAR
     values = _by_state(solution, partial(incentives, retirement=ages))
     return _table(_STATES | {"retirement_age": ages}, values, variables.INCENTIVES)
 
 
-@_quietly
+@_without_warnings
 def _countries(solution: RetirementSolution) -> Table:
     transformed, income = countries.country_profiles(solution.initial.economy)
     taxes = np.pad(countries.IMPLICIT_TAXES.T, [(0, 0), (0, 1)], constant_values=np.nan)
@@ -148,7 +148,7 @@ def _countries(solution: RetirementSolution) -> Table:
     return replace(table, variables={"transformed_age": age, **table.variables})
 
 
-@_quietly
+@_without_warnings
 def _comparative_statics(solution: RetirementSolution) -> Table:
     substitution, wealth = comparative_statics(solution.initial)
     values = {

@@ -43,7 +43,7 @@ OUTCOME = {
     **{name: (units, f"{about}, after the reform") for name, (units, about) in _POLICY.items()},
     "retirement_age": ("years", "The retirement age chosen in the long run"),
     "fiscal_gap": (_STOCK, "The present value of the shortfall without a reform"),
-    "pivotal_cohort": ("years after the shock", "The first birth date torn between two plans"),
+    "pivotal_cohort": ("years after the shock", "The first cohort indifferent between two plans"),
     "future_cev": ("share of consumption", "The gain of those born after the reform"),
     "lowest_cev": ("share of consumption", "The gain of the cohort that fares worst"),
     "lowest_cev_born": ("years after the shock", "When that cohort is born"),

@@ -12,7 +12,7 @@ from hpcolg.early_retirement.equilibrium.generations import Generations
 from hpcolg.early_retirement.equilibrium.steady_state import RetirementSteadyState
 from hpcolg.early_retirement.households.choice import choose
 
-_MOST_ROUNDS = 20
+_MAX_ROUNDS = 20
 
 
 def gains(generations: Generations, born: Floats) -> dict[str, Floats]:
@@ -23,23 +23,25 @@ def gains(generations: Generations, born: Floats) -> dict[str, Floats]:
     dates, back = np.unique(born.clip(oldest, reform.year), return_inverse=True)
     retirement = generations.retirement_of(dates)
     reformed, old = (initial.cohorts_at_shock(each, dates) for each in (reform, unreformed))
-    level, toil = reformed.level(retirement), reformed.toil(retirement)
+    level, disutility = reformed.level(retirement), reformed.disutility(retirement)
 
     def transfer(age: Floats) -> Floats:
         """The wealth that gives the reform's utility under the old policy, retiring at an age."""
-        return (old.level_for(level, old.toil(age) - toil) - old.level(age)) * old.cost_of_living
+        return (
+            old.level_for(level, old.disutility(age) - disutility) - old.level(age)
+        ) * old.consumption_cost
 
     planned = np.where(
         dates < 0,
         initial.retirement,
         RetirementSteadyState(economy, initial.policy, NEW).retirement,
     )
-    wealth = old.level(planned) * old.cost_of_living
+    wealth = old.level(planned) * old.consumption_cost
     held = needed = transfer(planned)
     # The least such transfer over all ages is the one at the age that would then be chosen.
     working = np.flatnonzero(dates > -initial.retirement)
     workers, age = old.only(working), planned.copy()
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MAX_ROUNDS):
         assets = workers.assets + np.nan_to_num(needed[working])
         chosen = choose(workers.holding(assets)).retirement
         moved = np.abs(chosen - age[working]).max()

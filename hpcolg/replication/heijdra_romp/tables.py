@@ -22,7 +22,7 @@ from hpcolg.replication.heijdra_romp.published import (
 )
 
 # Table 1 holds away from the kink, so it needs people who mind work less than the paper's do.
-_KEEN = {"preferences.disutility": 0.07, "shock": None, "reform": None}
+_INTERIOR_RETIREMENT = {"preferences.disutility": 0.07, "shock": None, "reform": None}
 # Section 3 has no pensions, and so no taxes and no debt.
 _NO_PENSIONS = {
     "pension": {"eligibility_age": 60, "benefit": 0},
@@ -47,7 +47,7 @@ def _solved(changes: Mapping[str, Any]) -> Tables:
 
 def _replicate() -> Replication:
     runs = {name: _solved(changes) for name, changes in EXPERIMENTS.items()}
-    cells = [*_table_1(_solved(_KEEN)), *_table_2(runs), *_text(runs)]
+    cells = [*_table_1(_solved(_INTERIOR_RETIREMENT)), *_table_2(runs), *_text(runs)]
     return Replication(with_repeats_marked(cells), list(figures(runs, _solved(_NO_PENSIONS))))
 
 
