@@ -66,7 +66,7 @@ class People:
         return self.level * self.cohorts.consumption_cost - income, income, taxes
 
 
-class CrossSection:
+class AgeDistribution:
     """The `people` up to the age `oldest` at each of some dates."""
 
     def __init__(

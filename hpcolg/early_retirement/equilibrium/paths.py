@@ -10,7 +10,7 @@ from hpcolg.arrays import Floats
 from hpcolg.early_retirement.demography.mortality import NEW
 from hpcolg.early_retirement.demography.population import PopulationPath
 from hpcolg.early_retirement.economy.parameters import OpenEconomy
-from hpcolg.early_retirement.equilibrium.cross_section import CrossSection
+from hpcolg.early_retirement.equilibrium.cross_section import AgeDistribution
 from hpcolg.early_retirement.equilibrium.generations import Generations
 from hpcolg.early_retirement.equilibrium.solvency import discounted_births
 from hpcolg.early_retirement.equilibrium.steady_state import RetirementSteadyState
@@ -25,7 +25,7 @@ def transition(
 ) -> dict[str, Floats]:
     """The aggregates by date, just after any jump. `head_count` sums the age shares, to audit."""
     economy, reform = generations.initial.economy, generations.reform
-    section = CrossSection(generations, population, dates, economy.last_ages.max())
+    section = AgeDistribution(generations, population, dates, economy.last_ages.max())
     people, shares, total = section.people, section.shares, section.total
     # Stocks are discounted to birth, survival included.
     worth = section.at_birth * np.exp(economy.interest_rate * people.ages)
@@ -35,7 +35,7 @@ def transition(
 
     employment = section.employment
     oldest_worker = generations.retirement.max() + 1.0
-    soon = CrossSection(generations, population, dates + _TIME_STEP, oldest_worker).employment
+    soon = AgeDistribution(generations, population, dates + _TIME_STEP, oldest_worker).employment
     before, after = reform.before.instruments, reform.after.instruments
     sums = {
         **{name: np.where(dates < reform.year, before[name], after[name]) for name in before},
