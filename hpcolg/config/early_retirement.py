@@ -20,9 +20,7 @@ def _path_or_table(given: Any) -> Any:
 class Horizon(Section):
     """The years reported. The budget is always balanced over an infinite horizon."""
 
-    last_year: Whole = Field(
-        200, ge=1, le=1000, description="The last year, counted from the shock."
-    )
+    last_year: Whole = Field(200, ge=1, le=1000, description="In years since the shock.")
 
 
 class MortalityConfig(Section):
@@ -86,9 +84,7 @@ class OpenPreferences(Section):
 class OpenProduction(Section):
     """Cobb-Douglas firms that borrow at the world's interest rate."""
 
-    interest_rate: Number = Field(
-        ge=-0.02, le=0.3, description="The world's interest rate, which is constant."
-    )
+    interest_rate: Number = Field(ge=-0.02, le=0.3, description="The constant world rate.")
     alpha: Number = Field(ge=0, le=0.9, description="Capital's share of output.")
     delta: Number = Field(ge=0, le=1, description="The rate of depreciation.")
     productivity: Number = Field(1.0, ge=1e-6, le=1e9, description="The level of technology.")

@@ -8,7 +8,6 @@ from retirement_as_stated import BUST, STEADY, Cohort, random_changes, solved, v
 
 import hpcolg
 from hpcolg.checks.early_retirement import check
-from hpcolg.early_retirement.demography.population import PopulationPath
 from hpcolg.early_retirement.economy.policy import PolicyChange
 from hpcolg.early_retirement.equilibrium.generations import plan_generations
 from hpcolg.early_retirement.equilibrium.solvency import fiscal_gap
@@ -103,12 +102,11 @@ def test_a_lower_eligibility_age_makes_older_workers_retire_at_the_reform():
 def assert_no_eligibility_age_balances(changes):
     economy = hpcolg.load("early-retirement", changes)
     initial = initial_state(economy)
-    population = PopulationPath(*economy.demographies, economy.last_tabulated_age, 200)
     policies = (replace(initial.policy, eligibility_age=age) for age in np.arange(0, 100.1, 0.5))
     reforms = (
         PolicyChange(initial.policy, after, economy.config.reform.year) for after in policies
     )
-    gaps = [fiscal_gap(plan_generations(initial, reform), population) for reform in reforms]
+    gaps = [fiscal_gap(plan_generations(initial, reform)) for reform in reforms]
     assert np.nanmin(gaps) * np.nanmax(gaps) > 0
 
 

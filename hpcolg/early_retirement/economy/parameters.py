@@ -9,7 +9,7 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.config.early_retirement import OLDEST_WORKER, EarlyRetirementConfig, Shock
 from hpcolg.early_retirement.demography.mortality import NEW, OLD, Mortality
-from hpcolg.early_retirement.demography.population import StablePopulation
+from hpcolg.early_retirement.demography.population import PopulationPath, StablePopulation
 from hpcolg.early_retirement.demography.tails import TailIntegral
 from hpcolg.early_retirement.economy.profiles import AgeProfile
 from hpcolg.errors import InputError
@@ -72,29 +72,27 @@ class OpenEconomy:
         growth = min(each.growth for each in self.demographies)
         lowest_rate = min(0.0, self.theta, growth, growth - self.consumption_growth)
         self.last_ages = np.array([law.last_age(lowest_rate) for law in self.laws])
-        self.last_tabulated_age = max(self.last_ages.max(), OLDEST_WORKER) + 5.0
+        self._last_age = max(self.last_ages.max(), OLDEST_WORKER) + 5.0
         self.panel = min(*(law.panel for law in self.laws), 1.0 / max(self.interest_rate, 0.1))
         ages = np.arange(OLDEST_WORKER + 1.0)
         self.latest_retirement = np.array(
             [ages[law.survival(ages) >= _FEWEST_WORKERS][-1] for law in self.laws]
         )
 
-    def _stable(
-        self, birth_rate: float, mortality: Mortality, when: str, key: str
-    ) -> StablePopulation:
-        growth = mortality.growth_rate(birth_rate)
+    def _stable(self, births: float, law: Mortality, when: str, key: str) -> StablePopulation:
+        growth = law.growth_rate(births)
         if growth >= self.interest_rate:
             raise InputError(
                 f"the interest rate of {self.interest_rate:.2%} does not exceed the population "
                 f"growth of {growth:.2%} {when}, so debt could be rolled over for ever and "
                 f"solvency means nothing. Raise production.interest_rate, or lower {key}."
             )
-        return StablePopulation(birth_rate, mortality, growth)
+        return StablePopulation(births, law, growth)
 
     @cached_property
     def tails(self) -> Tails:
         """Tabulated on first use, so that only the rank that solves pays for it."""
-        tail = partial(TailIntegral, self.laws, self.last_tabulated_age)
+        tail = partial(TailIntegral, self.laws, self._last_age)
 
         def flows(age: Floats) -> Floats:
             wage = self.wage * self.efficiency(age)
@@ -106,6 +104,11 @@ class OpenEconomy:
             tail(lambda age: flows(age)[:2]),
             tail(lambda age: self.disutility(age) * np.exp(-self.theta * age)),
         )
+
+    @cached_property
+    def population(self) -> PopulationPath:
+        """The population after the shock, which no policy affects."""
+        return PopulationPath(*self.demographies, self._last_age, self.config.time.last_year)
 
     def consumption_profile(self, age: Floats) -> Floats:
         """Consumption by age, relative to that at birth."""

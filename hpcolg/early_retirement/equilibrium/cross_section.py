@@ -11,7 +11,6 @@ import numpy as np
 
 from hpcolg.arrays import Bools, Floats, Ints
 from hpcolg.early_retirement.demography.mortality import NEW, OLD
-from hpcolg.early_retirement.demography.population import PopulationPath
 from hpcolg.early_retirement.economy.parameters import OpenEconomy
 from hpcolg.early_retirement.equilibrium.generations import Generations
 from hpcolg.early_retirement.households.life_cycle import CohortBudgets
@@ -69,14 +68,13 @@ class People:
 class AgeDistribution:
     """The `people` up to the age `oldest` at each of some dates."""
 
-    def __init__(
-        self, generations: Generations, population: PopulationPath, dates: Floats, oldest: float
-    ) -> None:
+    def __init__(self, generations: Generations, dates: Floats, oldest: float) -> None:
         date, starts, ends = _panels(generations, dates, oldest)
         ages, weights = on_panels(starts, ends)
         self._firsts = np.searchsorted(date, np.arange(len(dates))) * ages.shape[1]
         date = date.repeat(ages.shape[1])
         self.people = People(generations, dates[date], ages.ravel())
+        population = self.people.economy.population
         births = population.births(self.people.born, self.people.law)
         # The size of each node's cohort at birth, and now, as shares of the population now.
         self.at_birth = weights.ravel() * births / population.size(dates)[date]

@@ -8,7 +8,6 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.early_retirement.demography.mortality import NEW
-from hpcolg.early_retirement.demography.population import PopulationPath
 from hpcolg.early_retirement.economy.parameters import OpenEconomy
 from hpcolg.early_retirement.equilibrium.cross_section import AgeDistribution
 from hpcolg.early_retirement.equilibrium.generations import Generations
@@ -20,12 +19,10 @@ from hpcolg.early_retirement.numerics.quadrature import on_panels
 _TIME_STEP = 1e-4
 
 
-def transition(
-    generations: Generations, population: PopulationPath, dates: Floats
-) -> dict[str, Floats]:
+def transition(generations: Generations, dates: Floats) -> dict[str, Floats]:
     """The aggregates by date, just after any jump. `head_count` sums the age shares, to audit."""
     economy, reform = generations.initial.economy, generations.reform
-    section = AgeDistribution(generations, population, dates, economy.last_ages.max())
+    section = AgeDistribution(generations, dates, economy.last_ages.max())
     people, shares, total = section.people, section.shares, section.total
     # Stocks are discounted to birth, survival included.
     worth = section.at_birth * np.exp(economy.interest_rate * people.ages)
@@ -35,12 +32,12 @@ def transition(
 
     employment = section.employment
     oldest_worker = generations.retirement.max() + 1.0
-    soon = AgeDistribution(generations, population, dates + _TIME_STEP, oldest_worker).employment
+    soon = AgeDistribution(generations, dates + _TIME_STEP, oldest_worker).employment
     before, after = reform.before.instruments, reform.after.instruments
     sums = {
         **{name: np.where(dates < reform.year, before[name], after[name]) for name in before},
         "head_count": total(shares),
-        "population": population.size(dates),
+        "population": economy.population.size(dates),
         "population_growth": economy.demographies[NEW].birth_rate - deaths,
         "employment": employment,
         "workers": total(shares * people.working),
@@ -48,14 +45,12 @@ def transition(
         "pension_outlays": total(shares * people.pension),
         "assets": assets,
         "lifetime_income": income,
-        "debt": taxes + _taxes_of_the_unborn(generations, population, dates, person_years),
+        "debt": taxes + _taxes_of_the_unborn(generations, dates, person_years),
     }
     return _completed(economy, sums, (soon - employment) / _TIME_STEP)
 
 
-def _taxes_of_the_unborn(
-    generations: Generations, population: PopulationPath, dates: Floats, person_years: Floats
-) -> Floats:
+def _taxes_of_the_unborn(generations: Generations, dates: Floats, person_years: Floats) -> Floats:
     """Their present value per head. Debt is a present value, as integrating it is unstable."""
     economy, reform = generations.initial.economy, generations.reform
     rate = economy.interest_rate
@@ -65,13 +60,13 @@ def _taxes_of_the_unborn(
     born, weights = on_panels(edges[:-1], edges[1:])
     cohorts = generations.initial.cohorts_at_shock(reform, born)
     extra = cohorts.income_and_taxes(generations.retirement_of(born))[1] - in_the_long_run
-    extra *= weights * population.births(born, cohorts.law) * np.exp(-rate * born)
+    extra *= weights * economy.population.births(born, cohorts.law) * np.exp(-rate * born)
     from_edge = np.append(np.cumsum(extra.sum(axis=1)[::-1])[::-1], 0.0)
     early = np.minimum(dates, reform.year)
     from_date = from_edge[np.searchsorted(edges, early)] * np.exp(rate * early)
     return np.asarray(
         in_the_long_run * discounted_births(economy, person_years)
-        + from_date / population.size(dates)
+        + from_date / economy.population.size(dates)
     )
 
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.early_retirement.demography.mortality import NEW
-from hpcolg.early_retirement.demography.population import PopulationPath
 from hpcolg.early_retirement.economy.parameters import OpenEconomy
 from hpcolg.early_retirement.equilibrium.audit import audit, audit_dates
 from hpcolg.early_retirement.equilibrium.generations import Generations
@@ -22,7 +21,6 @@ class RetirementSolution:
     initial: RetirementSteadyState
     final: RetirementSteadyState
     generations: Generations
-    population: PopulationPath
     fiscal_gap: float
     paths: dict[str, Floats]
     audit: dict[str, float]
@@ -34,17 +32,10 @@ def solve_economy(economy: OpenEconomy) -> RetirementSolution:
     """Raises NoEquilibriumError for no steady state, no solvent reform, or a failed audit."""
     last_year = economy.config.time.last_year
     initial = initial_state(economy)
-    population = PopulationPath(*economy.demographies, economy.last_tabulated_age, last_year)
-    generations, gap = restore_solvency(initial, population)
+    generations, gap = restore_solvency(initial)
     years = np.arange(last_year + 1.0)
     dates = np.append(years, audit_dates(last_year, generations.reform.year))
-    paths = transition(generations, population, dates)
-    return RetirementSolution(
-        initial,
-        RetirementSteadyState(economy, generations.reform.after, NEW),
-        generations,
-        population,
-        gap,
-        {name: values[: len(years)] for name, values in paths.items()},
-        audit(generations, paths),
-    )
+    paths = transition(generations, dates)
+    final = RetirementSteadyState(economy, generations.reform.after, NEW)
+    yearly = {name: values[: len(years)] for name, values in paths.items()}
+    return RetirementSolution(initial, final, generations, gap, yearly, audit(generations, paths))

@@ -8,7 +8,6 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.early_retirement.demography.mortality import NEW, OLD
-from hpcolg.early_retirement.demography.population import PopulationPath
 from hpcolg.early_retirement.economy.parameters import OpenEconomy
 from hpcolg.early_retirement.economy.policy import PolicyChange
 from hpcolg.early_retirement.equilibrium.generations import Generations, plan_generations
@@ -29,25 +28,23 @@ def _person_years(economy: OpenEconomy) -> float:
     return (1.0 - old.birth_rate * own_years) / (economy.interest_rate - old.growth)
 
 
-def fiscal_gap(generations: Generations, population: PopulationPath) -> float:
+def fiscal_gap(generations: Generations) -> float:
     """Initial debt less the present value of all net taxes, per head; NaN if some cannot pay."""
     if not generations.level.min() > 0:
         return np.nan
     cohorts, taxes, economy = generations.cohorts, generations.taxes, generations.initial.economy
-    sizes = population.births(cohorts.born, cohorts.law) * generations.weights.ravel()
+    sizes = economy.population.births(cohorts.born, cohorts.law) * generations.weights.ravel()
     sizes *= np.exp(-economy.interest_rate * cohorts.born)
     after_reform = discounted_births(economy, _person_years(economy)) - sizes @ (cohorts.law == NEW)
     return float(generations.initial.flows["debt"] - sizes @ taxes - after_reform * taxes[-1])
 
 
-def restore_solvency(
-    initial: RetirementSteadyState, population: PopulationPath
-) -> tuple[Generations, float]:
+def restore_solvency(initial: RetirementSteadyState) -> tuple[Generations, float]:
     """Everyone's plans under the config's reform, and the gap that there is without any reform."""
     economy, asked = initial.economy, initial.economy.config.reform
     plans = cache(partial(plan_generations, initial))
     unchanged = PolicyChange(initial.policy, initial.policy, asked.year if asked else 0.0)
-    unreformed_gap = fiscal_gap(plans(unchanged), population)
+    unreformed_gap = fiscal_gap(plans(unchanged))
     if asked is None:
         return plans(unchanged), unreformed_gap
     given = asked.model_dump(include=set(initial.policy.instruments), exclude_none=True)
@@ -69,7 +66,7 @@ def restore_solvency(
         "eligibility_age": (retiring * (benefit + policy.labour_tax * wage), (0.0, 100.0)),
     }[asked.key]
     search = close_gap(
-        lambda value: fiscal_gap(plans(reform(value)), population),
+        lambda value: fiscal_gap(plans(reform(value))),
         getattr(policy, asked.key),
         -float(base * years),
         bounds,

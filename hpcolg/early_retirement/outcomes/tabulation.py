@@ -102,7 +102,7 @@ def _households(solution: RetirementSolution, years: np.ndarray) -> Table:
     assets, income, _ = people.stocks()
     worth = _per_survivor(solution.initial, people.survival, ages)
     values = {
-        "population": solution.population.births(people.born, people.law) * people.survival,
+        "population": people.economy.population.births(people.born, people.law) * people.survival,
         "hours": people.working,
         "consumption": people.consumption,
         "assets": assets * worth,

@@ -27,9 +27,8 @@ def gains(generations: Generations, born: Floats) -> dict[str, Floats]:
 
     def transfer(age: Floats) -> Floats:
         """The wealth that gives the reform's utility under the old policy, retiring at an age."""
-        return (
-            old.level_for(level, old.disutility(age) - disutility) - old.level(age)
-        ) * old.consumption_cost
+        as_good = old.level_for(level, old.disutility(age) - disutility)
+        return (as_good - old.level(age)) * old.consumption_cost
 
     planned = np.where(
         dates < 0,
