@@ -235,7 +235,13 @@ def document_of(source: object, shipped: str = "configs") -> Document:
     if isinstance(source, Mapping):
         return Document(_plain(source, []), "the dict", Path.cwd())
     if isinstance(source, str) and _is_toml(source):
-        return parse_document(source.removeprefix("\ufeff"), "the text", Path.cwd())
+        return parse_document(
+            re.sub("\r\n?", "\n", source.lstrip("\ufeff")), "the text", Path.cwd()
+        )
+    if isinstance(source, str) and not source.strip():
+        raise InputError(
+            "The config is empty. Give a path, the name of an example, a dict, or TOML text."
+        )
     if isinstance(source, str | os.PathLike):
         return read_document(os.fsdecode(source), shipped)
     raise InputError(

@@ -154,7 +154,8 @@ def _checked_rows(series: Any) -> list[tuple[tuple[str, ...], float]]:
             place = ", ".join(map(" ".join, zip(axes, labels, strict=True)))
             if counts[labels] > 1:
                 raise ValueError(f"{place} has duplicate values. Give one for each")
-            raise ValueError(f"the value for {place} is {value!r:.40}. Give a finite number")
+            shown = "the text " * isinstance(value, str) + f"{value!r:.40}"
+            raise ValueError(f"the value for {place} is {shown}. Give a finite number")
     return sorted(rows, key=lambda row: [int(re.split("[-+]", text)[0]) for text in row[0]])
 
 

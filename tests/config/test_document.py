@@ -15,7 +15,8 @@ from hpcolg.errors import InputError
 def test_every_kind_of_source_gives_the_same_table():
     path = shipped_files("configs")["two-regions"]
     text = path.read_text()
-    for source in (path, str(path), "two-regions", text, "\ufeff" + text, tomllib.loads(text)):
+    texts = (text, "\ufeff" + text, text.replace("\n", "\r"))
+    for source in (path, str(path), "two-regions", *texts, tomllib.loads(text)):
         assert document_of(source).table == tomllib.loads(text)
 
 
@@ -42,7 +43,7 @@ def test_none_in_a_job_takes_a_key_out():
     assert job.table == {"set": {"a.b": "unset"}, "grid": {"c.d": ["unset", 1]}}
 
 
-@pytest.mark.parametrize("source", [None, 3, b"closed", ["closed"], object()])
+@pytest.mark.parametrize("source", [None, "", 3, b"closed", ["closed"], object()])
 def test_other_sources_are_refused(source):
     with pytest.raises(InputError, match="Give a path, the name of an example, a dict"):
         document_of(source)

@@ -168,7 +168,7 @@ def spoilt(value):
 FAULTS = {
     "year 2020, age 5 is nan": spoilt(np.nan),
     "year 2020, age 5 is inf": spoilt(np.inf),
-    "year 2020, age 5 is 'many'": spoilt("many"),
+    "year 2020, age 5 is the text 'many'": spoilt("many"),
     "year 2020, age 5 is True": spoilt(True),
     "year 2020, age 0 has duplicate": lambda frame: pd.concat([frame, frame[:1]]),
     "columns year, age. Give": lambda frame: frame.drop(columns="value"),
