@@ -69,14 +69,10 @@ def _parse(given: Any) -> Schedule:
     for year in entries:
         if not (str(year).isascii() and str(year).isdigit()):
             raise ValueError(f"{year!r} is not a year. Write {{ 2000 = ..., 2030 = ... }}")
-    by_year = dict(sorted(((int(year), value) for year, value in entries.items()), key=_year))
+    by_year = {int(year): entries[year] for year in sorted(entries, key=int)}
     if not by_year or len(by_year) < len(entries):
         raise ValueError("a schedule needs at least one year, and each year once")
     return Schedule(tuple(by_year), tuple(by_year.values()), between == "linear")
-
-
-def _year(entry: tuple[int, Any]) -> int:
-    return entry[0]
 
 
 def bounded(low: float, high: float, ends: str = "[]", whole: bool = False) -> GetPydanticSchema:

@@ -11,8 +11,7 @@ from hpcolg.errors import suggestion
 
 
 def _locations(given: Any) -> Any:
-    names = given if isinstance(given, list | tuple) else [given]
-    return [str(name) if type(name) is int else name for name in names]
+    return _as_text(given if isinstance(given, list | tuple) else [given])
 
 
 def _lower(given: Any) -> Any:

@@ -91,7 +91,7 @@ def data(**options: Any) -> None:
         sys.stdout.reconfigure(encoding="utf-8")  # names of places need it, whatever the locale
     write_rows(sys.stdout, ["location", "sex", "year", "age", "measure", "value"], rows)
     sys.stdout.flush()
-    click.echo(f"Format: {reading.publisher}.", err=True)
+    click.echo(f"Format: {reading.context.layout.publisher}.", err=True)
     for note in reading.remarks.notes:
         click.echo(f"Note: {_with_flags(note)}", err=True)
     for warning in reading.remarks.warnings:

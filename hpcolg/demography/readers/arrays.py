@@ -61,7 +61,7 @@ def read_arrays(
 
     reading, measures = FileReader(source, role, countries), set()
     found: dict[tuple[str, int | None, str, str], tuple[array[int], array[float]]] = {}
-    for count, record in enumerate(reading.checked()):
+    for count, record in enumerate(reading):
         place, sex, years, age, measure, value, row, is_estimate, _ = record
         measures.add(measure)
         if measure not in _MEASURES[role]:
@@ -94,8 +94,8 @@ def read_arrays(
             country,
             sex,
             reading.unit_is_known,
-            reading.date if measure == "population" else None,
-            reading.country,
+            reading.context.date if measure == "population" else None,
+            reading.context.country,
         )
         # A projection may repeat the last year of the estimates.
         estimated = table[:, 5] == 1

@@ -6,9 +6,10 @@ from contextlib import contextmanager
 
 from hpcolg.config.source import Source
 from hpcolg.demography.readers.consistency import added, as_survival, consistent
+from hpcolg.demography.readers.context import SheetContext
 from hpcolg.demography.readers.formats.files import open_source
 from hpcolg.demography.readers.formats.sheets import Sheet
-from hpcolg.demography.readers.language import publishers, wording
+from hpcolg.demography.readers.language import wording
 from hpcolg.demography.readers.language.glossary import IGNORE, Glossary, as_list
 from hpcolg.demography.readers.language.labels import is_total
 from hpcolg.demography.readers.selection import Selection
@@ -19,7 +20,7 @@ from hpcolg.errors import InputError
 
 
 class FileReader:
-    """Iterating gives a file's records. Afterwards, `remarks` says what was assumed or left out.
+    """Iterating gives the file's observations. Then, `remarks` says what was assumed or left out.
 
     `role` is the config key that names the file. `countries` are rows of the bundle, which select
     among several places if the source does not.
@@ -38,39 +39,29 @@ class FileReader:
         self.tables: list[SheetReader] = []
 
     @property
-    def publisher(self) -> str:
-        """The format of the first table."""
-        return self.tables[0].layout.publisher if self.tables else publishers.PLAIN
-
-    @property
-    def country(self) -> int | None:
-        """The row in the bundle of the country that the title names."""
-        return self.tables[0].context.country if self.tables else None
+    def context(self) -> SheetContext:
+        """What is said of the first table as a whole. It is known once reading has begun."""
+        return self.tables[0].context
 
     @property
     def unit_is_known(self) -> bool:
         """False if persons are only assumed."""
         return all(own.unit_is_known for table in self.tables for own in table.meanings.values())
 
-    @property
-    def date(self) -> str | None:
-        """The day on which any persons were counted, if the file says."""
-        return self.tables[0].context.date if self.tables else None
-
     def country_of(self, record: Observation) -> int | None:
         """That of the record's place, or that of the title if it has no place."""
-        return record.place.country if record.place.name else self.country
-
-    def checked(self) -> Iterator[Observation]:
-        """The records, with those near each other checked for duplicates and for wrong totals."""
-        with self._naming():
-            records = consistent(self._all(), self._difference, self._has_codes, bool(self.role))
-            yield from (record for record in records if self.source.sex in (None, record.sex))
+        return record.place.country if record.place.name else self.context.country
 
     def __iter__(self) -> Iterator[Observation]:
-        return (record for record in self._all() if self.source.sex in (None, record.sex))
+        """Observations near each other are checked for duplicates and for wrong totals."""
+        parts = math.prod(len(as_list(wanted)) for wanted in (self.source.select or {}).values())
+        with self._naming():
+            records = as_survival(self._selected())
+            records = added(records, parts) if parts > 1 else records
+            records = consistent(records, self._difference, self._has_sex_codes, bool(self.role))
+            yield from (record for record in records if self.source.sex in (None, record.sex))
 
-    def _has_codes(self) -> bool:
+    def _has_sex_codes(self) -> bool:
         return any(table.labels.has_sex_codes for table in self.tables)
 
     def _difference(self, first: Observation, second: Observation) -> str | None:
@@ -84,17 +75,11 @@ class FileReader:
         try:
             yield
         except InputError as error:
-            if str(error).startswith(self.source.name) or self.source.name in str(error)[:4096]:
+            if self.source.name in str(error)[:4096]:
                 raise
             where = self.source.name + f", sheet {sheet!r}" * bool(sheet)
             joint = ", " if isinstance(error, RowError) else ": "
             raise type(error)(f"{where}{joint}{error}") from None
-
-    def _all(self) -> Iterator[Observation]:
-        parts = math.prod(len(as_list(wanted)) for wanted in (self.source.select or {}).values())
-        with self._naming():
-            records = as_survival(self._selected())
-            yield from added(records, parts) if parts > 1 else records
 
     def _selected(self) -> Iterator[Observation]:
         source, glossary = self.source, Glossary(self.source.labels)
@@ -128,9 +113,8 @@ class FileReader:
                 continue
             try:
                 with self._naming(sheet.name):
-                    tables.append(
-                        SheetReader(sheet, self.source, self.role, glossary, self.needs_years)
-                    )
+                    table = SheetReader(sheet, self.source, self.role, glossary, self.needs_years)
+                tables.append(table)
             except InputError as fault:
                 faults[sheet.name] = fault
         blank = [name for name, fault in faults.items() if isinstance(fault, NoTableError)]
@@ -138,11 +122,7 @@ class FileReader:
         if not tables:
             # The longest message is about the sheet of which most was understood.
             nothing = InputError("it has no sheet to read. Change labels.")
-            raise (
-                others[0]
-                if others
-                else max(faults.values(), key=lambda f: len(str(f)), default=nothing)
-            )
+            raise max(others[:1] or faults.values(), key=lambda f: len(str(f)), default=nothing)
         if blank:
             self.remarks.note(
                 f"no table by age is found in the sheet {listing(map(quoted, blank))}."

@@ -137,7 +137,7 @@ def _finest_groups(given: dict[Span, int], is_fertility: bool) -> tuple[Ints, li
         raise LookupError(None)
     starts = {span.low for span in usable}
     bounds, columns, last_start = [min(starts)], [], max(starts)
-    by_start = {low: list(spans) for low, spans in itertools.groupby(sorted(usable), _low)}
+    by_start = {low: list(own) for low, own in itertools.groupby(sorted(usable), lambda s: s.low)}
     while bounds[-1] <= last_start or bounds[-1] in starts:
         options = by_start[bounds[-1]]
         leading_on = [span for span in options if span.high + 1 in starts]
@@ -151,10 +151,6 @@ def _finest_groups(given: dict[Span, int], is_fertility: bool) -> tuple[Ints, li
         columns.append(usable[chosen])
         bounds.append(chosen.high + 1)
     return np.array(bounds), columns
-
-
-def _low(span: Span) -> int:
-    return span.low
 
 
 def _gap(path: str, year: Ints, age: int | None, ages: Ints, rows: Ints) -> InputError:

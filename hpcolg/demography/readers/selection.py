@@ -62,7 +62,7 @@ class Selection:
                 wanted
                 for wanted in self.source.location
                 if plain(wanted) in map(plain, labels)
-                or (place.country is not None and place.country in _rows(wanted))
+                or place.country in {find_country(wanted), country_named(wanted)} - {None}
             ]
             for wanted in matches:
                 self.unmatched.pop(wanted, None)
@@ -170,7 +170,3 @@ class Selection:
         if self.source.years and usable:
             return "it has no values in the years {}-{}. Change years.".format(*self.source.years)
         return "it has no values. Check that it was saved whole."
-
-
-def _rows(name: str) -> tuple[int | None, int | None]:
-    return find_country(name), country_named(name)

@@ -46,9 +46,7 @@ _LARGEST = {
 }
 _NOTHING = Facts()
 
-_ValueKind = tuple[
-    str | None, float | None, float | None
-]  # the measure and units that labels state
+_ValueKind = tuple[str | None, float | None, float | None]  # measure, multiple and per
 
 
 class Observation(NamedTuple):
@@ -119,15 +117,7 @@ class SheetReader:
         rows = itertools.islice(self.body, _ROWS_SEARCHED_FOR_A_DECIMAL)
         cells = (cells[at] for _, cells, _ in rows for at in self.body.values)
         delimiter = self.layout.header.delimiter
-        try:
-            return decimal_mark(itertools.islice(cells, 10 * _CELLS_SAMPLED), delimiter)
-        except InputError:
-            raise
-        except ValueError as unclear:
-            raise InputError(
-                f"{unclear} is ambiguous, since its mark may be a decimal mark or separate "
-                'thousands. Set decimal to "." or ",".'
-            ) from None
+        return decimal_mark(itertools.islice(cells, 10 * _CELLS_SAMPLED), delimiter)
 
     def _axes(self, cells: list[str]) -> tuple[Years | None, Span | None, Facts]:
         """A row's years and age, and what else its label of age says."""

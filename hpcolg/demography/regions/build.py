@@ -1,20 +1,25 @@
 """Each region's demography from its config."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from hpcolg.config.demography import REST_OF_THE_WORLD
 from hpcolg.config.economy import Ages, EconomyConfig, Time
+from hpcolg.demography import bundle
 from hpcolg.demography.countries import all_countries, find_countries
 from hpcolg.demography.projections.extension import extended
 from hpcolg.demography.regions import migration
 from hpcolg.demography.regions.convergence import converged
-from hpcolg.demography.regions.history import history
-from hpcolg.demography.tables import Demography
+from hpcolg.demography.tables import OLDEST_KEPT, Demography
 from hpcolg.errors import InputError
+
+# With fewer people, the UN's rounding to thousands shows in single cohorts.
+_FEW_PEOPLE = 1e6
 
 
 def build_demographies(config: EconomyConfig) -> dict[str, Demography]:
@@ -57,7 +62,14 @@ def _countries(config: EconomyConfig) -> dict[str, tuple[int, ...]]:
 
 def _region(name: str, config: EconomyConfig, countries: tuple[int, ...]) -> Demography:
     own, time = config.regions[name].demography, config.time
-    data = history(own, countries, config)
+    if own.sources:
+        from hpcolg.demography.user_data.from_files import from_files
+
+        ages, years = (config.ages.entry, config.ages.last), (time.first_year, time.last_year)
+        stamps = tuple(_stamp(source.file) for source in own.sources)
+        data = from_files(own, countries, ages, years, stamps)
+    else:
+        data = _bundled(countries, max(OLDEST_KEPT, config.ages.last))
     if (projection := config.projection) and name in (projection.regions or config.regions):
         from hpcolg.demography.projections.variants import projected
 
@@ -77,6 +89,24 @@ def _region(name: str, config: EconomyConfig, countries: tuple[int, ...]) -> Dem
     if own.migration == "at-entry":
         data = migration.at_entry(data, config.ages.entry)
     return data.between(time.first_year, time.last_year)
+
+
+def _stamp(path: str) -> tuple[int, ...]:
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return ()
+    return status.st_mtime_ns, status.st_ctime_ns, status.st_size
+
+
+@lru_cache(maxsize=128)
+def _bundled(countries: tuple[int, ...], oldest: int) -> Demography:
+    data = bundle.un_demography(countries).up_to_age(oldest)
+    if all(all_countries()[row].mortality != "own" for row in countries):
+        data = data.noting("the UN data have no death rates for it, so its subregion's are used.")
+    if data.population[bundle.FIRST_PROJECTED - data.years[0]].sum() < _FEW_PEOPLE:
+        data = data.noting("the UN data are rounded to thousands, which is coarse for so few.")
+    return data
 
 
 def _extension_notes(data: Demography, time: Time) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """A region's data from the user's files: alone, or spliced onto the UN's."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,25 +19,28 @@ from hpcolg.demography.user_data.single_ages import TableReader, continued
 from hpcolg.errors import InputError
 
 
+@lru_cache(maxsize=64)
 def from_files(
     own: DemographyConfig,
     countries: tuple[int, ...],
     ages: tuple[int, int],
     years: tuple[int, int],
+    _file_stamps: object,
 ) -> Demography:
-    """`ages` and `years` are the economy's first and last, and `countries` rows of the bundle."""
+    """`ages` and `years` are the economy's first and last, and `countries` rows of the bundle.
+
+    The files are read once in a process, and again only if their stamps change.
+    """
     reader = TableReader(countries, ages)
-    survival = None
+    survival = population = None
     if sources := own.survival or own.mortality:
         survival = reader.survival(sources, "survival" if own.survival else "mortality")
         if survival.oldest < ages[1]:
             survival = _without_closing_age(survival)
     fertility = reader.fertility(own.fertility) if own.fertility else None
-    population = None
     if own.population:
-        population = reader.population(
-            own.population, _full_life_table(survival, countries, ages[1])
-        )
+        life_table = _full_life_table(survival, countries, ages[1])
+        population = reader.population(own.population, life_table)
     given = {"population": population, "survival": survival, "fertility": fertility}
     tables = {name: series for name, series in given.items() if series}
     lack = next(

@@ -21,7 +21,7 @@ def compared_with_un(reading: FileReader) -> Iterator[Observation]:
     comparisons: dict[Key, UnComparison] = {}
     held: dict[Key, tuple[array[int], array[float]]] = {}
     has_persons = False
-    for count, record in enumerate(reading.checked(), start=1):
+    for count, record in enumerate(reading, start=1):
         yield record
         sex, years, age, measure, value = record[1:6]
         has_persons |= measure == wording.POPULATION
@@ -40,7 +40,7 @@ def compared_with_un(reading: FileReader) -> Iterator[Observation]:
     if len(warnings) > _MOST_WARNINGS:
         more = len(warnings) - _MOST_WARNINGS
         reading.remarks.warn(f"there are {more} more such gaps. Set location to see a place's.")
-    if has_persons and (note := date_note(reading.date)):
+    if has_persons and (note := date_note(reading.context.date)):
         reading.remarks.note(note)
 
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -18,13 +19,14 @@ from hpcolg.demography.remarks import Remarks
 from hpcolg.demography.splitting import OLDEST
 from hpcolg.demography.tables import log_hazards
 from hpcolg.demography.user_data import comparison
-from hpcolg.demography.user_data.doubts import doubts
+from hpcolg.demography.user_data.plausibility import series_warnings
 from hpcolg.demography.user_data.series import AgeSeries, combined, joined
 from hpcolg.errors import InputError
 
 # From this age, observed death rates can be zero or missing for want of people.
 _FEW_LEFT_FROM = 95
 _MOST_CHILDREN = 15
+_CERTAIN_DEATH = {"survival": 0.0, "death_probability": 1.0}
 # The share of a region's people whose countries a file may lack.
 _MOST_LEFT_OUT = 0.01
 
@@ -42,9 +44,7 @@ class TableReader:
 
     def survival(self, sources: tuple[Source, ...], role: str = "mortality") -> AgeSeries:
         """The chance to live one more year, from survival, death rates or probabilities."""
-        found = self._cells(sources, role)
-        series = combined(found, self._survival)
-        self._compare(role, "survival", series, found)
+        series, _ = self._read(sources, role, self._survival)
         if (np.diff(series.years) == 1).all():
             return series
         between = _yearly(series.years[:, None], np.exp(log_hazards(series.values)))
@@ -53,17 +53,13 @@ class TableReader:
 
     def fertility(self, sources: tuple[Source, ...]) -> AgeSeries:
         """Births per woman, at all ages from 0."""
-        found = self._cells(sources, "fertility")
-        series = combined(found, self._fertility)
-        self._compare("fertility", "fertility", series, found)
+        series, _ = self._read(sources, "fertility", self._fertility)
         years = np.arange(series.years[0], series.years[-1] + 1)
         return replace(series, years=years, values=_yearly(series.years[:, None], series.values))
 
     def population(self, sources: tuple[Source, ...], survival: AgeSeries) -> AgeSeries:
         """Persons. `survival` shapes the cohorts within groups and between years."""
-        found = self._cells(sources, "population")
-        series = combined(found, lambda cells: self._population(cells, survival))
-        self._compare("population", "population", series, found)
+        series, found = self._read(sources, "population", partial(self._population, survival))
         self.dates_are_known = all(cells.date for cells in found)
         for note in filter(None, (comparison.date_note(cells.date) for cells in found)):
             self._note("population", note)
@@ -76,37 +72,39 @@ class TableReader:
     def _note(self, role: str, text: str) -> None:
         self.remarks.note(f"{role}: {text}")
 
-    def _cells(self, sources: tuple[Source, ...], role: str) -> list[ValueArrays]:
+    def _read(
+        self, sources: tuple[Source, ...], role: str, convert: Callable[[ValueArrays], AgeSeries]
+    ) -> tuple[AgeSeries, list[ValueArrays]]:
+        """One series from all the files of the config key `role`, and the values behind it."""
         found = []
         for source in sources:
-            remarks, name = Remarks(), os.path.basename(source.name)
+            remarks, named = Remarks(), f"{role} from {os.path.basename(source.name)}: "
             own = read_arrays(source, role, self.countries, remarks)
-            if self.countries and not source.location and own[0].place:
-                for note in self._countries_left_out(source, {cells.country for cells in own}):
-                    remarks.note(note)
-            named = f"{role} from {name}: "
+            if not source.location and own[0].place:
+                self._check_countries(own, remarks)
             self.remarks.adopt(remarks, named if len(sources) > 1 else f"{role}: ", named)
             found += own
-        return found
-
-    def _compare(
-        self, role: str, measure: str, series: AgeSeries, found: list[ValueArrays]
-    ) -> None:
-        for warning in doubts(measure, series, found, self.countries):
+        series = combined(found, convert)
+        for warning in series_warnings(role, series, found, self.countries):
             self.remarks.warn(f"{role} from {series.origin}: {warning}")
+        return series, found
 
-    def _countries_left_out(self, source: Source, given: set[int | None]) -> list[str]:
+    def _check_countries(self, found: list[ValueArrays], remarks: Remarks) -> None:
+        """A file may lack a few small countries of the region."""
+        given = {cells.country for cells in found}
         if not (absent := tuple(row for row in self.countries if row not in given)):
-            return []
+            return
         people = [grouped(rows)[0][FIRST_PROJECTED - YEARS[0]] for rows in (absent, self.countries)]
         names = ", ".join(all_countries()[row].iso3 for row in absent[:10])
         names += " and others" * (len(absent) > 10)
         if people[0].sum() > _MOST_LEFT_OUT * people[1].sum():
             raise InputError(
-                f"{source.name} lacks {names}, of the region's countries. Use a file that has them "
-                "all, or set location to the places that stand for the region."
+                f"{found[0].source.name} lacks {names}, of the region's countries. Use a file that "
+                "has them all, or set location to the places that stand for the region."
             )
-        return [f"the file lacks {names}, with under {_MOST_LEFT_OUT:.0%} of the region's people."]
+        remarks.note(
+            f"the file lacks {names}, with under {_MOST_LEFT_OUT:.0%} of the region's people."
+        )
 
     def _series(
         self, cells: ValueArrays, role: str, convert: Callable[[AgeGrid], tuple[Ints, Floats]]
@@ -117,14 +115,11 @@ class TableReader:
         self.remarks.adopt(remarks, f"{role}: ")
         if any(grid.is_grouped for grid in grids):
             self._note(role, "age groups are split into single ages.")
-        parts = []
+        parts, origin = [], ((cells.source.name,), cells.country, cells.unit_is_known)
         for grid in grids:
             years, values = convert(grid)
             youngest = 0 if role == "fertility" else int(grid.bounds[0])
-            files = (cells.source.name,)
-            parts.append(
-                AgeSeries(years, youngest, values, files, cells.country, cells.unit_is_known)
-            )
+            parts.append(AgeSeries(years, youngest, values, *origin))
         series = joined(parts)
         if series.years[-1] - series.years[0] >= sum(len(grid.years) for grid in grids):
             self._note(role, "single years are interpolated.")
@@ -142,9 +137,12 @@ class TableReader:
             )
 
         def convert(grid: AgeGrid) -> tuple[Ints, Floats]:
-            self._check_mortality(cells, grid)
+            is_certain = grid.values == _CERTAIN_DEATH.get(cells.measure, np.nan)
+            # Only the last group of a life table may have certain death.
+            is_early = is_certain[:, :-1] & (grid.bounds[:-2] < self.ages[1])
+            _refuse(cells, grid, is_early, "nobody survives")
             survival = _single_age_survival(grid, cells.measure)
-            if grid.bounds[-2] == self.ages[1] and grid.is_open and _closes(grid, cells.measure):
+            if grid.bounds[-2] == self.ages[1] and grid.is_open and is_certain[:, -1].all():
                 survival = np.column_stack([survival, np.zeros(len(survival))])
             elif grid.is_open or is_ragged:
                 top = grid.bounds[-1 - grid.is_open]
@@ -157,14 +155,6 @@ class TableReader:
             return grid.years[0, 0] + np.arange(len(hazards)), np.exp(-hazards)
 
         return self._series(cut, "survival", convert)
-
-    def _check_mortality(self, cells: ValueArrays, grid: AgeGrid) -> None:
-        if cells.measure == "death_rate":
-            return
-        is_certain = grid.values == (0.0 if cells.measure == "survival" else 1.0)
-        # A life table may close with certain death.
-        is_certain[:, -1] = False
-        _refuse(cells, grid, is_certain & (grid.bounds[:-1] < self.ages[1]), "nobody survives")
 
     def _fertility(self, cells: ValueArrays) -> AgeSeries:
         def convert(grid: AgeGrid) -> tuple[Ints, Floats]:
@@ -184,7 +174,7 @@ class TableReader:
 
         return self._series(cells, "fertility", convert)
 
-    def _population(self, cells: ValueArrays, survival: AgeSeries) -> AgeSeries:
+    def _population(self, survival: AgeSeries, cells: ValueArrays) -> AgeSeries:
         def convert(grid: AgeGrid) -> tuple[Ints, Floats]:
             if (periods := np.flatnonzero(np.diff(grid.years))).size:
                 raise InputError(
@@ -211,12 +201,6 @@ def _refuse(cells: ValueArrays, grid: AgeGrid, at_fault: np.ndarray, fault: str)
             f"{Span(*grid.years[period])} at age {grid.bounds[group]}, below ages.last. Correct "
             "the value, or lower ages.last."
         )
-
-
-def _closes(grid: AgeGrid, measure: str) -> bool:
-    """Whether a table ends with certain death."""
-    certain = {"survival": 0.0, "death_probability": 1.0}.get(measure)
-    return bool((grid.values[:, -1] == certain).all())
 
 
 def _last_ages(cells: ValueArrays) -> Ints:

@@ -24,7 +24,7 @@ def read_undated(source: Source, remarks: Remarks) -> tuple[Floats, Floats, Span
     None if the file has years in its rows or header, or several tables with a year each.
     """
     reading, records = FileReader(source, wording.MORTALITY, needs_years=False), list[Observation]()
-    for record in itertools.islice(reading.checked(), _MAX_VALUES):
+    for record in itertools.islice(reading, _MAX_VALUES):
         if reading.tables[0].layout.has_years or record.years != (records or [record])[0].years:
             return None
         records.append(record)

@@ -8,7 +8,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Generator, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 from typing import IO, cast
 
@@ -117,14 +117,12 @@ def _is_workbook(path: str) -> bool:
 def open_bytes(path: str) -> Iterator[IO[bytes]]:
     """A file's content, unpacked if it is in gzip or alone in a zip."""
     signature = _signature(path)
-    with ExitStack() as stack:
-        if signature[:2] == b"\x1f\x8b":
-            yield cast(IO[bytes], stack.enter_context(gzip.open(path)))
-        elif signature == b"PK\x03\x04":
-            archive = stack.enter_context(zipfile.ZipFile(path))
-            yield stack.enter_context(_only_member(path, archive))
-        else:
-            yield stack.enter_context(open(path, "rb"))
+    if signature == b"PK\x03\x04":
+        with zipfile.ZipFile(path) as archive, _only_member(path, archive) as file:
+            yield file
+    else:
+        with (gzip.open if signature[:2] == b"\x1f\x8b" else open)(path, "rb") as stream:
+            yield cast(IO[bytes], stream)
 
 
 def _only_member(path: str, archive: zipfile.ZipFile) -> IO[bytes]:

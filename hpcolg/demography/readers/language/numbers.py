@@ -5,27 +5,10 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-_MISSING = {
-    "",
-    ".",
-    "..",
-    "...",
-    "…",
-    ":",
-    "-",
-    "–",
-    "—",
-    "na",
-    "n/a",
-    "n.a.",
-    "#n/a",
-    "nan",
-    "null",
-    "/",
-    "....",
-    "nd",
-    "n.d.",
-}
+from hpcolg.errors import InputError
+
+_MISSING = {"", ".", "..", "...", "....", "…", ":", "-", "–", "—", "/"}
+_MISSING |= {"na", "n/a", "n.a.", "#n/a", "nan", "null", "nd", "n.d."}
 _SPACES = re.compile(r"[\s'’]")
 _START = re.compile(r"\W*\d")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -39,7 +22,7 @@ _NUMBER = {
 
 
 def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
-    """The mark that the first telling cell shows. Raises ValueError with a cell that is unclear."""
+    """The mark of the first cell that can be read only one way. Raises InputError if in doubt."""
     unclear = ""
     for cell in cells:
         cell = unicodedata.normalize("NFKC", cell).strip()
@@ -55,7 +38,10 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
     # Comma-separated files have decimal points, and so do all but semicolon-separated ones.
     if not unclear or delimiter == "," or ("." in unclear and delimiter != ";"):
         return "."
-    raise ValueError(unclear)
+    raise InputError(
+        f"{unclear} is ambiguous, since its mark may be a decimal mark or separate thousands. Set "
+        'decimal to "." or ",".'
+    )
 
 
 def parse_number(cell: str, mark: str, flagged: bool = False) -> float | None:

@@ -10,10 +10,11 @@ from hpcolg.demography.user_data import comparison
 from hpcolg.demography.user_data.series import AgeSeries
 
 
-def doubts(
-    measure: str, series: AgeSeries, found: list[ValueArrays], region: tuple[int, ...]
+def series_warnings(
+    role: str, series: AgeSeries, found: list[ValueArrays], region: tuple[int, ...]
 ) -> Iterator[str]:
-    """Warnings on a series of both sexes, which `found` gave. `region` has rows of the bundle."""
+    """`found` are the values behind the series, and `region` has rows of the bundle."""
+    measure = "survival" if role == "mortality" else role
     years, values = series.years, series.values
     if measure == comparison.POPULATION:
         # Interpolation would spread a jump over several years.
