@@ -5,7 +5,7 @@ import datetime
 import os
 import re
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -34,7 +34,7 @@ class Document:
     folder: Path
 
     def __post_init__(self) -> None:
-        if sum(map(len, _texts(self.table))) > _MOST_TEXT:
+        if sum(map(len, texts_in(self.table))) > _MOST_TEXT:
             raise InputError(
                 f"{self.origin} holds over the limit of {_MOST_TEXT // 2**20} MB of tables. Save "
                 "some as CSV files, and give their paths."
@@ -49,7 +49,7 @@ class Document:
 
     def files(self) -> list[Path]:
         """The existing files that any text in the document names."""
-        paths = (self.folder / text for text in _texts(self.table))
+        paths = (self.folder / text for text in texts_in(self.table))
         return [path for path in paths if os.path.isfile(path)]
 
     def _assign(self, table: dict[str, Any], key: str, value: Any) -> None:
@@ -75,12 +75,22 @@ class Document:
             )
 
 
-def _texts(value: Any) -> Iterator[str]:
+def texts_in(value: Any) -> Iterator[str]:
+    """Every text in a TOML value, at any depth."""
     if isinstance(value, str):
         yield value
-    elif isinstance(value, dict | list):
-        for inner in value.values() if isinstance(value, dict) else value:
-            yield from _texts(inner)
+    elif isinstance(value, Mapping | list | tuple):
+        for inner in value.values() if isinstance(value, Mapping) else value:
+            yield from texts_in(inner)
+
+
+def with_texts(value: Any, change: Callable[[str], str]) -> Any:
+    """A copy of a TOML value, with every text in it changed."""
+    if isinstance(value, Mapping):
+        return {key: with_texts(inner, change) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [with_texts(inner, change) for inner in value]
+    return change(value) if isinstance(value, str) else value
 
 
 def plain_overrides(overrides: object) -> dict[str, Any]:
@@ -189,18 +199,13 @@ def toml_text(table: Mapping[str, Any]) -> str:
     """A config as TOML. Inline tables go in as literal text, which is quick to write and read."""
     literals: dict[str, str] = {}
 
-    def with_placeholders(value: Any) -> Any:
-        if isinstance(value, Mapping):
-            return {key: with_placeholders(inner) for key, inner in value.items()}
-        if isinstance(value, list | tuple):
-            return [with_placeholders(inner) for inner in value]
-        if isinstance(value, str) and (title := inline_title(value)) and "'" not in value:
-            return literals.setdefault(value, f"{title[0]} {len(literals)}")
-        return value
+    def placeholder(text: str) -> str:
+        title = inline_title(text) if "'" not in text else None
+        return literals.setdefault(text, f"{title[0]} {len(literals)}") if title else text
 
-    text = tomli_w.dumps(with_placeholders(table))
-    for literal, placeholder in literals.items():
-        text = text.replace(f'"{placeholder}"', f"'''\n{literal}'''")
+    text = tomli_w.dumps(with_texts(table, placeholder))
+    for literal, stand_in in literals.items():
+        text = text.replace(f'"{stand_in}"', f"'''\n{literal}'''")
     return text
 
 

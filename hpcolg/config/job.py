@@ -2,11 +2,11 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from hpcolg.config.document import Document, read_document
+from hpcolg.config.document import Document, read_document, texts_in, with_texts
 from hpcolg.config.shipped import shipped_files
 from hpcolg.errors import InputError, suggestion
 
@@ -31,11 +31,7 @@ class JobSources:
 
     def anchored(self, value: Any) -> Any:
         """A value of the job, with absolute paths in place of its file names."""
-        if isinstance(value, Mapping):
-            return {key: self.anchored(inner) for key, inner in value.items()}
-        if isinstance(value, list):
-            return [self.anchored(inner) for inner in value]
-        return self.anchors.get(value, value) if isinstance(value, str) else value
+        return with_texts(value, lambda text: self.anchors.get(text, text))
 
     def changed_base(self, changes: Mapping[str, Any]) -> Document:
         """The base with the job's `[calibration]`, if it has one, and then with the changes."""
@@ -75,12 +71,3 @@ def _read_base(job: Document) -> Document:
         return replace(read_document(path), origin=name)
     except InputError as error:
         raise InputError(f"{job.origin}: base: {error}") from None
-
-
-def texts_in(value: Any) -> Iterator[str]:
-    """Every text in a TOML value, at any depth."""
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, Mapping | list | tuple):
-        for inner in value.values() if isinstance(value, Mapping) else value:
-            yield from texts_in(inner)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from hpcolg.config.section import Name, Number, Section, Whole, Year
+from hpcolg.config.section import Name, Number, Section, Whole, Year, listed
 from hpcolg.errors import suggestion
 
 
@@ -31,12 +31,8 @@ VARIANTS = {
 }
 
 
-def _listed(given: Any) -> Any:
-    return [given] if isinstance(given, str) else given
-
-
 def _variants(given: Any) -> Any:
-    names, by_subject = _listed(given), dict[str, str]()
+    names, by_subject = listed(given), dict[str, str]()
     for name in names if isinstance(names, list | tuple) else [names]:
         if not isinstance(name, str) or name not in VARIANTS:
             hint = suggestion(str(name), VARIANTS)
@@ -93,7 +89,7 @@ class Projection(Section):
         description="The first year of the history that trends and shocks are fitted to. By "
         "default 1950, or the first year of the data if that is later.",
     )
-    regions: Annotated[tuple[Name, ...] | None, BeforeValidator(_listed)] = Field(
+    regions: Annotated[tuple[Name, ...] | None, BeforeValidator(listed)] = Field(
         None, min_length=1, description="The regions that it applies to. By default all."
     )
 

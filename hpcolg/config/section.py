@@ -37,6 +37,11 @@ class Section(BaseModel):
         return toml_text(self.to_table())
 
 
+def listed(given: Any) -> Any:
+    """One text may stand for a list of one."""
+    return [given] if isinstance(given, str) else given
+
+
 def _whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
@@ -81,7 +86,7 @@ def validate(kind: type[AnySection], document: Document) -> AnySection:
         return kind.model_validate(document.table, context={"folder": document.folder})
     except ValidationError as error:
         faults = error.errors()
-    # A misspelt key is also a missing one, and the misspelling is the news.
+    # A misspelt key is also a missing one, and only the misspelling is worth reporting.
     faults = [fault for fault in faults if fault["type"] == "extra_forbidden"] or faults
     lines = dict.fromkeys(_describe(kind, fault) for fault in faults)
     raise InputError("\n".join(f"{document.origin}: {line}" for line in list(lines)[:_MOST_FAULTS]))

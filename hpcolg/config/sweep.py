@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from hpcolg.config.document import split_key
-from hpcolg.config.section import Flag, Name, Number, Section, Whole, Year, printable
+from hpcolg.config.section import Flag, Name, Number, Section, Whole, Year, listed, printable
 
 # Sobol points are whole multiples of 2^-30.
 _MOST_POINTS = 2**30
@@ -112,10 +112,6 @@ class SobolSample(Section):
     )
 
 
-def _listed(given: Any) -> Any:
-    return [given] if isinstance(given, str) else given
-
-
 def _is_source(table: dict[str, Any]) -> bool:
     return "file" in table
 
@@ -133,10 +129,10 @@ ProjectionFiles = Annotated[
 class Projections(Section):
     """Population projections. Each draw is made around each variant of each file."""
 
-    variants: Annotated[tuple[Any, ...], BeforeValidator(_listed)] = Field(
+    variants: Annotated[tuple[Any, ...], BeforeValidator(listed)] = Field(
         (), description="Values of projection.variant: each a name, or a list of names to combine."
     )
-    files: Annotated[tuple[ProjectionFiles, ...], BeforeValidator(_listed)] = Field(
+    files: Annotated[tuple[ProjectionFiles, ...], BeforeValidator(listed)] = Field(
         (),
         description="Each a population file, a pattern with * for many, or a table of population, "
         "survival, mortality or fertility. With several regions, write REGION.population.",

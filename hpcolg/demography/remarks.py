@@ -21,7 +21,7 @@ class Remarks:
         self.warnings[text] = None
 
     def note_unused(self, measures: set[str]) -> None:
-        """Keep a note of the measures, if any, that a file has in vain."""
+        """Keep a note of the measures, if any, that a file has and that are not used."""
         if measures:
             self.note(f"its values of {listing(sorted(measures)).replace('_', ' ')} are not used.")
 

@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from hpcolg.config.job import texts_in
+from hpcolg.config.document import texts_in
 from hpcolg.errors import InputError
 from hpcolg.parallel.team import Team
 from hpcolg.sweeps.plan import SweepPlan

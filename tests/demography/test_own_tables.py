@@ -251,3 +251,12 @@ def test_every_way_to_name_a_file_survives_being_stored(tmp_path):
         "a.csv"
     )
     assert parse_economy(parse_document(config.to_toml(), "stored", tmp_path)) == config
+
+
+def test_a_file_may_lack_only_small_countries_of_the_region(region, write):
+    rows = "".join(f"USA,2020,{age},4000000\n" for age in range(85))
+    population = str(write("location,year,age,population\n" + rows))
+    notes = region({"countries": ["USA", "ISL"], "population": population}).notes
+    assert "population: the file lacks ISL, with under 1% of the region's people." in notes
+    with pytest.raises(InputError, match=r"table\.csv lacks MEX, of the region's countries"):
+        region({"countries": ["USA", "MEX"], "population": population})

@@ -30,7 +30,7 @@ _LARGEST_SIMPLE_FILE = 2**24
 
 @dataclass(frozen=True)
 class ValueArrays:
-    """One measure, for one place and sex. `years` and `ages` are `[cell, low | high]`."""
+    """One measure, for one place and sex. `years` and `ages` are `[value, low | high]`."""
 
     source: Source
     measure: str
@@ -46,7 +46,7 @@ class ValueArrays:
     country_in_title: int | None = None
 
     def where(self, kept: Bools) -> "ValueArrays":
-        """Some of the cells."""
+        """The values that are kept."""
         arrays = {name: getattr(self, name)[kept] for name in ("years", "ages", "values", "rows")}
         return replace(self, **arrays)
 
@@ -54,7 +54,7 @@ class ValueArrays:
 def read_arrays(
     source: Source, role: str, countries: tuple[int, ...], remarks: Remarks
 ) -> list[ValueArrays]:
-    """What a file has for the config key `role`."""
+    """A file's values for the config key `role`, apart by place and sex."""
     if simple := _simple_table(source, role):
         return [simple]
     from hpcolg.demography.readers.file_reader import FileReader
@@ -114,7 +114,7 @@ def read_arrays(
 
 
 def _at_middle_years(cells: ValueArrays, remarks: Remarks) -> ValueArrays:
-    """Offices publish a life table each year, as a mean over the last three or five."""
+    """Date moving means, such as life tables of three years each, by their middle year."""
     starts, widths = np.unique(cells.years[:, 0]), np.unique(np.diff(cells.years))
     is_moving = len(widths) == 1 and len(starts) > 1 and np.diff(starts).max() < widths[0]
     if not is_moving or cells.measure == "population":
@@ -132,7 +132,7 @@ def _check_one_place(source: Source, countries: tuple[int, ...], places: list[st
 
 
 def _simple_table(source: Source, role: str) -> ValueArrays | None:
-    """A quick way through a faultless `year,age,value`. Anything else takes the general one."""
+    """The fast path for a faultless `year,age,value`. None sends it to the general reader."""
     if role not in ("population", "survival") or source.model_fields_set != {"file"}:
         return None
     try:

@@ -133,7 +133,7 @@ class SheetContext:
         return None
 
     def _check_calendar(self, role: str | None) -> None:
-        """Years of birth look just like calendar years, and only words tell them apart."""
+        """Refuse years of birth, which only the words around them tell from calendar years."""
         layout, header, roles = self.layout, self.layout.header, self.layout.roles
         if "year" in (self.source.columns or {}):
             return
@@ -151,7 +151,7 @@ class SheetContext:
         if not layout.has_years and not wording.years_in_title(self.text) and not self.source.year:
             return
         where = header.name(roles.of("year")[0]) if roles.of("year") else f"row {header.last_row}"
-        # Persons are often called cohorts, but seldom tabled by year of birth and age.
+        # Persons are often called cohorts, but seldom listed by year of birth and age.
         is_doubtful = wording.POPULATION in (
             role,
             *self.measures[:1],

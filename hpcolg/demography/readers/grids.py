@@ -47,7 +47,7 @@ def _distinct(spans: Ints) -> tuple[Ints, Ints]:
 
 
 def arrange(cells: ValueArrays, remarks: Remarks) -> list[AgeGrid]:
-    """The cells as grids, in the order of their years."""
+    """The values as grids, in the order of their years."""
     path = cells.source.name
     (years, year_of), (ages, age_of) = _distinct(cells.years), _distinct(cells.ages)
     rows = np.zeros((len(years), len(ages)), dtype=np.int64)
@@ -88,7 +88,7 @@ def arrange(cells: ValueArrays, remarks: Remarks) -> list[AgeGrid]:
 
 
 def _from_first_births(spans: list[Span], remarks: Remarks) -> list[Span]:
-    """Mothers "under 20" are about as many ages as those of the next group."""
+    """Narrow a first group of mothers, such as "under 20", to the width of the next group."""
     youngest, *later = spans
     if (
         youngest.low > 0
@@ -103,7 +103,7 @@ def _from_first_births(spans: list[Span], remarks: Remarks) -> list[Span]:
 
 
 def implied_ages(ages: Ints, is_fertility: bool) -> Ints:
-    """`[cell, low | high]`, with any first ages of groups replaced by the groups."""
+    """`[value, low | high]`, with any first ages of groups replaced by the groups."""
     distinct, which = _distinct(ages)
     return np.array(_with_implied_groups(distinct, is_fertility))[which]
 

@@ -1,4 +1,4 @@
-"""Settle what some values measure, for which sex, and in what unit."""
+"""Decide what some values measure, for which sex, and in what unit."""
 
 import os
 import re
@@ -50,7 +50,7 @@ class ValueSample:
 
     @property
     def largest(self) -> float:
-        """0 if there are none."""
+        """The largest value, or 0 if there are none."""
         return max(self.values, default=0.0)
 
     @property
@@ -212,7 +212,7 @@ class Interpreter:
     def _is_as_configured(
         self, suggested: list[tuple[str, str]], stated: Facts, sample: ValueSample
     ) -> bool:
-        """Whether to take the config's word, since a title may be about the scenario."""
+        """Whether the config's key decides the measure. A title may only name the scenario."""
         measure, origin = suggested[0] if suggested else (None, "")
         if self.role == SURVIVAL:
             is_likely = sample.typical > (0.9 if measure in _DEATH else 0.5)

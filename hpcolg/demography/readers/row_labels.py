@@ -31,7 +31,7 @@ class LabelError(ValueError):
 
 
 class LeftOutError(Exception):
-    """A label that marks its row as none of the table's own. `is_known` if it is clear why."""
+    """A label such as a total's, whose row is left out. `is_known` if the reason is clear."""
 
     def __init__(self, label: str, is_known: bool = True) -> None:
         self.label, self.is_known = label.strip(), is_known
@@ -101,7 +101,7 @@ class RowLabels:
         raise self._unreadable(label, meant, "year")
 
     def _others(self, labels: tuple[str, ...]) -> Facts:
-        """Of the labels in `columns`."""
+        """What a row's labels in `columns` say: its sex, variant, measure and unit."""
         facts, measures = Facts(), []
         for (at, role), label in zip(self.columns, labels, strict=True):
             if not (meant := self._meant(label, role).strip()):

@@ -23,7 +23,7 @@ class Place(NamedTuple):
 
 
 class Selection:
-    """Answers for each row, and remembers what it was asked.
+    """Decides whether each row is wanted, and remembers what the file offered.
 
     A file may have to be read again, once it is known what it lacks. `variant` and `place` are then
     taken in place of the usual ones, and `only` is the one kind of value that is still wanted.
@@ -45,7 +45,7 @@ class Selection:
         self.variants: dict[str, str] = {}
         self.offered: set[tuple[str, str]] = set()
         self.has_variants, self.kept, self.places_kept = False, 0, 0
-        self.is_place_sure = False  # as it is in a column whose name says so
+        self.is_place_sure = False  # true if the name of a column says that it holds places
         self.place = lru_cache(maxsize=_MOST_NAMES)(self._place)
         self.variant = lru_cache(maxsize=_MOST_NAMES)(self._variant)
 
@@ -94,7 +94,7 @@ class Selection:
         return measure != wording.OTHER and source.measure in (None, measure) and is_of_sex
 
     def next_pass(self, remarks: Remarks) -> "Selection | None":
-        """What to read next, where the file has only one thing that can be meant."""
+        """The selection for another pass, if the file has one substitute for what it lacks."""
         source, variant, place, only = self.source, self.other_variant, self.other_place, None
         unknown = [
             name

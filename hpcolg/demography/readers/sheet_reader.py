@@ -64,7 +64,7 @@ class Observation(NamedTuple):
 
 
 class _Wanted(NamedTuple):
-    """A column's values in rows with certain labels. None is for the row to say."""
+    """A column's values in rows with certain labels. Each row supplies what is None here."""
 
     at: int
     place: Place | None
@@ -84,7 +84,7 @@ def _getter(columns: list[int]) -> Callable[[list[str]], tuple[str, ...]]:
 class SheetReader:
     """Checks and samples the sheet at once, and reads it when asked for records.
 
-    `role` is the config key that names the file. Errors do not name the file.
+    `role` is the config key that names the file. The caller adds the file's name to errors.
     """
 
     def __init__(

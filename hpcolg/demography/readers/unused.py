@@ -1,4 +1,4 @@
-"""Account for every column and row of a table that is not used."""
+"""Report every column and row of a table that is not used."""
 
 import re
 
@@ -24,7 +24,7 @@ def exceeds(part: float, total: float) -> bool:
 
 
 class UnusedParts:
-    """Notes the columns at once, and the rows on `close`."""
+    """Notes the unused columns when it is made, and the unused rows on `close`."""
 
     def __init__(self, body: Body, breakdowns: Breakdowns, remarks: Remarks) -> None:
         self.body, self.breakdowns, self.remarks = body, breakdowns, remarks
@@ -100,7 +100,7 @@ class UnusedParts:
                 self.remarks.note(f"column {at + 1} has no name, and is not used.")
 
     def check_totals(self, mark: str) -> None:
-        """Of persons, raise InputError if a breakdown's total is below one of its parts."""
+        """Raise InputError if a breakdown's total of persons is below one of its parts."""
         for at, (total_row, total), (row, part) in self.breakdowns.pairs:
             try:
                 numbers = [parse_number(cell, mark, True) for cell in (part, total)]
@@ -114,12 +114,12 @@ class UnusedParts:
                 )
 
     def under(self, heading: Heading) -> None:
-        """Values stand under this heading."""
+        """Record that values were taken from under this heading."""
         if heading.facts.rest and len(self.headings) < _MOST_NAMED:
             self.headings[heading.text] = None
 
     def leave_out(self, label: str, is_known: bool, row: int = 0) -> None:
-        """A row with this label is not used."""
+        """Record that a row with this label is not used."""
         if label and label not in self.left_out and len(self.left_out) < 10 * _MOST_NAMED:
             self.left_out[label] = None
             if not is_known and len(self.remarks.warnings) < 5:
@@ -129,7 +129,7 @@ class UnusedParts:
                 )
 
     def close(self, has_unit: bool) -> None:
-        """Once all rows are read. `has_unit` if the user or the table has stated one."""
+        """Note the unused rows, once all are read. `has_unit` says whether a unit was stated."""
         note = self.remarks.note
         if self.left_out:
             note(f"the rows of {listing(map(quoted, self.left_out), _MOST_NAMED)} are left out.")

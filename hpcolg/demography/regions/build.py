@@ -117,7 +117,7 @@ def _extension_notes(data: Demography, time: Time) -> Iterator[str]:
 
 
 def _check(data: Demography, ages: Ages) -> None:
-    """The engine divides by these, and takes their logarithms."""
+    """Population and survival must be positive: the model divides by them and takes logs."""
     adults = slice(ages.entry - data.ages[0], ages.last - data.ages[0])
     for name, table in [("population", data.population), ("survival", data.survival)]:
         if not 0 < table[:, adults].min() <= table[:, adults].max() < np.inf:

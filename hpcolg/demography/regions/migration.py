@@ -12,7 +12,7 @@ LAST_WORKING_AGE = 64
 
 
 def closed(data: Demography) -> Demography:
-    """The first year's people and their descendants."""
+    """The population without migration: the first year's people and their descendants."""
     if data.fertility is None or data.ages[0] > 0:
         raise InputError(
             'migration = "none" needs fertility, and population from age 0. Add them, or use '

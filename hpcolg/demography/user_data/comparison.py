@@ -26,7 +26,7 @@ _FEW_AGES, _OF_FEW_AGES, _ROUNDING = 20, 0.15, 3000
 _COMPARED_AGES, _OLDEST_COMPARED = (40, 89), 94
 # One year of rates can be unusual, but not by this much.
 _OUTLIER = np.log(4)
-# The first years of a projection tell most, before the tolerance has widened.
+# The first years of a projection are the most informative, before the tolerance has widened.
 _EARLY_YEARS = 10
 # Migration seldom adds or takes this share in one year, and a little more in each further one.
 _JUMP, _JUMP_A_YEAR, _JUMP_WITHOUT_UN = 0.04, 0.015, 0.1
@@ -48,7 +48,7 @@ class UnComparison:
         self.own, self.un, self.weight, self.ages, self.by_cohort = np.zeros((5, len(YEARS)))
 
     def add(self, years: Ints, ages: Ints, values: Floats) -> None:
-        """`years` and `ages` are `[cell, low | high]`."""
+        """`years` and `ages` are `[value, low | high]`."""
         row, (low, high) = years.sum(axis=1) // 2 - YEARS[0], ages.T
         oldest = _OLDEST_COMPARED if self.kind == MORTALITY else OLDEST
         kept = (row >= 0) & (row < len(YEARS)) & (low <= oldest)
@@ -88,7 +88,7 @@ class UnComparison:
             total += np.bincount(row, part, len(YEARS))
 
     def warnings(self) -> Iterator[str]:
-        """On the level, and for persons on any jump."""
+        """Warnings on the level of the values, and on any jump in a population."""
         given = self.weight > 0
         if self.kind != MORTALITY:
             given &= (self.own > 0) & (self.un > 0)
@@ -188,7 +188,7 @@ def _jump(
 
 
 def jumps(years: Ints, totals: Floats) -> Iterator[str]:
-    """Of a population that the UN does not know, a change far from those of the nearest years."""
+    """Warn of a change in population far from those of the nearest years, without UN data."""
     if len(years) < 3 or totals.min() <= 0:
         return
     steps = np.diff(years)
@@ -201,7 +201,7 @@ def jumps(years: Ints, totals: Floats) -> Iterator[str]:
 
 
 def beyond_any_country(years: Ints, youngest: int, survival: Floats) -> Iterator[str]:
-    """Of survival `[year, age]` in no known place, a level that no place has or had."""
+    """Warn if survival `[year, age]` is at a level that no country has ever had."""
     ages = youngest + np.arange(survival.shape[1])
     telling = (ages >= 50) & (ages < 80)
     hazards = np.exp(log_hazards(survival[:, telling]))

@@ -79,7 +79,7 @@ def _full_life_table(
 
 
 def _without_closing_age(survival: AgeSeries) -> AgeSeries:
-    """Without a last age of certain death, which only closes the table."""
+    """The life table without a last age of certain death, which only closes it."""
     if survival.values[:, -1].min() > 1e-9:
         return survival
     return replace(survival, values=survival.values[:, :-1])

@@ -35,7 +35,7 @@ def series_warnings(
 
 
 def _countries(found: list[ValueArrays], region: tuple[int, ...]) -> tuple[int, ...]:
-    """Those that the files name, or else the region's, or else that of a title."""
+    """The countries that the files name, or else the region's, or else that of a title."""
     named = {cells.country for cells in found if cells.place}
     titled = {cells.country_in_title for cells in found if not cells.place}
     if None in named or not named:

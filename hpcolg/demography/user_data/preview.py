@@ -17,7 +17,7 @@ Key = tuple[int, str, str]  # country, measure and sex
 
 
 def compared_with_un(reading: FileReader) -> Iterator[Observation]:
-    """The checked records. Afterwards, the reading's remarks have any gaps to the UN's figures."""
+    """The observations. Afterwards, the reading's remarks have any gaps to the UN's figures."""
     comparisons: dict[Key, UnComparison] = {}
     held: dict[Key, tuple[array[int], array[float]]] = {}
     has_persons = False
@@ -57,7 +57,7 @@ def _compare(
 
 
 def _one_for_each_table(comparisons: dict[Key, UnComparison]) -> Iterable[str]:
-    """The sexes and the measures of one life table would repeat one another."""
+    """The warnings of only one sex and measure of each table, since others repeat them."""
     found: dict[tuple[int, str], list[str]] = {}
     for (country, _, _), each in sorted(comparisons.items(), key=lambda item: item[0][2]):
         found[country, each.kind] = found.get((country, each.kind)) or list(each.warnings())

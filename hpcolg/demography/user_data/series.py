@@ -153,7 +153,7 @@ def _survival_of_both_sexes(male: AgeSeries, female: AgeSeries) -> AgeSeries:
 
 
 def _in_order(parts: list[AgeSeries]) -> AgeSeries:
-    """`joined`, where every part must add a year, and no long stretch may be left out."""
+    """Join the parts. Each must add a year, and together they may leave no long gap."""
     series, seen = joined(parts), set[int]()
     for part in parts:
         if seen.issuperset(part.years.tolist()):
@@ -171,7 +171,7 @@ def _in_order(parts: list[AgeSeries]) -> AgeSeries:
 
 
 def _check_disjoint(places: list[ValueArrays], is_count: bool) -> None:
-    """Only countries are known to be apart from one another, and have known weights."""
+    """Refuse places that may overlap or have no known weight. Only countries are safe."""
     areas = {name.lower() for c in all_countries() for name in ("world", c.region, c.subregion)}
     for cells in (cells for cells in places if cells.country is None):
         is_aggregate = cells.place.lower() in areas or is_total(cells.place)

@@ -23,7 +23,7 @@ from hpcolg.demography.user_data.plausibility import series_warnings
 from hpcolg.demography.user_data.series import AgeSeries, combined, joined
 from hpcolg.errors import InputError
 
-# From this age, observed death rates can be zero or missing for want of people.
+# From this age, observed death rates can be zero or missing because so few are alive.
 _FEW_LEFT_FROM = 95
 _MOST_CHILDREN = 15
 _CERTAIN_DEATH = {"survival": 0.0, "death_probability": 1.0}
@@ -102,9 +102,8 @@ class TableReader:
                 f"{found[0].source.name} lacks {names}, of the region's countries. Use a file that "
                 "has them all, or set location to the places that stand for the region."
             )
-        remarks.note(
-            f"the file lacks {names}, with under {_MOST_LEFT_OUT:.0%} of the region's people."
-        )
+        limit = f"{_MOST_LEFT_OUT:.0%}"
+        remarks.note(f"the file lacks {names}, with under {limit} of the region's people.")
 
     def _series(
         self, cells: ValueArrays, role: str, convert: Callable[[AgeGrid], tuple[Ints, Floats]]
@@ -211,7 +210,7 @@ def _last_ages(cells: ValueArrays) -> Ints:
 
 
 def _without_sparse_ages(cells: ValueArrays) -> ValueArrays:
-    """Without the very old ages at which some years have no value, or no deaths."""
+    """Drop the very old ages at which some years have no value, or no deaths."""
     ages, years = cells.ages[:, 0], cells.years[:, 0]
     if not (cells.ages[:, 1] == ages).all(where=ages < _FEW_LEFT_FROM):
         return cells

@@ -89,7 +89,7 @@ def _signature(path: str) -> bytes:
 
 
 def _check_unpacked_size(path: str) -> None:
-    """A gzip file's own record of its size wraps at 4 GB, so count."""
+    """A gzip file's own record of its size wraps at 4 GB, so count the bytes."""
     if _signature(path)[:2] == b"\x1f\x8b":
         if os.path.getsize(path) * _BEST_COMPRESSION <= LARGEST_FILE:
             return

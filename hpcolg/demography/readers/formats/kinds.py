@@ -55,6 +55,6 @@ def foreign_kind(head: bytes) -> str | None:
 
 
 def foreign_archive(members: list[str]) -> str | None:
-    """The same for a zip file."""
+    """What a zip file is and what to do about it, if it is of a kind that is not read."""
     kinds = (kind for member, kind in _MEMBERS.items() if member in members)
     return next((f"{kind}. Save the table as .xlsx or CSV." for kind in kinds), None)

@@ -28,7 +28,7 @@ _LONGEST_HEADING, _MOST_TEXTS = 100, 50
 
 
 class Heading(NamedTuple):
-    """What the rows without values have said so far, and the last of them."""
+    """The facts from all heading rows so far, and the text of the latest."""
 
     facts: Facts = Facts()
     text: str = ""

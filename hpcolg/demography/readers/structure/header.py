@@ -160,7 +160,7 @@ class Header:
 
 
 def _merged_labels(cells: list[str], lower: dict[int, tuple[str, ...]]) -> dict[int, str]:
-    """A label stands somewhere over its block, which ends where the labels below it repeat."""
+    """Each column's label in a row of merged cells. A block ends where lower labels repeat."""
     blocks: list[list[int]] = []
     seen: set[tuple[str, ...]] = set()
     for at, labels in lower.items():

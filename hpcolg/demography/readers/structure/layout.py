@@ -67,7 +67,7 @@ class SheetLayout:
         return bool(self.roles.of("year")) or any(column.facts.years for column in self.values)
 
     def understood(self) -> str:
-        """A sentence on what was made of the table, for a refusal."""
+        """A sentence on how the table was interpreted, for an error message."""
         header, numbers = self.header, [number for number, _ in self.header.rows]
         rows = "-".join(map(str, dict.fromkeys(numbers[:1] + numbers[-1:])))
         found = [f"the header in row{'s' * (len(numbers) > 1)} {rows}" if rows else "no header"]
@@ -128,7 +128,7 @@ def _read(header: Header, source: Source, glossary: Glossary) -> SheetLayout:
 
 
 def _is_data(layout: SheetLayout, glossary: Glossary) -> bool:
-    """Whether a supposed header has labels atop the labels, or values atop the values."""
+    """Whether a supposed header is really a row of data, with its own labels or values."""
     header, roles = layout.header, layout.roles
     for role, parse in (("age", parse_age), ("year", calendar_years)):
         names = (name for at in roles.of(role) for name in header.names(at))

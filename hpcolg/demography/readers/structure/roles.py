@@ -33,7 +33,7 @@ class Roles:
 
     columns: dict[str, list[int]] = field(default_factory=dict)
     rows: dict[int, str] = field(default_factory=dict)  # stated, by depth in the header
-    duplicates: list[int] = field(default_factory=list)  # say again what another column says
+    duplicates: list[int] = field(default_factory=list)  # columns that repeat another
     guessed: dict[int, str] = field(default_factory=dict)  # known only by their labels
 
     def first(self, role: str) -> int | None:
@@ -79,7 +79,7 @@ class _Finder:
         self._by_content()
 
     def _names(self, at: int) -> list[str]:
-        """Also the parts of a name such as "geo: Geopolitical entity" or "AGE (Labels)"."""
+        """A column's names, and the parts of "geo: Geopolitical entity" or "AGE (Labels)"."""
         names = [self.glossary(name) for name in self.header.names(at)]
         if len(names) > 1 and self.header.kinds[at] != TEXT:
             # "Sex" above "Male" names the row of the header, and not this column.
@@ -140,12 +140,12 @@ class _Finder:
         return [label for label in labels if label != IGNORE]
 
     def _share(self, at: int, role: str, fits: Callable[[str], object]) -> float:
-        """Of a column's labels, totals aside."""
+        """The share of a column's labels that fit, not counting totals."""
         labels = [label for label in self._labels(at, role) if fits(label) or not is_summary(label)]
         return sum(bool(fits(label)) for label in labels) / max(len(labels), 1)
 
     def _choose(self, role: str, named: list[int], fits: Callable[[str], object]) -> None:
-        """Of columns with the same meaning the most legible, and words before numbers."""
+        """Give the role to the column whose labels fit best, preferring words to numbers."""
         if named and self._is_unassigned(role):
             is_worded = {at: role != "year" and self.header.kinds[at] == TEXT for at in named}
             best = max(named, key=lambda at: (round(self._share(at, role, fits), 1), is_worded[at]))
@@ -172,7 +172,7 @@ class _Finder:
             self._assign("age span", by_part["age_span_column"])
             self.roles.duplicates += [at for at in named if at not in by_part["first_age_column"]]
             named = by_part["first_age_column"] or named
-        # Codes may have the name, and their labels another.
+        # The column named "age" may hold codes, whose labels are in another column.
         if not any(map(self._has_ages, named)) and (worded := self._worded_ages()):
             self.roles.duplicates += [at for at in named if at != worded[0]]
             is_guess = not any(mentions("age_column", name) for name in self.names[worded[0]])
@@ -238,7 +238,7 @@ class _Finder:
         named = self._named("sex_column")
         if not any(self._share(at, "sex", sex_of) == 1 for at in named):
             worded = [at for at in self._unnamed() if self._has_sexes(at)]
-            # A column of codes may have the name, and their labels another.
+            # The column named "sex" may hold codes, whose labels are in another column.
             if worded and self._is_unassigned("sex"):
                 best = max(worded, key=lambda at: self._share(at, "sex", sex_of))
                 self.roles.duplicates += [at for at in named if at != best]
@@ -286,7 +286,7 @@ class _Finder:
         return any(describe(label).age for label in labels)
 
     def _are_bare_ages(self, at: int) -> bool:
-        """Ages, rather than the numbers of rows or districts."""
+        """Whether plain numbers are ages, rather than the numbers of rows or districts."""
         kinds, year = self.header.kinds, self.roles.first("year")
         ages = [age.low for label in self._labels(at, "age") if (age := parse_age(label))]
         steps = {later - age for age, later in itertools.pairwise(ages)}

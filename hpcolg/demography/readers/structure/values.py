@@ -75,7 +75,7 @@ def described(header: Header, roles: Roles, glossary: Glossary) -> list[ValueCol
             facts = facts.filled_from(each)
         unknown = tuple(label for label, each in zip(labels, said, strict=True) if each.rest)
         columns.append(ValueColumn(at, labels, facts, unknown))
-    # Among ages, a date is a group that a spreadsheet has spoilt.
+    # Among ages, a date is a group that a spreadsheet has converted.
     dates = {c.at for c in columns if any(parse_age(n) and calendar_years(n) for n in c.labels)}
     wrong = "years" if any(c.facts.age and c.at not in dates for c in columns) else "age"
     return [_without(column, wrong) if column.at in dates else column for column in columns]
@@ -96,13 +96,13 @@ def _facts(label: str, role: str | None) -> Facts:
 def value_columns(
     columns: list[ValueColumn], header: Header, roles: Roles, publisher: str, source: Source
 ) -> list[ValueColumn]:
-    """Those with the years or ages that no column of labels gives, and with something of use."""
+    """The columns of usable values. In a wide table, only those with a year or an age."""
     if source.column:
         chosen = header.require(source.column, "column")
         columns = [column for column in columns if column.at in chosen]
     else:
         columns = [column for column in columns if _may_hold_values(column, header)]
-        # Text is a column of values gone wrong if it has a year or an age, or stands alone.
+        # A column of text is taken for faulty values if it has a year or age, or is the only one.
         columns = [
             column
             for column in columns
@@ -158,7 +158,7 @@ def _selected(columns: list[ValueColumn], header: Header, source: Source) -> lis
 
 
 def _with_sexes(columns: list[ValueColumn]) -> list[ValueColumn]:
-    """Initials are decoded together. Beside the sexes, a total is their total."""
+    """Decode the columns' initials as sexes. A total beside the sexes is of both sexes."""
     letters = {column.facts.sex or "" for column in columns} - {"", MALE, FEMALE, BOTH}
     # A lone m or f is a sex only beside other words, as in qx_m.
     is_told = letters <= {"m", "f"} and all(
@@ -222,7 +222,7 @@ def _rank(column: ValueColumn) -> int:
 
 
 def _likeliest(group: list[ValueColumn], roles: Roles) -> list[ValueColumn]:
-    """Columns with a measure or a sex; or else the understood; or else those after the labels."""
+    """Prefer columns that name a measure or sex, then known names, then those on the right."""
     is_named = any(column.facts.measure in _USABLE for column in group)
     named = [c for c in group if c.facts.measure or c.facts.sex or c.facts.place]
     understood = sorted({*named, *(c for c in group if any(c.labels) and not c.unknown)})
@@ -257,7 +257,7 @@ def unlabelled_column_notes(
 ) -> dict[int, str]:
     """In a wide table, a note for each column of numbers whose name is no year or age.
 
-    A first or last column with a spoilt name leaves no gap by which it would be missed.
+    A first or last column with a mistyped name leaves no gap, so no later check would find it.
     """
     axes = [axis for axis in ("age", "years") if getattr(values[0].facts, axis)]
     notes = {}
