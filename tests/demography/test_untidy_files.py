@@ -10,6 +10,7 @@ from support import ROOT, run_hpcolg
 
 from hpcolg.config.document import read_document
 from hpcolg.config.source import Source
+from hpcolg.demography.readers import consistency
 from hpcolg.demography.readers.file_reader import FileReader
 from hpcolg.demography.readers.formats import files
 from hpcolg.demography.readers.language.numbers import decimal_mark, parse_number
@@ -179,7 +180,10 @@ def test_a_file_over_the_limit_is_refused_packed_or_not(pack, write, understood,
         understood(write(pack(CLEAN.encode() + b"\n" * 50_000)))
 
 
-def test_memory_does_not_grow_with_the_file(write):
+def test_memory_does_not_grow_with_the_file(write, monkeypatch):
+    # The search for duplicates holds a fixed number of values, which both files must exceed.
+    monkeypatch.setattr(consistency, "_RECORDS_REMEMBERED", 1000)
+
     def peak(places):
         rows = (
             f"P{p},{y},{a},1.5\n" for p in range(places) for y in (2020, 2021) for a in range(99)
