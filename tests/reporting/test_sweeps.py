@@ -46,7 +46,7 @@ def test_quantiles_pass_over_gaps_as_numpys_do():
     for count in (1, 2, 7, 50):
         values = np.where(random.random((count, 9)) < 0.3, np.nan, random.normal(size=(count, 9)))
         values[0, 1:], values[:, 0] = 0.5, np.nan
-        found = fans.quantiles(values, stack.Group("", np.arange(count)), [0, 0.05, 0.5, 1])
+        found = fans.quantiles(values, stack.PanelGroup("", np.arange(count)), [0, 0.05, 0.5, 1])
         assert np.isnan(found[:, 0]).all()
         np.testing.assert_allclose(
             found[:, 1:], np.nanquantile(values[:, 1:], [0, 0.05, 0.5, 1], 0)

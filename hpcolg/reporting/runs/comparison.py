@@ -130,6 +130,16 @@ class Comparison:
         """All that are shown, the named ones first."""
         return [*self.focus.regions, *self.focus.others]
 
+    def events(self, keys: Mapping[str, str]) -> dict[str, float]:
+        """By label, the year that a config key such as "reform.year" gives, if runs agree on it."""
+        found = {}
+        for label, dotted in keys.items():
+            table, key = dotted.split(".")
+            years = {run.config.get(table, {}).get(key) for run in self.runs} - {None}
+            if len(years) == 1:
+                found[label] = years.pop()
+        return found
+
     def name(self, run: Run, *more: str) -> str:
         """A label made of some words, after the run's name if there are several runs."""
         return joined(run.label * (len(self.runs) > 1), *more)

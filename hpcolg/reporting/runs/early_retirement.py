@@ -16,6 +16,7 @@ _RETIREMENT_AGE = Axis("Retirement age", "years", whole=True)
 _AGES_OF_CHOICE = (50, 75)
 # Paths start this many years early, in the old steady state, so that their jump shows.
 _BEFORE = 10
+_REFORM = {"reform": "reform.year"}
 _STEADY = [
     *("life_expectancy", "population_growth", "dependency_ratio", "retirement_age"),
     *("eligibility_age", "labour_tax", "poll_tax", "output", "consumption", "investment"),
@@ -60,11 +61,6 @@ def report(comparison: Comparison, title: str) -> Report:
     return Report(title, subtitle, findings, parts, spare=list(paths.values()))
 
 
-def _reform_year(comparison: Comparison) -> dict[str, float]:
-    years = {run.config.get("reform", {}).get("year") for run in comparison.runs} - {None}
-    return {"reform": years.pop()} if len(years) == 1 else {}
-
-
 def _path(comparison: Comparison, name: str) -> Chart:
     shown, lines = quantity(comparison.runs[0].tables["aggregates"], name), []
     curves = comparison.curves("aggregates", name, comparison.focus.span)
@@ -74,7 +70,7 @@ def _path(comparison: Comparison, name: str) -> Chart:
             before = shown.scale * run.tables["steady_states"][name][0]
             x, y = np.append([-_BEFORE, 0], x), np.append([before, before], y)
         lines.append(Line(comparison.name(run), x, y))
-    plot = Plot("", SINCE_SHOCK, shown.axis, lines, events=_reform_year(comparison))
+    plot = Plot("", SINCE_SHOCK, shown.axis, lines, events=comparison.events(_REFORM))
     return Chart(name, shown.title, [plot], shown.caption)
 
 
@@ -84,7 +80,7 @@ def _by_cohort(comparison: Comparison, subject: str, variable: str) -> Chart:
         born, values = run.tables["cohorts"]["born"], run.tables["cohorts"][variable]
         inside = born <= comparison.focus.horizon
         lines.append(Line(comparison.name(run), born[inside], shown.scale * values[inside]))
-    plot = Plot("", BORN_SINCE_SHOCK, shown.axis, lines, events=_reform_year(comparison))
+    plot = Plot("", BORN_SINCE_SHOCK, shown.axis, lines, events=comparison.events(_REFORM))
     return Chart(f"{subject}_by_cohort", f"{subject.capitalize()} by cohort", [plot], shown.caption)
 
 

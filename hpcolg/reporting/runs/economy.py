@@ -27,19 +27,8 @@ _TABULATED = [
     "foreign_assets_output_ratio",
 ]
 _MOST_ROWS = 24
-
-
-def events(comparison: Comparison) -> dict[str, float]:
-    """The surprises that all runs share, which explain jumps in their paths."""
-    own = [
-        {
-            "markets open": run.config.get("capital_market", {}).get("opens"),
-            "reform announced": run.config.get("reform", {}).get("announced"),
-        }
-        for run in comparison.runs
-    ]
-    years = {name: {each[name] for each in own} - {None} for name in own[0]}
-    return {name: found.pop() for name, found in years.items() if len(found) == 1}
+# The surprises that explain jumps in the paths, and the keys that date them.
+SURPRISES = {"markets open": "capital_market.opens", "reform announced": "reform.announced"}
 
 
 def path_charts(comparison: Comparison) -> Iterator[Chart]:
@@ -51,7 +40,7 @@ def path_charts(comparison: Comparison) -> Iterator[Chart]:
             curves = curves if any(curve.y.any() for curve in curves) else []
             is_demographic = name in ("dependency_ratio", "adults", "retirement_age")
             x = replace(YEAR, name="Year of entry") if name == "retirement_age" else YEAR
-            marked = {} if is_demographic else events(compared)
+            marked = {} if is_demographic else compared.events(SURPRISES)
             plots = plots_by_group(curves, focus, x, shown.axis, marked)
             yield Chart(name, shown.title, plots, shown.caption, same_scale=name != "adults")
 
@@ -77,7 +66,7 @@ def output_per_head(comparison: Comparison) -> Iterator[Chart]:
             heads = totals[np.searchsorted(years, output.x)]
             curves.append(replace(output, y=output.y * millions.y * 1e6 / heads))
     axis = Axis("Output per head", "goods, detrended")
-    plots = plots_by_group(curves, compared.focus, YEAR, axis, events(compared))
+    plots = plots_by_group(curves, compared.focus, YEAR, axis, compared.events(SURPRISES))
     yield Chart("output_per_head", axis.name, plots, "Output per person, children included.")
 
 

@@ -14,6 +14,10 @@ def report(comparison: Comparison, title: str) -> Report:
     """Findings first, then from causes to effects, then the checks."""
     focus = comparison.focus
     paths = {chart.name: chart for chart in economy.path_charts(comparison)}
+
+    def pick(*names: str) -> list[Chart]:
+        return [paths[name] for name in names]
+
     # A retirement age that never changes needs no figure.
     retirement = comparison.with_baseline.curves("aggregates", "retirement_age", focus.span)
     retires_later = any(curve.y.min() < curve.y.max() for curve in retirement)
@@ -23,27 +27,17 @@ def report(comparison: Comparison, title: str) -> Report:
             "At a glance": [_overview(comparison.named_only)],
             "Settings": [record.differences(comparison)],
             "Calibration": calibration.items(comparison),
-            "Population": [
-                *population.pyramids(comparison),
-                paths["dependency_ratio"],
-                paths["adults"],
-            ],
+            "Population": [*population.pyramids(comparison), *pick("dependency_ratio", "adults")],
             "Prices and output": [
-                paths["interest_rate"],
-                paths["wage"],
-                paths["average_human_capital"],
-                paths["average_hours"],
+                *pick("interest_rate", "wage", "average_human_capital", "average_hours"),
                 paths["output_per_adult"],
                 *economy.output_per_head(comparison),
-                paths["capital_output_ratio"],
-                paths["foreign_assets_output_ratio"],
+                *pick("capital_output_ratio", "foreign_assets_output_ratio"),
                 *economy.rankings(comparison),
                 economy.listing(comparison),
             ],
             "Pensions": [
-                paths["benefit_ratio"],
-                paths["pension_output_ratio"],
-                paths["contribution_rate"],
+                *pick("benefit_ratio", "pension_output_ratio", "contribution_rate"),
                 *([] if comparison.mixes_formulas else [paths["replacement_rate"]]),
                 paths["retirement_age" if retires_later else "average_pension"],
                 *households.by_cohort(comparison),
@@ -91,5 +85,5 @@ def _overview(comparison: Comparison) -> Chart:
         panels[-1] = gains
     plots, left_out = plots_by_quantity([(y, curves) for _, y, curves in panels], YEAR)
     plots = [replace(plot, x=x) for plot, (x, _, _) in zip(plots, panels, strict=False)]
-    plots[1] = replace(plots[1], events=economy.events(comparison))
+    plots[1] = replace(plots[1], events=comparison.events(economy.SURPRISES))
     return Chart("overview", "Ageing and its effects", plots, left_out)

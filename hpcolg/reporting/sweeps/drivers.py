@@ -10,8 +10,8 @@ from hpcolg.arrays import Floats, Ints
 from hpcolg.reporting.charts import Axis, Band, Bars, Chart, HeatMap, Line, Panel, Plot
 from hpcolg.reporting.lettering import setting
 from hpcolg.reporting.sweeps.design import Factor, crossed
-from hpcolg.reporting.sweeps.outcomes import Outcome
-from hpcolg.reporting.sweeps.stack import Sweep
+from hpcolg.reporting.sweeps.outcomes import Indicator
+from hpcolg.reporting.sweeps.stack import SweepView
 
 _MOST_OUTCOMES, _MOST_MAPPED = 6, 4
 _MOST_RANKED, _MOST_RESPONSES, _MOST_CROSSED = 8, 5, 3
@@ -34,7 +34,7 @@ def variance_share(values: Floats, factor: Factor) -> float:
     return float(share)
 
 
-def charts(sweep: Sweep, leading: Sequence[Outcome]) -> Iterator[Chart]:
+def charts(sweep: SweepView, leading: Sequence[Indicator]) -> Iterator[Chart]:
     """The ranking, then heat maps and responses for the factors that matter most."""
     shown = [outcome for outcome in leading if outcome.varies][:_MOST_OUTCOMES]
     factors = sweep.design.factors
@@ -69,7 +69,7 @@ def _lower(factor: Factor) -> str:
     return factor.name if factor.kind in ("grid", "sample") else factor.name.lower()
 
 
-def _ranking(shown: Sequence[Outcome], factors: Sequence[Factor], shares: Floats) -> Chart:
+def _ranking(shown: Sequence[Indicator], factors: Sequence[Factor], shares: Floats) -> Chart:
     panels = []
     for outcome, own in zip(shown, shares, strict=True):
         order = np.argsort(-own, kind="stable")[:_MOST_RANKED]
@@ -85,7 +85,7 @@ def _ranking(shown: Sequence[Outcome], factors: Sequence[Factor], shares: Floats
 
 
 def _heat_maps(
-    name: str, shown: Sequence[Outcome], across: Factor, down: Factor, has_others: bool
+    name: str, shown: Sequence[Indicator], across: Factor, down: Factor, has_others: bool
 ) -> Chart:
     shape = len(down.labels), len(across.labels)
     cells = crossed([down, across], len(down.levels))
@@ -98,7 +98,7 @@ def _heat_maps(
     return Chart(name, f"Outcomes by {_lower(down)} and {_lower(across)}", panels, caption.strip())
 
 
-def _response(outcome: Outcome, factor: Factor) -> Panel:
+def _response(outcome: Indicator, factor: Factor) -> Panel:
     means, counts = _means(outcome.values, factor.levels, len(factor.labels))
     title, axis = outcome.shown.title, replace(outcome.shown.axis, zero=False)
     if not factor.is_numeric:
@@ -115,7 +115,7 @@ def _response(outcome: Outcome, factor: Factor) -> Panel:
     return Plot(title, Axis(factor.name, whole=x.dtype.kind == "i"), axis, [line], bands)
 
 
-def _against_ageing(sweep: Sweep, leading: Sequence[Outcome]) -> Iterator[Chart]:
+def _against_ageing(sweep: SweepView, leading: Sequence[Indicator]) -> Iterator[Chart]:
     """Outcomes against the dependency ratio, since the number of a random draw means nothing."""
     ageing = next((outcome for outcome in leading if outcome.name == "dependency_ratio"), None)
     if ageing is None or not ageing.varies:

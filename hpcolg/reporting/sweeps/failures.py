@@ -10,7 +10,7 @@ from hpcolg.reporting.charts import Axis, Bars, Chart
 from hpcolg.reporting.content import Item, Listing
 from hpcolg.reporting.lettering import setting, shortened
 from hpcolg.reporting.sweeps.design import pieces
-from hpcolg.reporting.sweeps.stack import Sweep
+from hpcolg.reporting.sweeps.stack import SweepView
 
 _MOST_REASONS, _MOST_EXAMPLES, _MOST_LEVELS, _MOST_FACTORS = 12, 8, 12, 4
 _NUMBER = re.compile(r"-?[0-9][0-9.,e+-]*")
@@ -18,7 +18,7 @@ _NUMBER = re.compile(r"-?[0-9][0-9.,e+-]*")
 _KIND_LENGTH = 160
 
 
-def items(sweep: Sweep) -> Iterator[Item]:
+def items(sweep: SweepView) -> Iterator[Item]:
     """Why scenarios failed, where in the design they lie, and what the others warned of."""
     yield _reasons(sweep, "reason", "Why scenarios failed")
     design, axis = sweep.design, Axis("Failed", "% of scenarios")
@@ -33,7 +33,7 @@ def items(sweep: Sweep) -> Iterator[Item]:
     yield _reasons(sweep, "warnings", "Warnings")
 
 
-def _reasons(sweep: Sweep, column: str, title: str) -> Listing:
+def _reasons(sweep: SweepView, column: str, title: str) -> Listing:
     """Messages that differ only in their numbers count as one."""
     table = sweep.tables["scenarios"]
     counts: Counter[str] = Counter()

@@ -8,14 +8,15 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.reporting.charts import BORN, YEAR, Axis, Band, Chart, Line, Plot
 from hpcolg.reporting.focus import BORN_SINCE_SHOCK, SINCE_SHOCK
-from hpcolg.reporting.lettering import counted
+from hpcolg.reporting.lettering import counted, joined
 from hpcolg.reporting.quantities import OWN_BASE_YEAR, Quantity, quantity
-from hpcolg.reporting.sweeps.stack import Group, Stack, Sweep
+from hpcolg.reporting.sweeps.stack import PanelGroup, ScenarioRows, SweepView
 from hpcolg.results.window import OLDEST_VALUED, base_year, counts_from_shock
 
 # The edges of three bands from the outside in, with the median between them.
 _QUANTILES = [0.0, 0.05, 0.25, 0.5, 0.75, 0.95, 1.0]
 _BANDS = ["all", "90%", "50%"]
+_ByGroup = Iterator[tuple[list[Line], list[Band]]]
 _MOST_PANELS, _MOST_FIGURES = 9, 10
 # The aggregates of most interest, over calendar years and over the years since a shock.
 _MAIN = [
@@ -29,8 +30,8 @@ _MAIN_AFTER_SHOCK = [
 ]
 
 
-def main_variables(sweep: Sweep, table: str) -> list[str]:
-    """All that the job kept, if it chose a few; or else those of most interest."""
+def main_variables(sweep: SweepView, table: str) -> list[str]:
+    """All the variables that the job kept if they are few, or else those of most interest."""
     kept = list(sweep.tables[table].variables) if table in sweep.tables else []
     if table == "aggregates" and sweep.mixes_formulas:
         kept = [name for name in kept if name != "replacement_rate"]
@@ -41,14 +42,14 @@ def main_variables(sweep: Sweep, table: str) -> list[str]:
     return main if table == "aggregates" and main else kept[: _MOST_FIGURES // 2]
 
 
-def paths(sweep: Sweep) -> Iterator[Chart]:
+def paths(sweep: SweepView) -> Iterator[Chart]:
     """Aggregates by year."""
     x = SINCE_SHOCK if counts_from_shock(sweep.config) else YEAR
     for name in main_variables(sweep, "aggregates"):
         yield from _charts(sweep, name, "aggregates", name, x, sweep.focus.span)
 
 
-def reform_effects(sweep: Sweep) -> Iterator[Chart]:
+def reform_effects(sweep: SweepView) -> Iterator[Chart]:
     """Each scenario's reform less its own baseline, where the job kept both."""
     baseline = sweep.tables["baseline"].variables if "baseline" in sweep.tables else {}
     for name in main_variables(sweep, "aggregates"):
@@ -58,18 +59,17 @@ def reform_effects(sweep: Sweep) -> Iterator[Chart]:
             axis = Axis(f"Change in {shown.axis.name.lower()}", unit, zero=True)
             shown = Quantity(axis, shown.scale, "The reform less the same scenario's baseline.")
             stacks = sweep.stacks("aggregates", name, sweep.focus.span)
-            changes = [stack.less(baseline[name]) for stack in stacks]
+            changes = [replace(stack, baseline=baseline[name]) for stack in stacks]
             yield _chart(sweep, f"change_in_{name}", changes, YEAR, shown)
 
 
-def welfare(sweep: Sweep) -> Iterator[Chart]:
+def welfare(sweep: SweepView) -> Iterator[Chart]:
     """A reform's gains by cohort, and welfare by age."""
     for chart in _charts(sweep, "reform_welfare", "reform", "cev", BORN, sweep.focus.cohorts):
         yield replace(chart, title="Welfare under the reform")
     year = base_year(sweep.config) or "the base year"
-    age = Axis(
-        "Age at the shock" if counts_from_shock(sweep.config) else f"Age in {year}", "years", True
-    )
+    when = "at the shock" if counts_from_shock(sweep.config) else f"in {year}"
+    age = Axis(f"Age {when}", "years", whole=True)
     for chart in _charts(sweep, "welfare_by_age", "welfare", "cev", age, (-100, OLDEST_VALUED)):
         if counts_from_shock(sweep.config):
             yield replace(chart, title="Welfare by age")
@@ -78,26 +78,26 @@ def welfare(sweep: Sweep) -> Iterator[Chart]:
             yield replace(chart, title=title, caption=f"{chart.caption} {OWN_BASE_YEAR}")
 
 
-def distribution(sweep: Sweep) -> Iterator[Chart]:
+def distribution(sweep: SweepView) -> Iterator[Chart]:
     """The tables by type and by cohort, where the job kept them."""
     born = BORN_SINCE_SHOCK if counts_from_shock(sweep.config) else BORN
-    for table, x, span in [
-        ("types", YEAR, sweep.focus.span),
-        ("cohorts", born, sweep.focus.cohorts),
-    ]:
+    focus = sweep.focus
+    for table, x, span in [("types", YEAR, focus.span), ("cohorts", born, focus.cohorts)]:
         for name in main_variables(sweep, table):
             yield from _charts(sweep, f"{table}_{name}", table, name, x, span)
 
 
 def _charts(
-    sweep: Sweep, name: str, table: str, variable: str, x: Axis, span: tuple[float, float]
+    sweep: SweepView, name: str, table: str, variable: str, x: Axis, span: tuple[float, float]
 ) -> Iterator[Chart]:
     """A variable's figure, if the job kept it."""
     if stacks := sweep.stacks(table, variable, span):
         yield _chart(sweep, name, stacks, x, quantity(sweep.tables[table], variable))
 
 
-def _chart(sweep: Sweep, name: str, stacks: Sequence[Stack], x: Axis, shown: Quantity) -> Chart:
+def _chart(
+    sweep: SweepView, name: str, stacks: Sequence[ScenarioRows], x: Axis, shown: Quantity
+) -> Chart:
     """A panel for each region, type and group with any value but zero."""
     plots: list[Plot] = []
     caption, draw = shown.caption + _about_fans(sweep), _lines if sweep.has_few else _fans
@@ -109,12 +109,12 @@ def _chart(sweep: Sweep, name: str, stacks: Sequence[Stack], x: Axis, shown: Qua
         for group, (lines, bands) in zip(sweep.groups, draw(sweep, stack, shown), strict=True):
             edges = [edge for band in bands for edge in (band.low, band.high)]
             if np.nan_to_num([*edges, *(line.y for line in lines)]).any():
-                title = ", ".join(filter(None, [stack.region * several, stack.type, group.label]))
+                title = joined(stack.region * several, stack.type, group.label)
                 plots.append(Plot(title, x, shown.axis, lines, bands))
     return Chart(name, shown.title, plots, caption)
 
 
-def _about_fans(sweep: Sweep) -> str:
+def _about_fans(sweep: SweepView) -> str:
     if sweep.has_few:
         return ""
     sizes = {len(group.members) for group in sweep.groups}
@@ -124,14 +124,14 @@ def _about_fans(sweep: Sweep) -> str:
     return f" Bands hold the middle shares of {count}, point by point{caveat}."
 
 
-def _lines(sweep: Sweep, stack: Stack, shown: Quantity) -> Iterator[tuple[list[Line], list[Band]]]:
+def _lines(sweep: SweepView, stack: ScenarioRows, shown: Quantity) -> _ByGroup:
     values = shown.scale * np.hstack([block[sweep.design.solved] for block in stack.by_columns()])
     rows = np.cumsum(sweep.design.solved) - 1
     for group in sweep.groups:
         yield [Line(sweep.name_of(n), stack.x, values[rows[n]]) for n in group.members], []
 
 
-def _fans(sweep: Sweep, stack: Stack, shown: Quantity) -> Iterator[tuple[list[Line], list[Band]]]:
+def _fans(sweep: SweepView, stack: ScenarioRows, shown: Quantity) -> _ByGroup:
     blocks = [
         [quantiles(block, group, _QUANTILES) for group in sweep.groups]
         for block in stack.by_columns()
@@ -141,13 +141,11 @@ def _fans(sweep: Sweep, stack: Stack, shown: Quantity) -> Iterator[tuple[list[Li
         yield [Line("median", stack.x, edges[len(_BANDS)])], bands
 
 
-def quantiles(values: Floats, group: Group, shares: Sequence[float]) -> Floats:
-    """`[share, ...]` of `values[scenario, ...]` in a group. NaN is passed over."""
+def quantiles(values: Floats, group: PanelGroup, shares: Sequence[float]) -> Floats:
+    """`[share, ...]`: the quantiles of `values[scenario, ...]` in a group, ignoring NaN."""
     ranked = np.sort(values[group.members], axis=0)
     # numpy's nanquantile loops over the columns in Python, and warns of each empty one.
     places = np.multiply.outer(shares, np.maximum(np.isfinite(ranked).sum(axis=0) - 1, 0))
-    below, above = (
-        np.take_along_axis(ranked, rounded(places).astype(int), 0)
-        for rounded in (np.floor, np.ceil)
-    )
+    below = np.take_along_axis(ranked, np.floor(places).astype(int), 0)
+    above = np.take_along_axis(ranked, np.ceil(places).astype(int), 0)
     return np.asarray(below + places % 1 * (above - below))

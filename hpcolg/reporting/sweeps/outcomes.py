@@ -8,12 +8,13 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.reporting.charts import Axis
 from hpcolg.reporting.content import Headline, Listing
+from hpcolg.reporting.lettering import joined
 from hpcolg.reporting.quantities import Quantity, quantity
 from hpcolg.reporting.sweeps.fans import main_variables, quantiles
-from hpcolg.reporting.sweeps.stack import Group, Stack, Sweep
+from hpcolg.reporting.sweeps.stack import PanelGroup, ScenarioRows, SweepView
 from hpcolg.results.window import OLDEST_VALUED, counts_from_shock
 
-# An outcome that moves by less than this share of its size moves by the solver's tolerance.
+# Differences below this share of an outcome's size are due to the solver's tolerance.
 _CONSTANT = 1e-6
 _RETIREMENT = [
     "future_cev",
@@ -31,8 +32,8 @@ _MOST_ROWS, _MOST_FINDINGS, _MOST_LISTED = 6, 7, 30
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """`values` are scaled, and NaN for a scenario without one."""
+class Indicator:
+    """An outcome with one number for each scenario. `values` are scaled, or NaN if missing."""
 
     name: str
     region: str
@@ -46,8 +47,8 @@ class Outcome:
         return bool(np.ptp(known) > _CONSTANT * max(np.abs(known).max(), 1e-2))
 
 
-def outcomes(sweep: Sweep) -> list[Outcome]:
-    """Of every region shown, the most telling first."""
+def outcomes(sweep: SweepView) -> list[Indicator]:
+    """The outcomes of every region shown, the most important first."""
     found = [*_scalars(sweep), *_welfare(sweep), *_at_horizon(sweep), *_fitted(sweep)]
     found.sort(key=lambda outcome: outcome.name not in _LEADING)
     return [outcome for outcome in found if np.isfinite(outcome.values).any()]
@@ -57,15 +58,15 @@ def _titled(shown: Quantity, title: str, heading: str) -> Quantity:
     return replace(shown, axis=replace(shown.axis, name=title), heading=heading)
 
 
-def _scalars(sweep: Sweep) -> Iterator[Outcome]:
+def _scalars(sweep: SweepView) -> Iterator[Indicator]:
     table = sweep.tables.get("outcome")
-    for name in [name for name in _RETIREMENT if name in table.variables] if table else ():
-        assert table
-        shown = quantity(table, name)
-        yield Outcome(name, sweep.focus.regions[0], shown, shown.scale * table[name][:, 0])
+    for name in _RETIREMENT:
+        if table and name in table.variables:
+            shown = quantity(table, name)
+            yield Indicator(name, sweep.focus.regions[0], shown, shown.scale * table[name][:, 0])
 
 
-def _welfare(sweep: Sweep) -> Iterator[Outcome]:
+def _welfare(sweep: SweepView) -> Iterator[Indicator]:
     if "outcome" in sweep.tables:
         return
     entry = sweep.config.get("ages", {}).get("entry", 0)
@@ -75,7 +76,7 @@ def _welfare(sweep: Sweep) -> Iterator[Outcome]:
         ("entrants", "Welfare of entrants", "welfare", (entry, entry), np.fmin),
         ("lowest", "Welfare, worst-off age", "welfare", (entry, OLDEST_VALUED), np.fmin),
     ]:
-        by_region: dict[str, list[Stack]] = {}
+        by_region: dict[str, list[ScenarioRows]] = {}
         for stack in sweep.stacks(table, "cev", span):
             by_region.setdefault(stack.region, []).append(stack)
         for region, stacks in by_region.items():
@@ -84,10 +85,10 @@ def _welfare(sweep: Sweep) -> Iterator[Outcome]:
             gain = quantity(sweep.tables[table], "cev")
             shown = _titled(gain, title + of_types, title + of_types + against)
             values = function.reduce([stack.reduced(function) for stack in stacks])
-            yield Outcome(name, region, shown, shown.scale * values)
+            yield Indicator(name, region, shown, shown.scale * values)
 
 
-def _at_horizon(sweep: Sweep) -> Iterator[Outcome]:
+def _at_horizon(sweep: SweepView) -> Iterator[Indicator]:
     year = sweep.focus.horizon
     when = f"in year {year}" if counts_from_shock(sweep.config) else f"in {year}"
     for name in sorted(main_variables(sweep, "aggregates"), key=_SECONDARY.__contains__):
@@ -95,48 +96,44 @@ def _at_horizon(sweep: Sweep) -> Iterator[Outcome]:
         for stack in sweep.stacks("aggregates", name, (year, year)):
             values = shown.scale * stack.reduced(np.fmin)
             titled = _titled(shown, f"{shown.axis.name} {when}", f"{shown.title} {when}")
-            yield Outcome(name, stack.region, titled, values)
+            yield Indicator(name, stack.region, titled, values)
 
 
-def _fitted(sweep: Sweep) -> Iterator[Outcome]:
+def _fitted(sweep: SweepView) -> Iterator[Indicator]:
     table = sweep.tables["scenarios"]
     for name in table.variables:
         if name.startswith("fitted."):
             shown = Quantity(Axis(f"Fitted {name.removeprefix('fitted.')}"))
-            yield Outcome(name, sweep.focus.regions[0], shown, table[name])
+            yield Indicator(name, sweep.focus.regions[0], shown, table[name])
 
 
-def findings(sweep: Sweep, leading: Sequence[Outcome]) -> Iterator[Headline]:
+def findings(sweep: SweepView, leading: Sequence[Indicator]) -> Iterator[Headline]:
     """Each outcome's value in a few scenarios, or its median and spread in many."""
     solved, groups = np.flatnonzero(sweep.design.solved), sweep.groups
     if all(factor.kind == "grid" for factor in sweep.design.factors):
-        groups = [Group("", solved)]
+        groups = [PanelGroup("", solved)]
     tail, spread = (0.0, "range") if sweep.has_few else (0.05, "middle 90%")
     for outcome in leading[:_MOST_FINDINGS]:
         text, notes = outcome.shown.text, [outcome.shown.axis.unit]
-        edges = [
-            list(map(text, quantiles(outcome.values, g, [0.5, tail, 1 - tail]))) for g in groups
-        ]
+        edges = [map(text, quantiles(outcome.values, g, [0.5, tail, 1 - tail])) for g in groups]
         if len(solved) <= _MOST_ROWS:
             rows = [(_name(sweep, n), text(outcome.values[n])) for n in solved.tolist()]
         elif len(groups) == 1:
+            median, low, high = edges[0]
             notes.append("median")
-            rows = [("", edges[0][0]), (spread, "{1} to {2}".format(*edges[0]))]
+            rows = [("", median), (spread, f"{low} to {high}")]
         else:
             notes.append(f"median ({spread})")
-            rows = [
-                (g.label, "{} ({} to {})".format(*own))
-                for g, own in zip(groups, edges, strict=True)
-            ]
+            rows = [(g.label, "{} ({} to {})".format(*edges[n])) for n, g in enumerate(groups)]
         yield Headline(outcome.shown.title, "; ".join(filter(None, notes)), rows)
 
 
-def _name(sweep: Sweep, scenario: int) -> str:
+def _name(sweep: SweepView, scenario: int) -> str:
     group = next(group for group in sweep.groups if scenario in group.members)
-    return ", ".join(filter(None, [group.label, sweep.name_of(scenario)]))
+    return joined(group.label, sweep.name_of(scenario))
 
 
-def listing(sweep: Sweep, every: Sequence[Outcome], leading: Sequence[Outcome]) -> Listing:
+def listing(sweep: SweepView, every: Sequence[Indicator], leading: Sequence[Indicator]) -> Listing:
     """Each scenario of a small sweep; or else the quantiles of every outcome."""
     solved, factors = np.flatnonzero(sweep.design.solved), sweep.design.factors
     if len(solved) <= _MOST_LISTED:
@@ -152,7 +149,7 @@ def listing(sweep: Sweep, every: Sequence[Outcome], leading: Sequence[Outcome]) 
     rows = [
         [
             outcome.shown.axis.label,
-            ", ".join(filter(None, [outcome.region * several, group.label])),
+            joined(outcome.region * several, group.label),
             *map(outcome.shown.text, quantiles(outcome.values, group, [0, 0.05, 0.5, 0.95, 1])),
         ]
         for outcome in every

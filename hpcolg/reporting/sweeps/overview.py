@@ -8,7 +8,7 @@ from hpcolg.reporting.lettering import counted, setting, shortened
 from hpcolg.reporting.quantities import OWN_BASE_YEAR
 from hpcolg.reporting.sweeps import drivers, failures, fans, outcomes
 from hpcolg.reporting.sweeps.design import Factor
-from hpcolg.reporting.sweeps.stack import Sweep
+from hpcolg.reporting.sweeps.stack import SweepView
 from hpcolg.results.result import Result
 
 _MOST_VALUES = 8
@@ -16,7 +16,7 @@ _MOST_VALUES = 8
 
 def report(result: Result, choice: Choice, title: str) -> Report:
     """The spread of outcomes first, then paths, causes and failures."""
-    sweep = Sweep.of(result, choice)
+    sweep = SweepView.of(result, choice)
     design, focus = sweep.design, sweep.focus
     every = outcomes.outcomes(sweep)
     leading = [outcome for outcome in every if outcome.region == focus.regions[0]]
@@ -63,7 +63,7 @@ def report(result: Result, choice: Choice, title: str) -> Report:
     )
 
 
-def _counts(sweep: Sweep) -> Headline:
+def _counts(sweep: SweepView) -> Headline:
     solved = sweep.design.solved
     rows = [("solved", f"{solved.sum():,}"), ("failed", f"{(~solved).sum():,}")]
     passes = sweep.tables["scenarios"]["passes"][solved]
@@ -71,7 +71,7 @@ def _counts(sweep: Sweep) -> Headline:
     return Headline("Scenarios", note, rows)
 
 
-def _factor_row(sweep: Sweep, factor: Factor) -> tuple[str, str]:
+def _factor_row(sweep: SweepView, factor: Factor) -> tuple[str, str]:
     """A factor's name, and its values in brief."""
     if factor.kind == "sample":
         values = sweep.tables["scenarios"][factor.column]

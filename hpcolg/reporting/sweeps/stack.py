@@ -5,7 +5,7 @@ import itertools
 import math
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -23,27 +23,23 @@ MOST_LINES, _MOST_GROUPS = 9, 6
 
 
 @dataclass(frozen=True)
-class Stack:
+class ScenarioRows:
     """One variable of one region and type: a row for each scenario, and a column for each `x`."""
 
     region: str
     type: str
     x: np.ndarray
     _variable: Variable
-    _middle: tuple[int, ...]  # the places of the region and the type
+    _middle: tuple[int, ...]  # the indices of the region and the type
     _start: int
-    _less: Variable | None = None  # subtracted from it
+    baseline: Variable | None = None  # subtracted from it, if given
 
     def read(self, scenarios: slice, columns: slice = slice(None)) -> Floats:
-        """A block."""
+        """The values of some scenarios and columns."""
         first, stop, _ = columns.indices(len(self.x))
         index = (scenarios, *self._middle, slice(self._start + first, self._start + stop))
         values = np.asarray(self._variable.values[index])
-        return values - self._less.values[index] if self._less else values
-
-    def less(self, other: Variable) -> "Stack":
-        """The difference from a variable over the same coordinates."""
-        return replace(self, _less=other)
+        return values - self.baseline.values[index] if self.baseline else values
 
     def by_columns(self) -> Iterator[Floats]:
         """Blocks of all scenarios, from left to right."""
@@ -59,7 +55,7 @@ class Stack:
 
 
 @dataclass(frozen=True)
-class Group:
+class PanelGroup:
     """The solved scenarios that share a panel."""
 
     label: str
@@ -67,29 +63,27 @@ class Group:
 
 
 @dataclass(frozen=True)
-class Sweep:
+class SweepView:
     """A sweep, and what to show of it. `within` are the factors that vary within a group."""
 
     tables: Mapping[str, Table]
     config: Mapping[str, Any]
     design: Design
     focus: Focus
-    groups: Sequence[Group]
+    groups: Sequence[PanelGroup]
     within: Sequence[Factor]
 
     @classmethod
-    def of(cls, result: Result, choice: Choice) -> "Sweep":
+    def of(cls, result: Result, choice: Choice) -> "SweepView":
         """Reads only the table of scenarios and, if it is kept, one scenario's population."""
         config, design = tomllib.loads(result.config), Design.of(result)
         tables = result.tables.values()
-        years = next(
-            (table["year"] for table in tables if "year" in table.coords), np.arange(10**4)
-        )
+        years = next((own["year"] for own in tables if "year" in own.coords), np.arange(10**4))
         focus = choose_focus(choice, config, years, _sizes(result.tables, config, design))
         between = _between(design)
         numbers = crossed(between, len(design.solved))
         members = [np.flatnonzero((numbers == n) & design.solved) for n in range(numbers.max() + 1)]
-        groups = [Group(describe(between, own[0]), own) for own in members if own.size]
+        groups = [PanelGroup(describe(between, own[0]), own) for own in members if own.size]
         within = [factor for factor in design.factors if factor not in between]
         return cls(result.tables, config, design, focus, groups, within)
 
@@ -109,7 +103,7 @@ class Sweep:
         )
 
     def name_of(self, scenario: int) -> str:
-        """What tells a scenario from the others of its group."""
+        """A name that distinguishes a scenario from the others of its group."""
         if any(factor.kind == "sample" for factor in self.within):
             return f"scenario {scenario}"
         return describe(self.within, scenario)
@@ -119,7 +113,7 @@ class Sweep:
         column = self.tables["scenarios"].variables[factor.column]
         return shortened(setting(column.values[scenario : scenario + 1].tolist()[0]), 60)
 
-    def stacks(self, table: str, name: str, span: tuple[float, float]) -> list[Stack]:
+    def stacks(self, table: str, name: str, span: tuple[float, float]) -> list[ScenarioRows]:
         """A variable over `span` of its last dimension, for each region shown and each type."""
         if table not in self.tables or name not in self.tables[table].variables:
             return []
@@ -136,7 +130,9 @@ class Sweep:
             if all(key in labels[dim] for dim, key in keys.items()):
                 places = tuple(labels[dim].index(key) for dim, key in keys.items())
                 region, kind = keys.get("region", self.focus.regions[0]), keys.get("type", "")
-                stacks.append(Stack(region, kind, own[last][inside], variable, places, inside[0]))
+                stacks.append(
+                    ScenarioRows(region, kind, own[last][inside], variable, places, inside[0])
+                )
         return stacks
 
 
@@ -154,20 +150,17 @@ def _sizes(
 
 
 def _between(design: Design) -> list[Factor]:
-    """The factors that get panels: a fan must show uncertainty, and not a choice of policy."""
+    """The factors whose levels get a panel each, so that no fan mixes policies with uncertainty."""
     factors = design.factors
     if len(design.solved) <= MOST_LINES and not any(f.kind in PROJECTIONS for f in factors):
         return []
     for kinds in (("draws", "sample"), (*PROJECTIONS, "sample")):
         rest = [factor for factor in factors if factor.kind not in kinds]
-        if len(rest) < len(factors) and _combinations(rest) <= _MOST_GROUPS:
+        panels = math.prod(len(factor.labels) for factor in rest)
+        if len(rest) < len(factors) and panels <= _MOST_GROUPS:
             return rest
     for factor in sorted(factors, key=lambda factor: len(factor.labels)):
         lines = len(design.solved) // len(factor.labels)
         if len(factor.labels) <= _MOST_GROUPS and lines <= MOST_LINES:
             return [factor]
     return []
-
-
-def _combinations(factors: Sequence[Factor]) -> int:
-    return math.prod(len(factor.labels) for factor in factors)
