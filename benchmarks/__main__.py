@@ -17,12 +17,7 @@ def main(names: list[str]) -> None:
             continue
         print(f"\n{name}: {(module.__doc__ or '').splitlines()[0]}", flush=True)
         for row in module.measure():
-            goal = ""
-            if row.at_least is not None:
-                goal = f">= {row.at_least:g} {'met' if row.value >= row.at_least else 'MISSED'}"
-            elif row.at_most is not None:
-                goal = f"<= {row.at_most:g} {'met' if row.value <= row.at_most else 'MISSED'}"
-            print(f"  {row.name:56} {row.value:9.4g}  {goal:15} {row.detail}", flush=True)
+            print(f"  {row.name:56} {row.value:9.4g}  {row.verdict:15} {row.detail}", flush=True)
 
 
 main(sys.argv[1:])

@@ -29,7 +29,7 @@ def _solve(preset: str, changes: dict[str, Any]) -> None:
 
 def _ratio(name: str, own: float, other: float) -> Measure:
     detail = f"{own * 1e3:.1f} ms against {other * 1e3:.1f} ms"
-    return Measure(f"{name}, over two-regions", own / other, at_most=1.0, detail=detail)
+    return Measure(f"{name}, relative to two-regions", own / other, at_most=1.0, detail=detail)
 
 
 def measure() -> Iterator[Measure]:

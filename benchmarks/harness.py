@@ -14,7 +14,7 @@ CLOSED = ROOT / "tests" / "reference" / "economies" / "closed" / "economy.toml"
 # The environment's own mpirun and hpcolg come first.
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
 
-# The system's own count for a child would start from its parent's peak.
+# A child reports its own peak memory, since the system's count would start from its parent's peak.
 _WITH_PEAK = (
     "import atexit, os; from hpcolg.cli import main; "
     "atexit.register(lambda: os.write(2, open('/proc/self/status', 'rb').read())); main()"
@@ -22,13 +22,22 @@ _WITH_PEAK = (
 
 
 class Measure(NamedTuple):
-    """One line of the output. `detail` gives the times or counts behind the value."""
+    """One line of the output, with any threshold. `detail` gives the figures behind the value."""
 
     name: str
     value: float
     at_least: float | None = None
     at_most: float | None = None
     detail: str = ""
+
+    @property
+    def verdict(self) -> str:
+        """The threshold, if there is one, and whether the value meets it."""
+        if self.at_least is not None:
+            return f">= {self.at_least:g} {'met' if self.value >= self.at_least else 'MISSED'}"
+        if self.at_most is not None:
+            return f"<= {self.at_most:g} {'met' if self.value <= self.at_most else 'MISSED'}"
+        return ""
 
 
 def best_times(*works: Callable[[], object], repeats: int) -> list[float]:

@@ -1,4 +1,4 @@
-"""Every country with its replacement rate held: what solving or explaining costs."""
+"""Every country with its replacement rate held: the time to solve it or to explain a failure."""
 
 import statistics
 import time
@@ -38,5 +38,5 @@ def measure() -> Iterator[Measure]:
         counts = Counter(outcome for _, outcome in runs.values())
         detail = f"{slowest}, against {1e3 * unit:.0f} ms; "
         detail += ", ".join(f"{count} {outcome}" for outcome, count in counts.most_common())
-        name = f"{formula}: slowest over an ordinary solve"
+        name = f"{formula}: slowest run relative to an ordinary solve"
         yield Measure(name, runs[slowest][0] / unit, at_most=100, detail=detail)

@@ -1,8 +1,8 @@
 """Nine types with bend points and heirs, against one type with a flat pension.
 
 A life-cycle year is one age of one cohort and type. Passes are those of the transition. Their time
-runs from the end of the first to the end of the last but one, so it holds the update of prices,
-but neither the cold start nor the recording of lives.
+runs from the end of the first to the end of the last but one, so it includes the update of prices,
+but neither the cold start nor the recording of life cycles.
 """
 
 import time
@@ -34,7 +34,7 @@ def measure() -> Iterator[Measure]:
     runs = np.array([[_passes(one), _passes(nine)] for _ in range(_REPEATS)])
     (passes_of_one, plain), (passes, typed) = runs.min(axis=0)
     yield Measure(
-        "cost of a pass per life-cycle year, us-types over us",
+        "a pass per life-cycle year, us-types relative to us",
         typed / plain,
         at_most=2,
         detail=f"{typed * 1e9:.1f} ns against {plain * 1e9:.1f} ns",

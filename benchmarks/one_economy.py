@@ -1,4 +1,4 @@
-"""The closed reference economy at 1e-8 on one core: kernels warm, nothing else carried over."""
+"""The closed reference economy at 1e-8 on one core: kernels compiled, nothing else reused."""
 
 import os
 import re
@@ -31,29 +31,32 @@ def measure() -> Iterator[Measure]:
     bases = np.random.default_rng(0).uniform(0.5, 2.0, cohorts * working_ages)
     powers = np.empty_like(bases)
 
-    def floor() -> None:
+    def baseline_cost() -> None:
         np.power(bases, 0.586, out=powers)
         np.power(bases, -1.37, out=powers)
 
     # In rounds, since a busy host slows a core for longer than all the quick solves take.
     rounds = [
-        best_times(lambda: hpcolg.solve(economy), floor, repeats=_REPEATS)
+        best_times(lambda: hpcolg.solve(economy), baseline_cost, repeats=_REPEATS)
         + best_times(lambda: hpcolg.solve(papers), repeats=1)
         for _ in range(_ROUNDS)
     ]
-    ours, bare, theirs = map(min, zip(*rounds, strict=True))
+    ours, baseline, theirs = map(min, zip(*rounds, strict=True))
     own = f"{ours * 1e3:.1f} ms"
     yield Measure(
-        "faster than the papers' method", theirs / ours, 100, detail=f"{own}; {theirs:.2f} s"
+        "speed-up over the papers' method", theirs / ours, 100, detail=f"{own}; {theirs:.2f} s"
     )
     yield Measure(
-        "floors in a solve", ours / bare, at_most=300, detail=f"floor {bare * 1e3:.3f} ms"
+        "a solve as a multiple of the baseline cost",
+        ours / baseline,
+        at_most=300,
+        detail=f"baseline {baseline * 1e3:.3f} ms",
     )
     if shutil.which("dynare-preprocessor") and (DYNARE_PEER / "run.sh").exists():
         log = command("sh", DYNARE_PEER / "run.sh", CLOSED.parent).stdout
         solver = float(re.findall(r"solver_cpu_seconds\s+(\S+)", log)[-1])
         yield Measure(
-            "faster than Dynare's solver alone", solver / ours, 200, detail=f"{solver:.1f} s"
+            "speed-up over Dynare's solver alone", solver / ours, 200, detail=f"{solver:.1f} s"
         )
     else:
         print("  Dynare is skipped: it needs octave, dynare, and its model in DYNARE_PEER.")
@@ -70,7 +73,9 @@ def _whole_command() -> Iterator[Measure]:
             repeats=10,
         )
         detail = f"{ours:.2f} s; {least:.2f} s"
-        yield Measure("whole command over bare imports", ours / least, at_most=2.5, detail=detail)
+        yield Measure(
+            "whole command as a multiple of its imports", ours / least, at_most=2.5, detail=detail
+        )
         yield Measure("peak memory of the command, MB", log_and_peak(*run)[1] / 1024, at_most=500)
     loaded = command(sys.executable, "-X", "importtime", "-m", "hpcolg", "--help").stderr
     heavy = len(re.findall(r"\| +(?:numba|pandas)$", loaded, re.MULTILINE))

@@ -26,7 +26,9 @@ def _draw_against_solve(preset: str) -> Measure:
 
     drawing, solving = best_times(draw, lambda: models.solve(economy), repeats=5)
     detail = f"{drawing * 1e3:.1f} ms / {solving * 1e3:.1f} ms"
-    return Measure(f"{preset}: a draw over a solve", drawing / solving, at_most=1, detail=detail)
+    return Measure(
+        f"{preset}: a draw as a share of a solve", drawing / solving, at_most=1, detail=detail
+    )
 
 
 def _read_bulk_file(folder: Path, places: int) -> tuple[float, float, float]:

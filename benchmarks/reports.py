@@ -70,24 +70,35 @@ def measure() -> Iterator[Measure]:
         small, large = (len(_page(path).encode()) for path in paths)
         detail = f"{large / 1e3:.0f} kB against {small / 1e3:.0f} kB"
         yield Measure(
-            "page: 10,000 scenarios against 1,000", large / small, at_most=1.2, detail=detail
+            "page size, 10,000 scenarios relative to 1,000",
+            large / small,
+            at_most=1.2,
+            detail=detail,
         )
         few, many = best_times(*(partial(_page, path) for path in paths), repeats=2)
         detail = f"{many:.1f} s against {few:.1f} s"
-        yield Measure("time: 10,000 scenarios against 1,000", many / few, detail=detail)
+        yield Measure("time, 10,000 scenarios relative to 1,000", many / few, detail=detail)
         tracemalloc.start()
         compose({"sweep": hpcolg.open(paths[1])}, Choice())
         peak, size = tracemalloc.get_traced_memory()[1], paths[1].stat().st_size
         tracemalloc.stop()
         detail = f"{peak / 1e6:.0f} MB for a file of {size / 1e6:.0f} MB"
         yield Measure(
-            "arrays held at once, over the file's size", peak / size, at_most=0.1, detail=detail
+            "arrays held at once, as a share of the file's size",
+            peak / size,
+            at_most=0.1,
+            detail=detail,
         )
 
     table = run.tables["households"]
     numbers = np.ravel([table[name] for name in table.variables]).tolist()
-    ours, floor = best_times(
+    ours, formatting = best_times(
         lambda: export_table(io.StringIO(), table), lambda: list(map(repr, numbers)), repeats=3
     )
     detail = f"{len(numbers) / ours / 1e6:.1f} million numbers a second"
-    yield Measure("export against `repr` of its numbers", ours / floor, at_most=2, detail=detail)
+    yield Measure(
+        "export as a multiple of formatting its numbers",
+        ours / formatting,
+        at_most=2,
+        detail=detail,
+    )

@@ -45,10 +45,10 @@ def measure() -> Iterator[Measure]:
     rounds = [(seconds(1), seconds(2), seconds(2, "apart")) for _ in range(5)]
     one, two, apart = map(min, zip(*rounds, strict=True))
     detail = f"{one:.2f} s; {two:.2f} s"
-    yield Measure("countries on two ranks against one", one / two, at_least=1.6, detail=detail)
+    yield Measure("speed-up of countries on two ranks", one / two, at_least=1.6, detail=detail)
     # Cores that share a cache, or a host with other guests, cap the ratio whatever the code does.
     detail = f"two separate solves at once take {apart:.2f} s"
-    yield Measure("the most that these two cores allow", 2 * one / apart, detail=detail)
+    yield Measure("the largest speed-up that these two cores allow", 2 * one / apart, detail=detail)
 
 
 if __name__ == "__main__":

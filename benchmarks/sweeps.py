@@ -25,7 +25,7 @@ from hpcolg.sweeps.solving import WARM_FROM
 RANKS, SCENARIOS = 1000, 1_000_000
 
 
-class Run(NamedTuple):
+class TimedSweep(NamedTuple):
     """Times are in seconds, and sizes in bytes."""
 
     count: int
@@ -47,7 +47,7 @@ def _seconds(before: str, log: str) -> float:
     return 60 * float(found[1] or 0) + float(found[2])
 
 
-def _sweep(folder: Path, count: int, ranks: int) -> Run:
+def _sweep(folder: Path, count: int, ranks: int) -> TimedSweep:
     output, launcher = folder / "out.h5", ["mpirun", "-n", ranks] * (ranks > 1)
     arguments = ["sweep", _job(folder, count), "-o", output]
     started = time.perf_counter()
@@ -56,7 +56,7 @@ def _sweep(folder: Path, count: int, ranks: int) -> Run:
     passes, size = hpcolg.open(output).tables["scenarios"]["passes"].mean(), output.stat().st_size
     output.unlink()
     phases = _seconds("Solving took", log), _seconds(r"Wrote .* in", log)
-    return Run(count, whole, *phases, 1024 * peak, size, passes)
+    return TimedSweep(count, whole, *phases, 1024 * peak, size, passes)
 
 
 def _write_cost(folder: Path, size: float, count: int) -> float:
@@ -93,14 +93,16 @@ def _serial_cost(folder: Path, count: int) -> float:
     return (time.perf_counter() - started) / count
 
 
-def _targets(cold: Run, one: Run, two: Run, many: Run) -> Iterator[Measure]:
+def _scaling(
+    cold: TimedSweep, one: TimedSweep, two: TimedSweep, many: TimedSweep
+) -> Iterator[Measure]:
     count, more = f"{one.count:,}", f"{many.count:,}"
-    detail = f"{count} draws; {cold.passes:.1f} from a cold start"
+    detail = f"{count} draws; {cold.passes:.1f} without a warm start"
     yield Measure("passes per scenario", one.passes, at_most=8, detail=detail)
     for name, phase in [("whole command", "whole"), ("solving alone", "solving")]:
         times = getattr(one, phase), getattr(two, phase)
         detail = f"{times[0]:.1f} s against {times[1]:.1f} s, for {count} scenarios"
-        yield Measure(f"two ranks against one, {name}", times[0] / times[1], 1.8, detail=detail)
+        yield Measure(f"speed-up on two ranks, {name}", times[0] / times[1], 1.8, detail=detail)
     for name, cost in [
         ("whole command", lambda run: run.whole),
         ("solving and merging", lambda run: run.solving + run.merging),
@@ -112,7 +114,7 @@ def _targets(cold: Run, one: Run, two: Run, many: Run) -> Iterator[Measure]:
     yield Measure("peak memory of a rank", many.memory / two.memory, None, 1.2, detail)
 
 
-def _projection(folder: Path, two: Run, many: Run) -> Iterator[Measure]:
+def _projection(folder: Path, two: TimedSweep, many: TimedSweep) -> Iterator[Measure]:
     size = many.size / many.count
     compute, merge = 2 * many.solving / many.count, 2 * many.merging / many.count
     write, check = _write_cost(folder, size, two.count), _validation_cost(folder, two.count)
@@ -120,28 +122,28 @@ def _projection(folder: Path, two: Run, many: Run) -> Iterator[Measure]:
     start = two.whole - two.solving - two.merging - check * two.count / 2
     queue = command("mpirun", "-n", 2, sys.executable, "-m", "benchmarks._queue_costs")
     delay, answer = map(float, queue.stdout.split())
-    yield Measure("measured: start of a job, s", start, detail="imports, kernels, the base")
+    yield Measure("measured: start of a job, s", start, detail="imports, kernels, base economy")
     yield Measure("measured: validating a scenario, ms", 1000 * check)
     yield Measure("measured: solving a scenario, ms", 1000 * compute, detail="two ranks at work")
     yield Measure(
-        "measured: its shard to the disk, ms", 1000 * write, detail=f"{size / 1e3:.0f} kB"
+        "measured: writing it to a shard, ms", 1000 * write, detail=f"{size / 1e3:.0f} kB"
     )
     yield Measure("measured: merging it, ms of one rank", 1000 * merge)
     yield Measure("measured: serial work for it, ms", 1000 * serial)
     yield Measure("measured: wait for a busy root's answer, ms", 1000 * delay)
     yield Measure("measured: the root's work for an answer, ms", 1000 * answer)
 
-    # A team asks a quarter of a batch ahead, so it feels only what is left of the wait.
+    # A team asks a quarter of a batch ahead, so it is delayed only by the rest of the wait.
     each = compute + write + max(delay / BATCH_SECONDS - 0.25, 0) * compute
     queue_limit = BATCH_SECONDS / compute / answer
     rate = min(RANKS / each, queue_limit)
     fixed = start + SCENARIOS * (serial + check / RANKS)
     scaling = fixed + SCENARIOS / rate + SCENARIOS * merge / RANKS
     one_disk = fixed + SCENARIOS * (max(1 / rate, write) + merge / 2)
-    detail = f"{RANKS:,} ranks; the queue could feed {queue_limit:,.0f}"
+    detail = f"{RANKS:,} ranks; the queue could hand out {queue_limit:,.0f}"
     yield Measure("PROJECTION: thousand scenarios a second, solving", rate / 1000, detail=detail)
     yield Measure("PROJECTION: GB a second that the shards then need", rate * size / 1e9)
-    for name, seconds in [("storage that keeps up", scaling), ("one disk like this", one_disk)]:
+    for name, seconds in [("fast enough storage", scaling), ("one disk like this", one_disk)]:
         detail = f"{SCENARIOS / seconds:,.0f} scenarios a second, start and merge included"
         yield Measure(f"PROJECTION: s for a million, {name}", seconds, detail=detail)
 
@@ -153,5 +155,5 @@ def measure(count: int = 1000) -> Iterator[Measure]:
         cold = _sweep(folder, WARM_FROM - 1, 1)
         one, two = _sweep(folder, count, 1), _sweep(folder, count, 2)
         many = _sweep(folder, 10 * count, 2)
-        yield from _targets(cold, one, two, many)
+        yield from _scaling(cold, one, two, many)
         yield from _projection(folder, two, many)

@@ -1,4 +1,4 @@
-"""Searches for other roots: the cheap scan against a solve, and lanes against the scalar scan."""
+"""Searches for other household optima: the cost of the quick scan, and of the full one."""
 
 from collections.abc import Iterator
 
@@ -20,15 +20,15 @@ def measure() -> Iterator[Measure]:
         lambda: quick_scan(solution, SOLO), lambda: solve_equilibrium(economy), repeats=20
     )
     detail = f"{1e3 * scan:.1f} ms against {1e3 * solve:.1f} ms"
-    yield Measure("cheap scan over a solve, US", scan / solve, at_most=0.3, detail=detail)
+    yield Measure("quick scan as a share of a solve, US", scan / solve, at_most=0.3, detail=detail)
 
     planners = Planners(last_outlooks(solution, SOLO)[0])
     next(planners.visit([15]))
     solver, tastes = planners.solver, economy.config.preferences
-    in_lanes, scalar = best_times(
+    vectorised, scalar = best_times(
         lambda: may_have_rivals(solver.tile, solver.head, tastes, POINTS),
         lambda: [solver.roots(lane, POINTS) for lane in range(WIDTH)],
         repeats=3,
     )
-    detail = f"{1e3 * scalar:.0f} ms against {1e3 * in_lanes:.1f} ms for {WIDTH} cohorts"
-    yield Measure("whole-range scan, scalar over lanes", scalar / in_lanes, 10, detail=detail)
+    detail = f"{1e3 * scalar:.0f} ms against {1e3 * vectorised:.1f} ms for {WIDTH} cohorts"
+    yield Measure("full scan, speed-up from vectorising", scalar / vectorised, 10, detail=detail)
