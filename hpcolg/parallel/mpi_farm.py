@@ -11,8 +11,8 @@ import traceback
 import numpy as np
 from mpi4py import MPI
 
-from hpcolg.parallel.farm import BatchRequest, QueueLink, TaskQueue
 from hpcolg.parallel.mpi_team import MpiTeam
+from hpcolg.parallel.task_queue import BatchRequest, QueueLink, TaskQueue
 from hpcolg.parallel.team import Team
 
 # A blocking receive would spin, and take the core from the root's own work.

@@ -19,8 +19,7 @@ class StoppedError(HpcolgError):
 class Alarm:
     """True once a signal has come. The handler only notes it, so no write is ever cut short."""
 
-    def __init__(self) -> None:
-        self.cause = ""
+    cause = ""  # the name of the signal
 
     def __bool__(self) -> bool:
         return bool(self.cause)

@@ -24,7 +24,7 @@ from sweeps.sweeping import (
 )
 
 import hpcolg as api
-from hpcolg.parallel.farm import BatchRequest, TaskQueue
+from hpcolg.parallel.task_queue import BatchRequest, TaskQueue
 from hpcolg.results.merging import is_parallel
 
 pytestmark = pytest.mark.skipif(not MPIRUN, reason="needs mpirun")
