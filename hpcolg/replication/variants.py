@@ -73,12 +73,10 @@ class SolvedVariant:
         gains = 100 * self.welfare["cev"][0, ::-1]
         return self.base_year + ahead[ahead >= 0].astype(float), gains[ahead >= 0]
 
-    @property
     def newborn(self) -> float:
         """The welfare of those who enter in the base year, in percent."""
         return float(self.living()[1][0])
 
-    @property
     def largest_loss(self) -> float:
         """The lowest welfare among those alive in the base year, in percent."""
         return float(self.living()[1].min())

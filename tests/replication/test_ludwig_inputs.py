@@ -111,6 +111,6 @@ def test_holding_the_benchmarks_replacement_rate_moves_welfare_by_about_0_2_poin
     }
     variants = {each: each.overrides() | paper_inputs() | held for each in PLAIN[:2]}
     runs = solve_variants("us", variants, SOLO).values()
-    found = [*(run.largest_loss for run in runs), *(run.newborn for run in runs)]
+    found = [*(run.largest_loss() for run in runs), *(run.newborn() for run in runs)]
     own = [cell.computed for cell in main_tables(replication) if "constant rho" in cell.cell]
     assert np.abs(np.subtract(found, own)).max() == pytest.approx(0.2, abs=0.05)

@@ -36,8 +36,8 @@ def sensitivities(as_chosen: Runs, team: Team) -> Iterator[Sensitivity]:
         return Sensitivity(title, dict(zip(_COLUMNS, published, strict=True)), rows)
 
     welfare = [
-        table("Table 2, largest loss (%)", LARGEST_LOSS, lambda run: run.largest_loss),
-        table("Table 3, newborn (%)", NEWBORN, lambda run: run.newborn),
+        table("Table 2, largest loss (%)", LARGEST_LOSS, SolvedVariant.largest_loss),
+        table("Table 3, newborn (%)", NEWBORN, SolvedVariant.newborn),
     ]
     title = f"fall in interest to {LAST_YEAR_SHOWN} (points)"
     interest = table(title, FALL_IN_INTEREST[LAST_YEAR_SHOWN], SolvedVariant.fall_in_interest)

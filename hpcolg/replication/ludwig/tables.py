@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -79,19 +80,16 @@ def _frisch(scenario: LudwigCase, solution: Solution, reform: Solution | None) -
 
 
 def _welfare(runs: Runs) -> Iterator[PaperCell]:
-    def loss(run: SolvedVariant) -> float:
-        return run.largest_loss
-
     def value_of_training(run: SolvedVariant) -> float:
         return float(run.living("value_of_training")[1][0])
 
     def cohort_of_2030(run: SolvedVariant) -> float:
         return float(run.entrants()[1][2030 - BASE_YEAR])
 
-    table_6 = -6.7, -10.2, -3.0, -4.9
+    loss, table_6 = SolvedVariant.largest_loss, (-6.7, -10.2, -3.0, -4.9)
     tables: list[tuple[str, str, Measure, list[LudwigCase], Sequence[float]]] = [
         ("Table 2", "largest loss", loss, PLAIN, LARGEST_LOSS),
-        ("Table 3", "newborn", lambda run: run.newborn, PLAIN, NEWBORN),
+        ("Table 3", "newborn", SolvedVariant.newborn, PLAIN, NEWBORN),
         ("Table 4", "value of training", value_of_training, PLAIN[::2], (0.35, 0.07)),
         ("Table 5", "largest loss, constant pensions", loss, CONSTANT_PENSIONS, (-0.94, -3.47)),
         ("Table 6", "largest loss, changing survival", loss, CHANGING_SURVIVAL, table_6),
@@ -103,10 +101,12 @@ def _welfare(runs: Runs) -> Iterator[PaperCell]:
             yield PaperCell(table, label, published, compute(runs[scenario]), None)
 
 
-def _transition(runs: Runs) -> Iterator[PaperCell]:
-    def cell(label: str, published: float, computed: float, tolerance: float | None) -> PaperCell:
-        return PaperCell("Transition", label, published, float(computed), tolerance)
+def _index(run: SolvedVariant, name: str) -> float:
+    return float(run.line(name, None)[1][-1])
 
+
+def _transition(runs: Runs) -> Iterator[PaperCell]:
+    cell = partial(PaperCell, "Transition")
     tau, rho = runs[LudwigCase()], runs[LudwigCase("constant rho")]
     for run, rate, year, published, tolerance in [
         (tau, "replacement", BASE_YEAR, 24.0, None),
@@ -123,14 +123,13 @@ def _transition(runs: Runs) -> Iterator[PaperCell]:
             yield cell(label, published, fall, tolerance)
     for held, published in zip(HELD, (15.0, 10.0), strict=True):
         chosen, fixed = (runs[LudwigCase(held, training)] for training in TRAININGS)
-        rise = chosen.line("average_human_capital", None)[1][-1] - 100
+        rise = _index(chosen, "average_human_capital") - 100
         tolerance = None if held == "constant tau" else 2.5
         yield cell(f"rise in human capital to 2050 (%), {held}", published, rise, tolerance)
-        ends = [run.line("output_per_adult", None)[1][-1] for run in (chosen, fixed)]
-        label = f"output added by training (% of 2005), {held}"
-        yield cell(label, published, ends[0] - ends[1], 2.5)
+        added = _index(chosen, "output_per_adult") - _index(fixed, "output_per_adult")
+        yield cell(f"output added by training (% of 2005), {held}", published, added, 2.5)
     for year, published in {BASE_YEAR: 2.2, 2025: 1.9}.items():
-        growth = tau.growth(year, year)[0]
+        growth = float(tau.growth(year, year)[0])
         yield cell(f"growth of output per adult in {year} (%)", published, growth, 0.2)
 
 

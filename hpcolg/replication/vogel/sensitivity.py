@@ -35,6 +35,6 @@ def foreign_assets(team: Team) -> Sensitivity:
     rows = {}
     for name, run in solve_variants("two-regions", variants, team).items():
         abroad = [100 * run.at("foreign_assets_output_ratio", year) for year in _YEARS]
-        rows[name] = [*abroad, run.largest_loss]
+        rows[name] = [*abroad, run.largest_loss()]
     published = {"2010": None, "2035": 0.0, "2050": None, "largest loss (%)": -4.4}
     return Sensitivity("the old region's foreign assets (% of output)", published, rows, _NOTE)

@@ -79,8 +79,8 @@ def _labour(runs: Runs) -> Iterator[PaperCell]:
 
 def _welfare(runs: Runs) -> Iterator[PaperCell]:
     def cell(table: str, measure: str, scenario: VogelCase, published: float) -> PaperCell:
-        computed = runs[scenario].newborn if measure == "newborn" else runs[scenario].largest_loss
-        label = f"{measure} (%), {scenario.label}"
+        run, label = runs[scenario], f"{measure} (%), {scenario.label}"
+        computed = run.newborn() if measure == "newborn" else run.largest_loss()
         return PaperCell(table, label, published, computed, _WELFARE_TOLERANCE)
 
     # Tables 3 and 4 are the open halves of Tables 5 and 6.
