@@ -4,9 +4,9 @@ Only the names listed here are public. Submodules are internal, and may change.
 """
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING
 
-from hpcolg.api import load, open, solve
+from hpcolg.api import calibrate, check, load, open, report, solve, sweep
 from hpcolg.errors import HpcolgError, InputError, NoEquilibriumError
 
 __version__ = "0.1.0"
@@ -14,11 +14,15 @@ __all__ = [
     "HpcolgError",
     "InputError",
     "NoEquilibriumError",
+    "calibrate",
+    "check",
     "load",
     "open",
+    "report",
     "solve",
     "solve_household",
     "solve_two_periods",
+    "sweep",
 ]
 # Imported on demand, since they bring numpy and numba with them.
 _MODULE_OF = {
@@ -26,8 +30,12 @@ _MODULE_OF = {
     "solve_two_periods": "hpcolg.households.two_periods",
 }
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _MODULE_OF:
-        raise AttributeError(f"module 'hpcolg' has no attribute {name!r}")
-    return getattr(importlib.import_module(_MODULE_OF[name]), name)
+if TYPE_CHECKING:
+    from hpcolg.households.shooting.single import solve_household
+    from hpcolg.households.two_periods import solve_two_periods
+else:
+    # Hidden from type checkers, which would otherwise accept any misspelt name.
+    def __getattr__(name: str) -> object:
+        if name not in _MODULE_OF:
+            raise AttributeError(f"module 'hpcolg' has no attribute {name!r}")
+        return getattr(importlib.import_module(_MODULE_OF[name]), name)

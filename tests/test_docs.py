@@ -64,6 +64,11 @@ def test_the_example_of_a_new_formula_balances(monkeypatch):
     assert float(abs(result.audit["pension_budget"]).max()) < 1e-8
 
 
+def test_the_python_page(tmp_path):
+    follow((DOCS / "python.md").read_text(), tmp_path)
+    assert (tmp_path / "page.html").exists() and (tmp_path / "grid.h5").exists()
+
+
 def test_the_generated_references_are_current():
     for name, page in runpy.run_path(str(DOCS / "generate.py"))["PAGES"].items():
         assert (DOCS / name).read_text() == page(), "run `make docs`"

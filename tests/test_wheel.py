@@ -13,6 +13,7 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
     (wheel,) = tmp_path.glob("*.whl")
     zipfile.ZipFile(wheel).extractall(tmp_path / "site")
     assert (tmp_path / "site/hpcolg/replication/ludwig/data/CREDIT.md").exists()
+    assert (tmp_path / "site/hpcolg/py.typed").exists()
     elsewhere = {"cwd": tmp_path, "env": {"PYTHONPATH": str(tmp_path / "site")}}
     found = run_python("-c", "import hpcolg; print(hpcolg.__file__)", **elsewhere)
     assert found.stdout.startswith(str(tmp_path))

@@ -44,7 +44,7 @@ class Finding:
         return order, self.gap / (self.allowed if self.allowed > 0 else 1.0) if order else 0.0
 
 
-@dataclass
+@dataclass(repr=False)
 class Findings:
     """Those of a run, or the worst of each check over the scenarios of a sweep."""
 
@@ -59,6 +59,20 @@ class Findings:
     def failed(self) -> list[str]:
         """The names of the checks that failed."""
         return [name for name, finding in self.by_check.items() if finding.verdict == "FAILED"]
+
+    @property
+    def passed(self) -> bool:
+        """Whether all of the result could be checked, and no check failed."""
+        return not (self.failed or self.obstacle)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __repr__(self) -> str:
+        verdict = (
+            f"Failed: {'; '.join(self.failed)}." if self.failed else self.obstacle or "Passed."
+        )
+        return f"{self.as_text()}\n\n{verdict}"
 
     def add(self, findings: Iterable[Finding]) -> None:
         """Keep the worst of each check."""
@@ -78,7 +92,8 @@ class Findings:
         self.notes = list(dict.fromkeys(self.notes + other.notes))
         self.obstacle = self.obstacle or other.obstacle
 
-    def __str__(self) -> str:
+    def as_text(self) -> str:
+        """A line for each check, then any cohorts in doubt, and the notes."""
         findings = list(self.by_check.values())
         rows = [[f.check, f.verdict, _number(f.gap), _number(f.allowed)] for f in findings]
         lines = aligned([["check", "result", "found", "allowed"], *rows], left=2).splitlines()

@@ -20,6 +20,20 @@ set_option = click.option(
     help="Replace a config value, as in preferences.beta=0.99; KEY=unset takes a key out.",
 )
 
+figures_option = click.option(
+    "--figures",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="Write each figure to this folder, with its data as CSV.",
+)
+format_option = click.option(
+    "--format",
+    "formats",
+    multiple=True,
+    type=click.Choice(["pdf", "svg", "png"], case_sensitive=False),
+    help="The format of --figures; may be repeated.  [default: pdf]",
+)
+
 
 def output_option(about: str, required: bool = True) -> Any:
     """The option -o."""

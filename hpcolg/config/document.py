@@ -256,5 +256,5 @@ def document_of(source: object, shipped: str = "configs") -> Document:
 
 
 def _is_toml(text: str) -> bool:
-    is_path = os.path.exists(text) or text.endswith(".toml")
-    return "\n" in text or ("=" in text and not is_path)
+    looks_like_toml = "\n" in text or ("=" in text and not text.endswith(".toml"))
+    return looks_like_toml and not os.path.exists(text)

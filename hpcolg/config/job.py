@@ -4,13 +4,19 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Annotated, Any
 
-from hpcolg.config.document import Document, read_document, texts_in, with_texts
+from pydantic import BeforeValidator
+
+from hpcolg.config.document import Document, document_of, read_document, texts_in, with_texts
+from hpcolg.config.section import Name
 from hpcolg.config.shipped import shipped_files
 from hpcolg.errors import InputError, suggestion
 
 _DATA_FILE = re.compile(r"\.(csv|tsv|txt|dat|gz|zip|xlsx?)$", re.IGNORECASE)
+# What messages call a base that the job holds itself.
+_TABLE = "table"
+BaseName = Annotated[Name, BeforeValidator(lambda base: _TABLE if type(base) is dict else base)]
 
 
 @dataclass(frozen=True)
@@ -42,9 +48,10 @@ class JobSources:
         return Document(table, origin, self.base.folder).with_overrides(self.anchored(changes))
 
 
-def read_job(name: str | os.PathLike[str]) -> Document:
-    """A file, or a shipped job or preset."""
-    return read_document(name, "configs" if os.fspath(name) in shipped_files("configs") else "jobs")
+def read_job(source: object) -> Document:
+    """A job or an economy: a file, a shipped name, a dict or TOML text."""
+    is_preset = isinstance(source, str) and source in shipped_files("configs")
+    return document_of(source, "configs" if is_preset else "jobs")
 
 
 def with_base(job: Document, overrides: Mapping[str, Any] | None = None) -> JobSources:
@@ -61,6 +68,8 @@ def with_base(job: Document, overrides: Mapping[str, Any] | None = None) -> JobS
 
 def _read_base(job: Document) -> Document:
     name, presets = job.table["base"], shipped_files("configs")
+    if isinstance(name, dict):
+        return Document(name, _TABLE, job.folder)
     path = job.folder / os.path.expanduser(name)
     if name in presets and not os.path.isfile(path):
         return replace(read_document(presets[name]), origin=name, folder=job.folder)

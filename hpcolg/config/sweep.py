@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from hpcolg.config.document import split_key
+from hpcolg.config.job import BaseName
 from hpcolg.config.section import Flag, Name, Number, Section, Whole, Year, listed, printable
 
 # Sobol points are whole multiples of 2^-30.
@@ -188,7 +189,9 @@ class Keep(Section):
 class SweepConfig(Section):
     """A whole job. Its scenarios are all combinations of what the tables below vary."""
 
-    base: Name = Field(description="The economy that is varied: a file, or a preset.")
+    base: BaseName = Field(
+        description="The economy that is varied: a file, a preset, or a table of its keys."
+    )
     set: Overrides = Field(
         default_factory=dict, description="Dotted keys that are changed in the base itself."
     )

@@ -5,6 +5,7 @@ other teams. A team asks for its next batch with a quarter of the present one to
 answer is there when it is needed.
 """
 
+import functools
 import time
 from collections.abc import Callable
 
@@ -16,6 +17,8 @@ from hpcolg.parallel.team import SOLO, Team
 BATCH_SECONDS = 0.5
 
 
+# Cached, since a script may run many sweeps and MPI limits the number of communicators.
+@functools.cache
 def form_teams(job: Team, size: int) -> Team:
     """This rank's team, of `size` consecutive ranks."""
     if job.size % size:

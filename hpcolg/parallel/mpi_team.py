@@ -1,5 +1,6 @@
 """A team on an MPI communicator. Importing this module loads the MPI library."""
 
+import functools
 import os
 import time
 import warnings
@@ -53,6 +54,10 @@ class MpiTeam(Team):
         return MpiTeam(MPI.Intracomm(self.comm.Split(colour, self.rank)))
 
     def on_this_node(self) -> Team:
+        return self._node
+
+    @functools.cached_property
+    def _node(self) -> Team:
         return MpiTeam(MPI.Intracomm(self.comm.Split_type(MPI.COMM_TYPE_SHARED)))
 
 

@@ -2,8 +2,10 @@
 
 import contextlib
 import signal
+import threading
 from collections.abc import Iterator
 from types import FrameType
+from typing import Any
 
 from hpcolg.errors import HpcolgError
 
@@ -19,7 +21,9 @@ class StoppedError(HpcolgError):
 class Alarm:
     """True once a signal has come. The handler only notes it, so no write is ever cut short."""
 
-    cause = ""  # the name of the signal
+    def __init__(self, on_second_interrupt: Any = signal.SIG_DFL) -> None:
+        self.cause = ""  # the name of the signal
+        self._on_second_interrupt = on_second_interrupt
 
     def __bool__(self) -> bool:
         return bool(self.cause)
@@ -37,20 +41,30 @@ class Alarm:
     def _note(self, number: int, _frame: FrameType | None) -> None:
         self.cause = signal.Signals(number).name
         if number == signal.SIGINT:
-            # A second Ctrl-C ends the process at once.
-            signal.signal(number, signal.SIG_DFL)
+            # A second Ctrl-C does not wait for a safe point.
+            signal.signal(number, self._on_second_interrupt)
 
 
 @contextlib.contextmanager
-def catching_signals() -> Iterator[Alarm]:
-    """An alarm that is armed for the block."""
-    earlier = {number: signal.getsignal(number) for number in _STOPS}
-    alarm = Alarm()
+def catching_signals(until_exit: bool = False) -> Iterator[Alarm]:
+    """An alarm that is armed for the block, after which the earlier handlers are restored.
+
+    With `until_exit`, an alarm that went off stays armed. A launcher may deliver a signal twice,
+    and the second must not change a command's exit status.
+    """
+    if threading.current_thread() is not threading.main_thread():
+        # Only the main thread can handle signals.
+        yield Alarm()
+        return
+    earlier = {number: signal.getsignal(number) or signal.SIG_DFL for number in _STOPS}
+    alarm = Alarm(signal.SIG_DFL if until_exit else earlier[signal.SIGINT])
     alarm.arm()
     try:
         yield alarm
     finally:
-        # A launcher may deliver a signal twice, and the second must not change the exit status.
-        if not alarm:
+        if not (alarm and until_exit):
             for number, handler in earlier.items():
-                signal.signal(number, handler or signal.SIG_DFL)
+                signal.signal(number, handler)
+    if alarm and not until_exit:
+        # It came too late to stop the block, so the caller must still hear of it.
+        signal.raise_signal(signal.Signals[alarm.cause])

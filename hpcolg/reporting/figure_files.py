@@ -12,6 +12,17 @@ from hpcolg.results.atomic import replacing
 from hpcolg.results.export import write_rows
 
 
+def figure_formats(folder: Path | None, formats: tuple[str, ...]) -> tuple[str, ...]:
+    """Check both options before any work is done, and return the formats to write."""
+    if unknown := [own for own in formats if own.lower() not in ("pdf", "svg", "png")]:
+        raise InputError(f"Figures have no format {unknown[0]!r}. Choose pdf, svg or png.")
+    if folder:
+        check_folder(folder)
+    elif formats:
+        raise InputError("--format applies to figure files. Add --figures DIR.")
+    return tuple(map(str.lower, formats)) or ("pdf",)
+
+
 def check_folder(folder: Path) -> None:
     """Refuse, before any work is done, a folder that can be neither used nor made."""
     nearest = next(

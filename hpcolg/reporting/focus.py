@@ -23,6 +23,19 @@ class Choice:
     regions: Sequence[str] = ()
 
 
+def span_of(years: Any) -> tuple[int, int] | None:
+    """The first and the last year, from the argument `years` in Python."""
+    if years is None:
+        return None
+    try:
+        first, last = map(int, [] if isinstance(years, str) else years)
+    except (TypeError, ValueError, OverflowError):
+        first = last = 0
+    if first >= last:
+        raise InputError(f"years={years!r} is no span. Give two years, as in years=(2000, 2100).")
+    return first, last
+
+
 @dataclass(frozen=True)
 class Focus:
     """The years of a `Window`, and the regions."""

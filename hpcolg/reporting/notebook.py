@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 from hpcolg.errors import InputError
 from hpcolg.reporting.compose import compose, find_chart
 from hpcolg.reporting.content import Report
-from hpcolg.reporting.focus import Choice
+from hpcolg.reporting.focus import Choice, span_of
 from hpcolg.reporting.page import render_findings
 from hpcolg.results.result import Result
 
@@ -40,7 +40,7 @@ def figure(
     """See `Result.figure`."""
     from hpcolg.reporting.drawing import draw
 
-    choice = Choice(_span(years), (regions,) if isinstance(regions, str) else tuple(regions))
+    choice = Choice(span_of(years), (regions,) if isinstance(regions, str) else tuple(regions))
     if against is None:
         return draw(find_chart(_report(result, choice), name))
     if not isinstance(against, Mapping) or not all(isinstance(r, Result) for r in against.values()):
@@ -49,15 +49,3 @@ def figure(
     if label in others:
         raise InputError(f"Two results would be called {label}. Give another label.")
     return draw(find_chart(compose({label: result, **others}, choice), name))
-
-
-def _span(years: Any) -> tuple[int, int] | None:
-    if years is None:
-        return None
-    try:
-        first, last = map(int, years)
-    except (TypeError, ValueError):
-        first = last = 0
-    if first >= last:
-        raise InputError(f"years={years!r} is no span. Give two years, as in years=(2000, 2100).")
-    return first, last

@@ -11,6 +11,15 @@ from hpcolg.errors import InputError
 _HDF5_SIGNATURE, _HDF5_SUFFIXES = b"\x89HDF", ("", ".h5", ".hdf5", ".hdf", ".nc")
 
 
+def as_path(name: str, value: object) -> Path:
+    """An argument in Python that must name a file or a folder."""
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"{name} is of type {type(value).__name__}. Give a path.")
+    if not (text := os.fsdecode(value)) or "\0" in text:
+        raise InputError(f"{name} is {text[:80]!r}, which no file can be called. Give a path.")
+    return Path(text)
+
+
 def check_output(
     path: Path, inputs: Iterable[str | os.PathLike[str]] = (), is_hdf5: bool | None = None
 ) -> None:

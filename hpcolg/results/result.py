@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from hpcolg.results.atomic import as_path
 from hpcolg.results.tables import Table
 
 if TYPE_CHECKING:
@@ -55,4 +56,4 @@ class Result:
         """Write one HDF5 file. It appears whole or not at all."""
         from hpcolg.results.writing import write_result
 
-        write_result(self, Path(path))
+        write_result(self, as_path("path", path))

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from hpcolg.config.document import UNSET, Document, split_key
+from hpcolg.config.document import UNSET, Document, plain_overrides, split_key
 from hpcolg.config.frames import abridged
 from hpcolg.config.job import JobSources, read_job, with_base
 from hpcolg.config.section import validate
@@ -18,18 +18,16 @@ from hpcolg.errors import InputError
 from hpcolg.sweeps.axes import job_axes
 
 
-def read_sources(
-    name: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None
-) -> JobSources:
+def read_sources(source: object, overrides: Mapping[str, Any] | None = None) -> JobSources:
     """Read a job and its base. `overrides` change the base, as the job's `[set]` does."""
-    job = read_job(name)
+    job = read_job(source)
     if "base" not in job.table and {"regions", "model", "time"} & set(job.table):
         raise InputError(
             f"{job.origin} is an economy, not a job. Solve it with `hpcolg run`, or write a job "
             "that names it as its base; `hpcolg init` lists examples."
         )
     config = validate(SweepConfig, job)
-    if overrides:
+    if overrides := plain_overrides(overrides):
         changes = {join_key(split_key(key)): value for key, value in overrides.items()}
         job = replace(job, table={**job.table, "set": config.set | changes})
     if config.projections and config.projections.files:

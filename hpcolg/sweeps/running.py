@@ -39,6 +39,7 @@ class SweepStatus(NamedTuple):
     summary: str
     warnings: list[str]
     failed: int
+    is_complete: bool = True  # whether the output now holds the sweep
 
 
 @dataclass
@@ -107,7 +108,7 @@ class SweepRunner:
                 raise StoppedError(f"Saved {saved:,} of {len(scenarios):,}. {stop}") from None
         failed = catalogue.failures(scenarios)
         tally = f"{len(scenarios) - failed:,} solved; {failed:,} failed."
-        return SweepStatus(f"Part {part.number}/{part.of}: {tally}", [], failed)
+        return SweepStatus(f"Part {part.number}/{part.of}: {tally}", [], failed, is_complete=False)
 
     @contextlib.contextmanager
     def _claimed(self, part: Part) -> Iterator[None]:
@@ -256,8 +257,9 @@ class SweepRunner:
         session.say(f"Solving {counted(len(pending), 'scenario')} on {size}{teams}.")
         started = time.perf_counter()
         progress.start()
+        watch = progress if session.shows_progress else lambda done, failed: None
         try:
-            farm(ranks, team, len(pending), work, lambda: bool(alarm or errors), progress)
+            farm(ranks, team, len(pending), work, lambda: bool(alarm or errors), watch)
         finally:
             progress.clear()
         ranks.together(finish)

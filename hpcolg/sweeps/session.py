@@ -22,6 +22,7 @@ class SweepSession:
     team: Team  # those that solve a scenario with this one
     alarm: Alarm
     say: Callable[[str], None]  # prints on the root only
+    shows_progress: bool
 
     @functools.cached_property
     def inputs(self) -> InputDigests:

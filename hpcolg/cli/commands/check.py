@@ -1,10 +1,10 @@
 """hpcolg check"""
 
-from functools import partial
 from pathlib import Path
 
 import click
 
+from hpcolg import api
 from hpcolg.cli.common import join_team, say
 from hpcolg.errors import InputError, NoEquilibriumError
 
@@ -21,7 +21,7 @@ from hpcolg.errors import InputError, NoEquilibriumError
 )
 @click.option(
     "--restarts",
-    type=click.IntRange(0, 10_000),
+    type=click.IntRange(0, api.MOST_RESTARTS),
     default=6,
     show_default=True,
     metavar="N",
@@ -35,27 +35,11 @@ def check(file: Path, scenarios: tuple[int, ...], restarts: int) -> None:
     the ranks share the cohorts of a run, or the scenarios of a sweep.
     """
     team = join_team()
-    from hpcolg import models
     from hpcolg.checks.findings import some_of
-    from hpcolg.results.reading import read_result
-    from hpcolg.sweeps.checking import check_sweep
 
-    result = team.together(lambda: read_result(file, lazily=not team.is_root))
-    model, tell = models.named(result.model, str(file)), partial(say, team)
-    model.load_kernels(team, tell)
-    if result.kind == "sweep":
-        findings = check_sweep(result, scenarios, restarts, team, tell)
-    elif scenarios:
-        raise InputError(f"{file} holds one run, and has no scenarios. Remove --scenario.")
-    else:
-        try:
-            findings = team.share(
-                model.check(result if team.is_root else None, restarts, team, tell)
-            )
-        except InputError as error:
-            raise InputError(f"{file}: {error}") from None
+    findings = api.run_check(file, scenarios, restarts, team, lambda line: say(team, line))
     if team.is_root and findings.by_check:
-        click.echo(str(findings))
+        click.echo(findings.as_text())
     if findings.failed:
         place = f" in {some_of(findings.failing)}" if findings.failing else ""
         names = "; ".join(findings.failed)

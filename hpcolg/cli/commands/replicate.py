@@ -7,8 +7,7 @@ from pathlib import Path
 
 import click
 
-from hpcolg.cli.common import join_team, say
-from hpcolg.cli.figure_options import figure_formats, figures_option, format_option
+from hpcolg.cli.common import figures_option, format_option, join_team, say
 from hpcolg.errors import InputError, suggestion
 
 # Each paper's module, whose `replicate(team) -> Replication` all ranks call, and its model.
@@ -40,7 +39,10 @@ def replicate(paper: str, as_csv: bool, figures: Path | None, formats: tuple[str
     team = join_team()
     if paper not in PAPERS:
         raise InputError(f"{paper} is not one of {', '.join(PAPERS)}.{suggestion(paper, PAPERS)}")
-    formats = team.on_root(lambda: figure_formats(figures, formats))
+    if figures or formats:
+        from hpcolg.reporting.figure_files import figure_formats
+
+        formats = team.on_root(lambda: figure_formats(figures, formats))
     from hpcolg import models
     from hpcolg.replication import listing
 

@@ -20,8 +20,10 @@ team_size_option = click.option(
 )
 
 
-def _part(text: str | None) -> tuple[int, int]:
-    numbers = re.fullmatch(r"([0-9]{1,7})/([0-9]{1,7})", "0/1" if text is None else text.strip())
+def _part(text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    numbers = re.fullmatch(r"([0-9]{1,7})/([0-9]{1,7})", text.strip())
     if not numbers or int(numbers[1]) >= int(numbers[2]):
         raise InputError(f"--part {text!r} is no part. Count from 0: four parts are 0/4 to 3/4.")
     return int(numbers[1]), int(numbers[2])
@@ -53,31 +55,15 @@ def sweep(
     JOB is a TOML file or an example; `hpcolg init` lists those. Under mpirun or srun, the ranks
     share the scenarios. After any interruption, the same command continues.
     """
-    with catching_signals() as alarm:
+    with catching_signals(until_exit=True) as alarm:
         ranks = join_team()
         alarm.arm()
-        if output is None and not dry_run:
-            raise InputError("A sweep needs a file to write. Add -o out.h5, or --dry-run.")
-        if dry_run and part:
-            raise InputError("--dry-run estimates the whole sweep. Remove --part.")
         from hpcolg.config.document import parse_assignments
-        from hpcolg.parallel.farm import form_teams
-        from hpcolg.results.unfinished import Part
-        from hpcolg.sweeps.estimate import estimate
-        from hpcolg.sweeps.plan import SweepPlan, read_sources
-        from hpcolg.sweeps.running import SweepRunner
-        from hpcolg.sweeps.session import SweepSession
+        from hpcolg.sweeps.job import SweepOptions, run_sweep
 
-        share, team = Part(*_part(part)), form_teams(ranks, team_size)
-        plan = SweepPlan(ranks.on_root(lambda: read_sources(job, parse_assignments(assignments))))
-        session = SweepSession(plan, ranks, team, alarm, functools.partial(say, ranks))
-        if output is None or dry_run:
-            if output:
-                SweepRunner(session, output, replace).check_only()
-            lines = list(estimate(session))
-            ranks.on_root(lambda: click.echo("\n".join(lines)))
-            return
-        outcome = SweepRunner(session, output, replace).run(share)
+        options = SweepOptions(output, team_size, dry_run, _part(part), replace, True)
+        overrides = parse_assignments(assignments)
+        outcome = run_sweep(job, overrides, options, ranks, alarm, functools.partial(say, ranks))
     if ranks.is_root:
         click.echo(outcome.summary)
     for warning in outcome.warnings:
