@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import hpcolg
 from benchmarks.harness import Measure, best_times
-from hpcolg.checks.uniqueness.planners import Planners, last_outlooks
 from hpcolg.checks.uniqueness.quick import quick_scan
-from hpcolg.checks.uniqueness.roots import may_have_rivals
-from hpcolg.checks.uniqueness.survey import POINTS
 from hpcolg.equilibrium.solve import solve_equilibrium
 from hpcolg.households.shooting.layout import WIDTH
+from hpcolg.households.shooting.uniqueness.replanning import Replanner
+from hpcolg.households.shooting.uniqueness.roots import may_have_rivals
+from hpcolg.households.shooting.uniqueness.survey import POINTS
 from hpcolg.parallel.team import SOLO
 
 
@@ -22,11 +22,13 @@ def measure() -> Iterator[Measure]:
     detail = f"{1e3 * scan:.1f} ms against {1e3 * solve:.1f} ms"
     yield Measure("quick scan as a share of a solve, US", scan / solve, at_most=0.3, detail=detail)
 
-    planners = Planners(last_outlooks(solution, SOLO)[0])
+    region = economy.regions[0]
+    terms = region.terms(solution.path.prices[0])
+    planners = Replanner(region.households, solution.last_assignments(SOLO)[0], terms)
     next(planners.visit([15]))
     solver, tastes = planners.solver, economy.config.preferences
     vectorised, scalar = best_times(
-        lambda: may_have_rivals(solver.tile, solver.head, tastes, POINTS),
+        lambda: may_have_rivals(solver.tile, solver.state, tastes, POINTS),
         lambda: [solver.roots(lane, POINTS) for lane in range(WIDTH)],
         repeats=3,
     )

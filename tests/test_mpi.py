@@ -51,7 +51,7 @@ def test_a_fault_on_one_rank_ends_all_with_one_message(rank, tmp_path):
     program = f"""
 import pathlib
 from hpcolg import cli
-from hpcolg.equilibrium import transition
+from hpcolg.equilibrium import world
 from hpcolg.parallel.launcher import launch
 
 def fail(*arguments):
@@ -59,7 +59,7 @@ def fail(*arguments):
     raise MemoryError
 
 if launch().rank == {rank}:
-    transition._Share.totals = fail
+    world.Region.terms = fail
 cli.main()
 """
     out = tmp_path / "out.h5"

@@ -9,7 +9,6 @@ from support import made_up_economy, reference_config, run_hpcolg
 
 import hpcolg
 from hpcolg.equilibrium.solve import solve_equilibrium
-from hpcolg.households.shooting.layout import Life
 from hpcolg.outcomes.outcome import build_result
 
 SEEDS = [*range(16), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(16, 100))]
@@ -69,11 +68,11 @@ def test_a_short_horizon_is_reported():
 
 @pytest.mark.parametrize(
     ("row", "age", "account"),
-    [(Life.CONSUMPTION, 20, "goods market"), (Life.SAVINGS, -1, "terminal assets")],
+    [("consumption", 20, "goods market"), ("savings", -1, "terminal assets")],
 )
 def test_the_audit_catches_a_wrong_life_cycle(row, age, account):
     solution = solve_equilibrium(made_up_economy())
-    solution.path.lives[0, 0, row, age, solution.economy.timeline.index(2030)] += 0.01
+    solution.profiles(0)[row][0, age, solution.economy.timeline.index(2030)] += 0.01
     with pytest.raises(hpcolg.NoEquilibriumError, match=f"{account} of region home .* in 2030"):
         build_result(solution, None)
 

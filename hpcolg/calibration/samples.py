@@ -7,11 +7,9 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.economy.build import Economy
-from hpcolg.economy.markets import prices_at
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.equilibrium.steady_state import SteadyState, steady_state
-from hpcolg.households.shooting.layout import WIDTH, Life, Sum
-from hpcolg.outcomes.aggregates import region_aggregates
+from hpcolg.outcomes.aggregates import region_aggregates, steady_aggregates
 from hpcolg.parallel.team import SOLO
 
 
@@ -40,54 +38,38 @@ def along_transition(solution: Solution, n: int) -> Sample:
     persons = economy.demographies[region.name].population.sum(axis=1)
     output = paths["output_per_adult"] * paths["adults"] * paths["productivity"] / persons
     growth = output[1:] / output[:-1] - 1.0
-    lives = solution.path.lives[n, : len(region.types), :, :, years]
+    lives = solution.profiles(n, years)
     ages = np.arange(timeline.ages)[:, None]
     return Sample(
         timeline.first_year,
         timeline.entry_age,
         {**paths, "output_growth": np.append(region.growth[years.start], growth)},
         region.population.people[..., years],
-        lives[:, Life.HOURS],
-        lives[:, Life.HUMAN_CAPITAL],
+        lives["hours"],
+        lives["human_capital"],
         region.pension.retirement[np.arange(years.start, years.stop) - ages] <= ages,
     )
 
 
-def steady_state_of(economy: Economy, year: int, near: SteadyState | None) -> SteadyState:
+def steady_state_of(economy: Economy, year: int, warm_start: SteadyState | None) -> SteadyState:
     """The economy if one year's cross-section of people, and its entrants' rules, lasted."""
-    at, length = economy.timeline.index(year), economy.timeline.ages + WIDTH
-    regions = [r.stationary(r.population.frozen_at(at), at, at, length) for r in economy.regions]
-    is_open = economy.opens is not None and year >= economy.opens
+    at = economy.timeline.index(year)
+    regions = [region.frozen_at(at, at) for region in economy.regions]
+    market = economy.market_in(year).stationary(at)
     with np.errstate(all="ignore"):
-        return steady_state(regions, is_open, year, economy.config.solver, SOLO, near)
+        return steady_state(regions, market, year, economy.config.solver, SOLO, warm_start)
 
 
 def in_steady_state(state: SteadyState, n: int, entry_age: int) -> Sample:
     """Region n of a steady state, whose population does not grow."""
-    region, totals, life = state.regions[n], state.totals[n, :, 0], state.lives[n].life
-    prices = prices_at(region, np.repeat(state.unknowns[n], region.length, axis=1))
-    output = prices.wage * totals[Sum.LABOUR] / (1 - region.alpha)
-    capital = prices.capital_intensity * totals[Sum.LABOUR] / output
-    replacement_rate = prices.benefit_rate
-    if not region.pension.has_replacement_rate:
-        claims = totals[Sum.CLAIMS] / region.retirees
-        replacement_rate = prices.benefit_rate * claims / (prices.wage * prices.earnings_index)
-    wealth = totals[Sum.SAVINGS] + totals[Sum.ESTATES]
-    paths = {
-        "capital_output_ratio": capital,
-        "investment_output_ratio": (region.growth + region.depreciation) * capital,
-        "output_growth": region.growth,
-        "interest_rate": prices.interest_rate,
-        "foreign_assets_output_ratio": wealth / output - capital,
-        "contribution_rate": prices.contribution_rate,
-        "replacement_rate": replacement_rate,
-    }
+    region = state.regions[n]
+    lives = region.households.profiles(state.cross_sections[n].state[..., None])
     return Sample(
         0,
         entry_age,
-        paths,
+        steady_aggregates(state, n) | {"output_growth": region.growth},
         region.population.people[..., :1],
-        life[:, Life.HOURS, :, None],
-        life[:, Life.HUMAN_CAPITAL, :, None],
+        lives["hours"],
+        lives["human_capital"],
         np.arange(region.ages)[:, None] >= region.pension.retirement[0],
     )

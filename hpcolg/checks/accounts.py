@@ -10,7 +10,7 @@ from hpcolg.checks.findings import Finding
 from hpcolg.economy.build import Economy
 from hpcolg.economy.region import Region
 from hpcolg.outcomes import audit
-from hpcolg.outcomes.aggregates import AGGREGATES
+from hpcolg.outcomes.aggregates import aggregate_columns
 from hpcolg.outcomes.tabulation import calendar_years
 from hpcolg.results.labels import at_labels, largest
 from hpcolg.results.tables import Table
@@ -29,10 +29,9 @@ def check_accounts(tables: Mapping[str, Table], economy: Economy) -> Iterator[Fi
     years, names = calendar_years(shown), np.array(list(shown.config.regions))
     allowed = audit.ALLOWED_PER_TOLERANCE * shown.config.solver.tolerance
     aggregates = {"region": names, "year": years}
-    stored = {n: at_labels(tables.get("aggregates", nothing), n, aggregates) for n in AGGREGATES}
-    reform = economy.config.reform
-    dates = (int(years[0]), economy.opens, reform.announced if reform else None)
-    surprises = [year for year in dates if year]
+    kept = tables.get("aggregates", nothing)
+    stored = {name: at_labels(kept, name, aggregates) for name in aggregate_columns(shown)}
+    surprises = list(shown.markets)
     audited = []
 
     for n, region in enumerate(shown.regions):
@@ -53,14 +52,14 @@ def check_accounts(tables: Mapping[str, Table], economy: Economy) -> Iterator[Fi
         if shown.config.regions[region.name].human_capital.fixed_at_average_of:
             exact = [pair for pair in exact if pair[0] != "choice of training"]
         yield from _judged(iter(exact), by_age, _HOUSEHOLD_ERROR)
-        audited.append(audit.region_accounts(paths, lives))
+        audited.append(audit.region_accounts(region, paths, lives))
 
-    yield _foreign_assets(stored, economy, allowed)
+    yield _foreign_assets(stored, shown, allowed)
     if not audited:
         yield Finding(_OF_HOUSEHOLDS, np.nan, allowed, "the file keeps no life cycles")
         return
-    table = audit.audit_table(names.tolist(), years, audited, shown.opens)
-    for name in audit.ACCOUNTS:
+    table = audit.audit_table(shown, audited)
+    for name in table.variables:
         gap, place = largest(table[name], aggregates)
         yield Finding(name.replace("_", " "), gap, allowed, place or _NOT_KEPT)
 
@@ -81,7 +80,7 @@ def _lives(
     paths: Mapping[str, Floats],
 ) -> dict[str, Floats]:
     """`[type, age, year]`, with the pensions and inheritances that plain economies do not store."""
-    is_plain = not (region.pension.is_linked or region.generation_gap)
+    is_plain = not region.households.has_own_incomes
     # A table without types is that of the one type that all regions have, whatever its name.
     wanted = {dim: at for dim, at in coords.items() if dim != "type" or dim in table.coords}
     shape = [len(labels) for labels in coords.values()][1:]
@@ -101,6 +100,6 @@ def _foreign_assets(stored: Mapping[str, Floats], economy: Economy, allowed: flo
     ratios = stored["foreign_assets_output_ratio"]
     output = stored["output_per_adult"] * stored["adults"] * stored["productivity"]
     pooled = np.abs((ratios * output).sum(axis=0) / output.sum(axis=0)) + np.ptp(rates, axis=0)
-    is_open = years >= (economy.opens or years[-1] + 1)
+    is_open = economy.years_with(lambda market: market.is_open)
     gap, place = largest(np.where(is_open, pooled, np.abs(ratios).max(axis=0)), {"year": years})
     return Finding("foreign assets", gap, allowed, (place or _NOT_KEPT) if gap else "")

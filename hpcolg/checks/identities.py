@@ -24,7 +24,7 @@ _NOW, _NEXT = np.s_[..., :-1, :-1], np.s_[..., 1:, 1:]
 
 def of_aggregates(region: Region, paths: Arrays) -> Gaps:
     """What holds among the aggregates alone."""
-    alpha, capital = region.alpha, paths["capital_intensity"]
+    alpha, capital = region.firms.alpha, paths["capital_intensity"]
     output = paths["output_per_adult"] * paths["adults"]
     yield "firms", paths["wage"] / ((1 - alpha) * capital**alpha) - 1
     yield "firms", paths["interest_rate"] + paths["depreciation"] - alpha * capital ** (alpha - 1)
@@ -125,8 +125,8 @@ def _cohorts(timeline: Timeline) -> np.ndarray:
 
 
 def _learning(region: Region, timeline: Timeline) -> tuple[Floats, Floats, Floats]:
-    cohorts = _cohorts(timeline)
-    return region.xi[:, cohorts], region.psi[cohorts], 1 - region.skill_depreciation[cohorts]
+    cohorts, learning = _cohorts(timeline), region.learning
+    return learning.xi[:, cohorts], learning.psi[cohorts], 1 - learning.depreciation[cohorts]
 
 
 def _saved(paths: Arrays, lives: Arrays) -> Floats:

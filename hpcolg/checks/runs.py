@@ -8,7 +8,6 @@ import numpy as np
 from hpcolg.checks.accounts import check_accounts
 from hpcolg.checks.comparison import compare
 from hpcolg.checks.findings import Finding, Findings
-from hpcolg.checks.uniqueness import papers
 from hpcolg.checks.uniqueness.restarts import Restart, restart
 from hpcolg.checks.uniqueness.survey import Surprise, Survey, survey
 from hpcolg.config.document import parse_document
@@ -20,6 +19,7 @@ from hpcolg.economy.build import Economy, build_economy
 from hpcolg.equilibrium.solve import solve_equilibrium, solve_reform
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.errors import InputError, NoEquilibriumError
+from hpcolg.households.shooting.uniqueness import papers
 from hpcolg.outcomes.outcome import build_result
 from hpcolg.outcomes.tabulation import stored_demographies
 from hpcolg.parallel.team import Team

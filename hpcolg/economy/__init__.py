@@ -1,1 +1,1 @@
-"""The economy as frozen arrays, and what its firms, pensions and markets do at given prices."""
+"""A region's blocks, a module each, and the capital market that joins regions."""

@@ -1,24 +1,30 @@
 """From a config and its demographic tables to the arrays that the solver reads."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hpcolg.arrays import Floats, Ints
+from hpcolg.arrays import Bools, Floats, Ints
 from hpcolg.config.economy import EconomyConfig
 from hpcolg.config.parsing import reformed_config
 from hpcolg.config.region import RegionConfig
 from hpcolg.config.schedule import Schedule
 from hpcolg.demography.tables import Demography
+from hpcolg.economy.bequests import Bequests
+from hpcolg.economy.block import Block, RegionInputs
+from hpcolg.economy.capital_market import CapitalMarket, IntegratedMarket
+from hpcolg.economy.firms import Firms
 from hpcolg.economy.household_size import household_size
-from hpcolg.economy.pensions import FORMULAS, Pension
+from hpcolg.economy.pensions import build_pension
 from hpcolg.economy.population import build_population
 from hpcolg.economy.region import Region
-from hpcolg.economy.retirement import after_surprise, retirement_ages
 from hpcolg.economy.timeline import Timeline
 from hpcolg.errors import InputError
+from hpcolg.households.parameters import Learning
 
+# In the order in which their prices are found. A builder gives None where a region lacks its block.
+BLOCKS: list[Callable[[RegionInputs], Block | None]] = [Firms.build, Bequests.build, build_pension]
 ONE_TYPE = "all"
 
 
@@ -30,13 +36,18 @@ class Economy:
     demographies: Mapping[str, Demography]
     timeline: Timeline
     regions: tuple[Region, ...]
+    # By calendar year: the first year and each surprise, with the market expected from then on.
+    markets: Mapping[int, CapitalMarket]
     reformed: "Economy | None" = None
 
-    @property
-    def opens(self) -> int | None:
-        """The first year of the common capital market, if there is one."""
-        opens = self.config.capital_market.opens
-        return None if opens is None else max(opens, self.timeline.first_year)
+    def market_in(self, year: int) -> CapitalMarket:
+        """The capital market of a calendar year that is solved."""
+        return self.markets[max(start for start in self.markets if start <= year)]
+
+    def years_with(self, holds: Callable[[CapitalMarket], bool]) -> Bools:
+        """`[year solved]`: whether something holds of the year's capital market."""
+        starts = [*self.markets, self.timeline.last_year + 1]
+        return np.repeat([holds(market) for market in self.markets.values()], np.diff(starts))
 
     def __repr__(self) -> str:
         time, ages = self.config.time, self.config.ages
@@ -50,20 +61,44 @@ def build_economy(config: EconomyConfig, demographies: Mapping[str, Demography])
     """The economy of a config, and that of its reform."""
     time, ages = config.time, config.ages
     timeline = Timeline(time.first_year, time.last_year, ages.entry, ages.last - ages.entry + 1)
-    regions = tuple(_region(name, config, demographies[name], timeline) for name in config.regions)
-    economy = Economy(config, demographies, timeline, regions)
+    inputs = [RegionInputs(name, config, demographies[name], timeline) for name in config.regions]
+    regions, markets = [_region(own) for own in inputs], _markets(config)
     if config.reform is None:
-        return economy
+        return Economy(config, demographies, timeline, _with_rows(regions), markets)
+
     after = reformed_config(config)
-    changed = []
-    for region in regions:
-        surprise = (config.reform.announced, region.pension) if config.reform.announced else None
-        pension = _pension(region.name, after, demographies[region.name], timeline, surprise)
-        changed.append(replace(region, pension=pension))
-    return replace(economy, reformed=Economy(after, demographies, timeline, tuple(changed)))
+    changed = [
+        replace(region, blocks=_blocks(replace(own, config=after, baseline=own)))
+        for region, own in zip(regions, inputs, strict=True)
+    ]
+    both, later = _with_rows(regions + changed), _markets(after)
+    reformed = Economy(after, demographies, timeline, both[len(regions) :], later)
+    if year := config.reform.announced:
+        earlier = {start: market for start, market in markets.items() if start < year}
+        later = {start: market for start, market in later.items() if start > year}
+        reformed = replace(reformed, markets=earlier | {year: reformed.market_in(year)} | later)
+    return Economy(config, demographies, timeline, both[: len(regions)], markets, reformed)
 
 
-def _region(name: str, config: EconomyConfig, demography: Demography, timeline: Timeline) -> Region:
+def _blocks(inputs: RegionInputs) -> tuple[Block, ...]:
+    return tuple(filter(None, (build(inputs) for build in BLOCKS)))
+
+
+def _with_rows(regions: list[Region]) -> tuple[Region, ...]:
+    """Give each unknown one row, which is the same in all regions and under a reform."""
+    rows = dict.fromkeys(row for own in regions for block in own.blocks for row in block.UNKNOWNS)
+    return tuple(replace(region, rows=tuple(rows)) for region in regions)
+
+
+def _markets(config: EconomyConfig) -> dict[int, CapitalMarket]:
+    first, opens = config.time.first_year, config.capital_market.opens
+    if opens is None:
+        return {first: CapitalMarket()}
+    return {first: CapitalMarket(), max(opens, first): IntegratedMarket()}
+
+
+def _region(inputs: RegionInputs) -> Region:
+    name, config, timeline = inputs.name, inputs.config, inputs.timeline
     own = config.regions[name]
     convergence = own.convergence
     target = config.regions[convergence.to] if convergence else own
@@ -79,7 +114,7 @@ def _region(name: str, config: EconomyConfig, demography: Demography, timeline: 
         return path("growth", own.productivity.growth, target.productivity.growth, clipped)
 
     types, cohorts = tuple(own.types) or (ONE_TYPE,), timeline.entry_years
-    learning, goal = own.human_capital, target.human_capital
+    given, goal = own.human_capital, target.human_capital
     learns = convergence is not None and "learning" in convergence.of
     abilities = [(_ability(own, k), _ability(target if learns else own, k)) for k in types]
     xi = np.array([path("learning", start, end, cohorts) for start, end in abilities])
@@ -92,22 +127,17 @@ def _region(name: str, config: EconomyConfig, demography: Demography, timeline: 
         raise InputError(
             f"regions.{name}.productivity.growth overflows over so many years. Shorten the horizon."
         )
-    size_weight = _log_size_weight(name, config, demography)
+    learning = Learning(
+        xi,
+        path("learning", given.psi, goal.psi, cohorts),
+        path("learning", given.delta, goal.delta, cohorts),
+        None if xi.any() else np.zeros((len(types), timeline.ages, 1)),
+    )
+    size_weight = _log_size_weight(name, config, inputs.demography)
+    population = build_population(inputs.demography, [*own.types.values()], timeline, size_weight)
+    trend = growth(timeline.years), own.productivity.level * np.exp(log_level)
     return Region(
-        name=name,
-        types=types,
-        preferences=config.preferences,
-        population=build_population(demography, list(own.types.values()), timeline, size_weight),
-        alpha=config.production.alpha,
-        depreciation=config.production.delta.at(timeline.policy_years),
-        growth=growth(timeline.years),
-        productivity=own.productivity.level * np.exp(log_level),
-        xi=xi,
-        psi=path("learning", learning.psi, goal.psi, cohorts),
-        skill_depreciation=path("learning", learning.delta, goal.delta, cohorts),
-        pension=_pension(name, config, demography, timeline),
-        generation_gap=config.bequests.generation_gap if config.bequests.rule == "heirs" else 0,
-        fixed_training=None if xi.any() else np.zeros((len(types), timeline.ages)),
+        name, types, config.preferences, population, learning, *trend, _blocks(inputs), ()
     )
 
 
@@ -127,27 +157,3 @@ def _log_size_weight(name: str, config: EconomyConfig, demography: Demography) -
             f"regions.{name}.demography does not give. Add them, or remove the key."
         )
     return tastes.phi * (tastes.sigma - 1) * np.log(household_size(demography, config.ages.entry))
-
-
-def _pension(
-    name: str,
-    config: EconomyConfig,
-    demography: Demography,
-    timeline: Timeline,
-    surprise: tuple[int, Pension] | None = None,
-) -> Pension:
-    """`surprise` is the year in which these rules are announced, and the rules until then."""
-    rules = config.regions[name].pension
-    retirement = retirement_ages(rules, demography, timeline)
-    if surprise:
-        year, before = timeline.index(surprise[0]), surprise[1]
-        retirement = after_surprise(before.retirement, retirement, year)
-    try:
-        pension = FORMULAS[rules.formula].build(rules, retirement, demography, timeline)
-    except InputError as error:
-        raise InputError(f"regions.{name}.pension: {error}") from None
-    if not surprise:
-        return pension
-    retired = np.arange(timeline.length) + retirement < year
-    factor = np.where(retired, before.terms.claim_factor, pension.terms.claim_factor)
-    return replace(pension, terms=replace(pension.terms, claim_factor=factor))

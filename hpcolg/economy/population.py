@@ -1,6 +1,4 @@
-"""A region's adults by type, age and padded year, as the household kernels read them."""
-
-from dataclasses import dataclass
+"""A region's adults by type, age and padded year."""
 
 import numpy as np
 
@@ -8,36 +6,7 @@ from hpcolg.arrays import Floats
 from hpcolg.config.region import HouseholdType
 from hpcolg.demography.tables import Demography
 from hpcolg.economy.timeline import Timeline
-from hpcolg.households.shooting.layout import every_year
-
-
-@dataclass(frozen=True)
-class Population:
-    """Tables `[type, age, year]`. One type serves all types, and WIDTH columns all years."""
-
-    people: Floats
-    dead: Floats  # those who died since last year, at the age they would have reached
-    log_survival: Floats
-    log_size_weight: Floats  # the effect of household size on the weight of utility
-
-    def frozen_at(self, year: int) -> "Population":
-        """The cross-section of one year, in every year."""
-        tables = (self.people, self.dead, self.log_survival, self.log_size_weight)
-        return Population(*(every_year(t[..., min(year, t.shape[2] - 1)]) for t in tables))
-
-    def in_the_long_run(self, last: int) -> "Population":
-        """The stable population that the rates of the last year solved lead to."""
-        people = self.people[..., last + 1]
-        before = self.people[..., last]
-        growth = people[:, :1] / before[:, :1]
-        staying = people[:, 1:] / before[:, :-1] / growth
-        stable = before[:, :1] * np.cumprod(np.insert(staying, 0, 1.0, axis=1), axis=1)
-        dead = np.zeros_like(stable)
-        dead[:, 1:] = stable[:, :-1] / growth * self.dead[:, 1:, last + 1] / before[:, :-1]
-        frozen = self.frozen_at(last)
-        return Population(
-            every_year(stable), every_year(dead), frozen.log_survival, frozen.log_size_weight
-        )
+from hpcolg.households.parameters import Population
 
 
 def build_population(
@@ -57,7 +26,7 @@ def build_population(
     dead = np.zeros_like(people)
     dead[:, 1:, 1:] = people[:, :-1, :-1] * (1.0 - survival[:, :-1, :-1])
     if log_size_weight is None:
-        weights = every_year(np.zeros((1, timeline.ages)))
+        weights = np.zeros((1, timeline.ages, 1))
     else:
         weights = _hold(log_size_weight[None, adults], timeline)
     return Population(people, dead, np.log(survival), weights)

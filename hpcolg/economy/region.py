@@ -1,36 +1,65 @@
-"""One region's parameters as arrays over padded years and cohorts."""
+"""A region: its households, and the list of blocks that surrounds them."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.config.economy import Preferences
+from hpcolg.economy.bequests import Bequests
+from hpcolg.economy.block import Block, Paths, Unknown
+from hpcolg.economy.capital_market import CapitalMarket
+from hpcolg.economy.firms import Firms
 from hpcolg.economy.pensions import Pension
-from hpcolg.economy.population import Population
-from hpcolg.economy.timeline import Timeline
-from hpcolg.households.shooting.layout import WIDTH
+from hpcolg.households.contract import SPARE_YEARS, TOTALS, Households, Terms
+from hpcolg.households.parameters import Learning, Population
+from hpcolg.households.shooting.kind import ShootingHouseholds
+
+AnyBlock = TypeVar("AnyBlock", bound=Block)
 
 
 @dataclass(frozen=True)
 class Region:
-    """Everything that a region's households and firms take as given, prices apart."""
+    """Parameters are arrays over padded years and cohorts."""
 
     name: str
     types: tuple[str, ...]
     preferences: Preferences
     population: Population
-    alpha: float
-    depreciation: Floats  # [year], of capital
+    learning: Learning
     growth: Floats  # [year], of productivity, to the next year
     productivity: Floats  # [year]
-    xi: Floats  # [type, cohort]
-    psi: Floats  # [cohort]
-    skill_depreciation: Floats  # [cohort]
-    pension: Pension
-    generation_gap: int  # 0 where bequests go to everyone
-    fixed_training: Floats | None = None  # [type, age]
+    blocks: tuple[Block, ...]
+    # The rows of `unknowns[row, year]`, alike in all regions. One that no block here has is zero.
+    rows: tuple[Unknown, ...]
+
+    def block(self, kind: type[AnyBlock]) -> AnyBlock:
+        """The region's block of a kind."""
+        return next(block for block in self.blocks if isinstance(block, kind))
+
+    def with_block(self, position: int, block: Block) -> "Region":
+        """The region with one of its blocks replaced."""
+        return replace(self, blocks=(*self.blocks[:position], block, *self.blocks[position + 1 :]))
+
+    def scaled(self, share: float, only_promises: bool) -> "Region":
+        """The region with each block `scaled`."""
+        return replace(self, blocks=tuple(own.scaled(share, only_promises) for own in self.blocks))
+
+    @cached_property
+    def firms(self) -> Firms:
+        return self.block(Firms)
+
+    @cached_property
+    def pension(self) -> Pension:
+        return self.block(Pension)
+
+    @cached_property
+    def households(self) -> Households:
+        rules = self.pension.retirement, self.pension.rules, self.block(Bequests).generation_gap
+        given = self.preferences, self.population, self.learning, self.growth, self.productivity
+        return ShootingHouseholds(*given, *rules)
 
     @property
     def ages(self) -> int:
@@ -43,60 +72,81 @@ class Region:
         return len(self.growth)
 
     @cached_property
-    def deflator(self) -> Floats:
-        """`[year]`: last year's productivity over this year's."""
-        return 1.0 / (1.0 + np.append(self.growth[0], self.growth[:-1]))
+    def exogenous(self) -> Paths:
+        """The variables that no unknown moves."""
+        adults = self.population.people.sum(axis=(0, 1)) + np.zeros(self.length)
+        pensioners = self.households.pensioners
+        return Paths(
+            adults=adults,
+            dependency=pensioners / (adults - pensioners),
+            productivity=self.productivity,
+            productivity_growth=self.growth,
+        )
 
-    @cached_property
-    def log_patience(self) -> Floats:
-        """`[year]`: the discount factor on utility from detrended consumption, in logs."""
-        tastes = self.preferences
-        return np.log(tastes.beta) + tastes.phi * (1 - tastes.sigma) * np.log1p(self.growth)
+    def guess(self, premium: float) -> list[float]:
+        """A steady state's unknowns, at a premium on the rate that keeps consumption level."""
+        level = (1 + self.growth[0]) * np.exp(-self.households.log_patience[0]) - 1
+        rate, guesses = max(level, -self.firms.depreciation[0]) + premium, dict[str, float]()
+        for block in self.blocks:
+            guesses.update(block.guess(rate, self.preferences.phi))
+        return [guesses.get(row.name, 0.0) for row in self.rows]
 
-    @cached_property
-    def adults(self) -> Floats:
-        """`[year]`: people of all model ages."""
-        return np.resize(self.population.people.sum(axis=(0, 1)), self.length)
+    def prices(self, unknowns: Floats) -> Paths:
+        """All that follows from `unknowns[row, padded year]` before households have chosen."""
+        v = Paths(**vars(self.exogenous))
+        for n, row in enumerate(self.rows):
+            setattr(v, row.name, unknowns[n])
+        for block in self.blocks:
+            block.prices(v)
+        return v
 
-    @cached_property
-    def retirees(self) -> Floats:
-        """`[year]`: people at or past their cohort's retirement age."""
-        people, retirement = self.population.people, self.pension.retirement
-        if people.shape[2] == WIDTH:
-            return np.full(self.length, people[:, retirement[0] :, 0].sum())
-        some, everyone = int(retirement.min()), int(retirement.max())
-        retirees = people[:, everyone:].sum(axis=(0, 1))
-        for age in range(some, everyone):
-            cohorts = np.maximum(np.arange(self.length) - age, 0)
-            retirees += people[:, age].sum(axis=0) * (retirement[cohorts] <= age)
-        return retirees
+    def terms(self, v: Paths) -> Terms:
+        """What households take as given at some prices."""
+        terms = Terms()
+        for block in self.blocks:
+            block.terms(v, terms)
+        return terms
 
-    @cached_property
-    def dependency(self) -> Floats:
-        """`[year]`: retirees per person below the retirement age."""
-        return self.retirees / (self.adults - self.retirees)
+    def residuals(self, v: Paths, totals: Floats, market: CapitalMarket) -> list[Floats]:
+        """The residual `[year]` of each row, from the households' totals at the prices `v`."""
+        v = _with_totals(v, totals)
+        found = {self.rows[0].name: market.residual(self.firms, v)}
+        for block in self.blocks:
+            found.update(block.residuals(v))
+        return [found[row.name] if row.name in found else vars(v)[row.name] for row in self.rows]
 
-    def stationary(self, population: Population, year: int, cohort: int, length: int) -> "Region":
-        """A region in which the parameters of one year and cohort hold for `length` years."""
+    def outcomes(self, v: Paths, totals: Floats) -> Paths:
+        """The prices and totals of a solution, with the columns of every block."""
+        v = _with_totals(v, totals)
+        for block in self.blocks:
+            block.outcomes(v)
+        return v
+
+    def stationary(
+        self, population: Population, year: int, cohort: int, cohorts: int = 0
+    ) -> "Region":
+        """A region that keeps the parameters of one year and cohort, with room for some cohorts."""
+        length = cohorts + self.ages + SPARE_YEARS
         return replace(
             self,
             population=population,
-            depreciation=np.full(length, self.depreciation[year]),
+            learning=self.learning.stationary(cohort, length),
             growth=np.full(length, self.growth[year]),
             productivity=self.productivity[year] * (1 + self.growth[year]) ** np.arange(length),
-            xi=np.repeat(self.xi[:, cohort, None], length, axis=1),
-            psi=np.full(length, self.psi[cohort]),
-            skill_depreciation=np.full(length, self.skill_depreciation[cohort]),
-            pension=self.pension.stationary(year, cohort, length),
+            blocks=tuple(block.stationary(year, cohort, length) for block in self.blocks),
         )
 
-    def initial(self, timeline: Timeline) -> "Region":
-        """The steady state before the first year: its population, and the oldest cohort's rules."""
-        first = timeline.solved.start
-        return self.stationary(self.population.frozen_at(first), first, 0, self.ages + WIDTH)
+    def frozen_at(self, year: int, cohort: int) -> "Region":
+        """The stationary region with one padded year's people and rules, and one cohort's."""
+        return self.stationary(self.population.frozen_at(year), year, cohort)
 
-    def final(self, timeline: Timeline) -> "Region":
-        """The steady state that the last year's rates and rules lead to."""
-        last = timeline.solved.stop - 1
-        population = self.population.in_the_long_run(last)
-        return self.stationary(population, last, last, self.ages + WIDTH)
+    def in_the_long_run(self, last: int) -> "Region":
+        """The stationary region that the rates and rules of the last padded year lead to."""
+        return self.stationary(self.population.in_the_long_run(last), last, last)
+
+
+def _with_totals(prices: Paths, totals: Floats) -> Paths:
+    v = Paths(**vars(prices))
+    vars(v).update(zip(TOTALS, totals, strict=True))
+    v.wealth = v.savings + v.estates
+    return v

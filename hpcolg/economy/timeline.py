@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
-from hpcolg.arrays import Floats, Ints
-from hpcolg.households.shooting.layout import WIDTH
+from hpcolg.arrays import Ints
+from hpcolg.households.contract import SPARE_YEARS
 
 
 @dataclass(frozen=True)
@@ -37,8 +36,8 @@ class Timeline:
 
     @property
     def length(self) -> int:
-        """The number of padded years. The kernels read a whole vector past the last cohort."""
-        return self.solved.stop + self.ages + WIDTH
+        """The number of padded years."""
+        return self.solved.stop + self.ages + SPARE_YEARS
 
     @property
     def years(self) -> Ints:
@@ -54,11 +53,3 @@ class Timeline:
     def entry_years(self) -> Ints:
         """The year by which each cohort looks up a schedule."""
         return self.years.clip(max=self.last_year)
-
-
-def by_cohort(table: Floats) -> Floats:
-    """A read-only view `[..., age, cohort]` of a table `[..., age, year]`."""
-    *outer, ages, years = table.shape
-    *outer_strides, per_age, per_year = table.strides
-    strides = (*outer_strides, per_age + per_year, per_year)
-    return as_strided(table, (*outer, ages, years - ages + 1), strides, writeable=False)

@@ -1,1 +1,1 @@
-"""Steady states and transitions."""
+"""Steady states and transitions of regions, whatever their blocks and households are."""

@@ -1,4 +1,4 @@
-"""The ways to an equilibrium at given rules, from the cheapest to the most stubborn."""
+"""The ways to an equilibrium at given rules, from the cheapest to the most robust."""
 
 import contextlib
 from dataclasses import dataclass, replace
@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from hpcolg.economy import causes
 from hpcolg.economy.build import Economy
-from hpcolg.equilibrium import causes
 from hpcolg.equilibrium.failure import StuckError
 from hpcolg.equilibrium.stages import Solution, solve_path
 from hpcolg.equilibrium.transition import Progress
@@ -17,54 +17,59 @@ from hpcolg.parallel.team import Team
 _OTHER_JACOBIAN = {"sequence-space": "steady-state", "steady-state": "sequence-space"}
 # The tolerance of a trial that only asks whether there is an equilibrium.
 _ROUGH = 1e-5
-# The highest payable benefit is bracketed to within this factor.
+# The highest payable promise is bracketed to within this factor.
 _BRACKET = 1.03
-# The slow methods reach only a little beyond the benefit at which the quick one gives up.
+# The slow methods reach only a little beyond the promise at which the quick one gives up.
 _WITHIN_REACH = 0.9
-# A pension whose rate times retirees per worker is below this cannot be what fails.
+# Promises below this share of the wage bill cannot be what fails.
 _NEGLIGIBLE = 0.02
 _SHARES_OF_PSI = (0.9, 0.8)
 
 
 @dataclass(frozen=True)
 class Attempts:
-    """Solves economies whose rates and training are given. `surprise` is as for `solve_path`."""
+    """Solves economies whose rules are given as numbers. `surprise` is as for `solve_path`."""
 
     team: Team
     progress: Progress | None = None
     surprise: tuple[int, Solution] | None = None
 
-    def solve(self, economy: Economy, near: Solution | None = None) -> Solution:
+    def solve(self, economy: Economy, warm_start: Solution | None = None) -> Solution:
         """The equilibrium, or a NoEquilibriumError that gives the economic cause."""
         # A start that misleads must not cost an equilibrium that a cold one finds.
-        starts: list[Solution | None] = [near, None] if near else [None]
-        if not (load := self._load(economy)):
+        starts: list[Solution | None] = [warm_start, None] if warm_start else [None]
+        if not (promised := self._promised(economy)):
             return self._thoroughly(economy, starts)
-        # A start with about these benefits has done what the bisection would do.
-        ratio = self._load(near.economy) / load if near else 0.0
+        # A start with about these promises has done what the bisection would do.
+        ratio = self._promised(warm_start.economy) / promised if warm_start else 0.0
         is_close = _WITHIN_REACH <= ratio <= 1 / _WITHIN_REACH
-        for start in starts:
+        for own in starts:
             with contextlib.suppress(StuckError):
-                return self._path(economy, start, thorough=is_close and start is near)
-        share, lower = self._highest_payable(economy, near)
-        if lower is None or not causes.is_costly(lower):
+                return self._path(economy, own, thorough=is_close and own is warm_start)
+        share, lower = self._highest_payable(economy, warm_start)
+        if lower is None or not causes.is_costly(
+            lower.economy, lower.path.prices, lower.last_surprise
+        ):
             return self._thoroughly(economy, [lower, *starts] if lower else starts)
         if share >= _WITHIN_REACH and not is_close:
             with contextlib.suppress(StuckError):
                 return self._path(economy, lower, thorough=True)
         with contextlib.suppress(StuckError):
             return self._with_other_jacobian(economy, lower, thorough=False)
-        raise NoEquilibriumError(causes.unpayable(economy, lower, share, self._start(economy)))
+        start = self._start(economy)
+        raise NoEquilibriumError(causes.unpayable(economy, lower.path.prices, share, start))
 
-    def quickly(self, economy: Economy, near: Solution | None) -> Solution | None:
+    def quickly(self, economy: Economy, warm_start: Solution | None) -> Solution | None:
         """The equilibrium, if the plain iteration finds it from one start."""
         try:
-            return self._path(economy, near, thorough=False)
+            return self._path(economy, warm_start, thorough=False)
         except StuckError:
             return None
 
-    def _path(self, economy: Economy, near: Solution | None, thorough: bool) -> Solution:
-        return solve_path(economy, self.team, self.progress, near, self.surprise, thorough=thorough)
+    def _path(self, economy: Economy, warm_start: Solution | None, thorough: bool) -> Solution:
+        return solve_path(
+            economy, self.team, self.progress, warm_start, self.surprise, thorough=thorough
+        )
 
     def _thoroughly(self, economy: Economy, starts: list[Solution | None]) -> Solution:
         for start in starts:
@@ -75,16 +80,16 @@ class Attempts:
         with contextlib.suppress(StuckError):
             return self._with_other_jacobian(economy, None, thorough=True)
         impasse = failure.impasse
-        cause = causes.of_pension(economy, impasse)
+        cause = causes.of_policy(economy, impasse)
         cause = cause or causes.of_households(economy, impasse, self._lower_psi(economy))
         early = causes.before_the_data(economy, economy.regions[impasse.region].name, impasse.year)
         raise NoEquilibriumError(f"{failure} {cause}{early}")
 
     def _with_other_jacobian(
-        self, economy: Economy, near: Solution | None, thorough: bool
+        self, economy: Economy, warm_start: Solution | None, thorough: bool
     ) -> Solution:
         other = _with_solver(economy, jacobian=_OTHER_JACOBIAN[economy.config.solver.jacobian])
-        return replace(self._path(other, near, thorough), economy=economy, is_fallback=True)
+        return replace(self._path(other, warm_start, thorough), economy=economy, is_fallback=True)
 
     def _start(self, economy: Economy) -> int:
         """The first padded year that is solved."""
@@ -92,29 +97,26 @@ class Attempts:
             self.surprise[0] if self.surprise else economy.timeline.first_year
         )
 
-    def _load(self, economy: Economy) -> float:
-        """The largest product of a held benefit rate and retirees per person of working age."""
-        years = slice(self._start(economy), economy.timeline.solved.stop)
-        return max(
-            float((own.pension.benefits_held * own.pension.held_rate * own.dependency)[years].max())
-            for own in economy.regions
-        )
+    def _promised(self, economy: Economy) -> float:
+        """The most that a region's blocks have promised for any year that is solved."""
+        promises = np.zeros((len(economy.regions), economy.timeline.length))
+        for own, region in zip(promises, economy.regions, strict=True):
+            own += sum(block.promises(region.exogenous) for block in region.blocks)
+        return float(promises[:, self._start(economy) : economy.timeline.solved.stop].max())
 
     def _highest_payable(
-        self, economy: Economy, near: Solution | None
+        self, economy: Economy, warm_start: Solution | None
     ) -> tuple[float, Solution | None]:
-        """About the largest share of the held benefits that solves, and its solution.
+        """About the largest share of the promises that solves, and its solution.
 
         Each trial of the bisection starts from the last that solved, so it is also a continuation.
         """
-        rough, least = _rough(economy), _NEGLIGIBLE / self._load(economy)
+        rough, least = _rough(economy), _NEGLIGIBLE / self._promised(economy)
         low, high, solution = 0.0, 1.0, None
         while high > max(_BRACKET * low, least):
             share = float(np.sqrt(low * high)) if low else high / 2
-            regions = [
-                replace(r, pension=r.pension.with_benefits_scaled(share)) for r in rough.regions
-            ]
-            if found := self.quickly(replace(rough, regions=tuple(regions)), solution or near):
+            regions = tuple(region.scaled(share, only_promises=True) for region in rough.regions)
+            if found := self.quickly(replace(rough, regions=regions), solution or warm_start):
                 low, solution = share, found
             else:
                 high = share
@@ -122,10 +124,13 @@ class Attempts:
 
     def _lower_psi(self, economy: Economy) -> float | None:
         """A factor on the curvature of learning at which the economy solves, if one is found."""
-        if self.surprise or all(region.fixed_training is not None for region in economy.regions):
+        if self.surprise or not any(region.learning.is_chosen for region in economy.regions):
             return None
         for share in _SHARES_OF_PSI:
-            regions = tuple(replace(region, psi=share * region.psi) for region in economy.regions)
+            regions = tuple(
+                replace(own, learning=replace(own.learning, psi=share * own.learning.psi))
+                for own in economy.regions
+            )
             if self.quickly(replace(_rough(economy), regions=regions), None):
                 return share
         return None

@@ -1,25 +1,25 @@
 """The root's side of a transition: from a first guess to a recorded equilibrium."""
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.equilibrium import updates
-from hpcolg.equilibrium.block_arrow import BlockArrow, Blocks
 from hpcolg.equilibrium.correction import Correction
 from hpcolg.equilibrium.failure import no_equilibrium
+from hpcolg.equilibrium.schur import InverseJacobian, Matrices
 from hpcolg.equilibrium.world import World
 
 _RECORDING_TRIES = 3
-# In tolerances: the imbalance expected of a pass that is recorded, and its households' error.
+# In tolerances: the residual expected of a pass that is recorded, and its households' error.
 _MAY_BE_LAST, _FINAL_ERROR = 2.0, 1e-4
 _FIRST_ERROR = 1e-5
 
 
 class Search:
-    """`swept` and `period` are as for `BlockArrow`; `report` is told each pass's imbalance.
+    """`pivoted` and `period` are as for `InverseJacobian`; `report` is told each pass's residual.
 
     Only a `thorough` search goes on to continuation and Newton-Krylov where the iteration stalls.
     """
@@ -27,26 +27,24 @@ class Search:
     def __init__(
         self,
         world: World,
-        swept: Blocks,
+        pivoted: Matrices,
         period: int | None,
         tolerance: float,
         report: Callable[[float], None],
         thorough: bool,
     ) -> None:
-        self.world, self.swept, self.period = world, swept, period
+        self.world, self.pivoted, self.period = world, pivoted, period
         self.tolerance, self.report, self.thorough = tolerance, report, thorough
         self.sizes: list[float] = []
         self.recorded: Floats | None = None
 
     def plain_inverse(self) -> updates.Inverse:
         """The steady state's inverse Jacobian, with regions weighed as in the last pass."""
-        return BlockArrow(
-            self.swept, self.world.shares if self.world.is_open else None, self.period
-        )
+        return InverseJacobian(self.pivoted, self.world.shares, self.period)
 
     def run(
         self,
-        guesses: Sequence[Floats],
+        guesses: Iterable[Floats],
         correction: Correction | None,
         year_of: Callable[[int], int],
     ) -> Floats:

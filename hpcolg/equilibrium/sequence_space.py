@@ -1,23 +1,18 @@
 """The Jacobian of a path near a steady state: the response of all years to a change in one.
 
 Far from both ends, that response is the same whichever year changes, so the Jacobian is Toeplitz,
-and the Fourier transform turns it into one small block for each frequency.
+and the Fourier transform turns it into one small matrix for each frequency.
 """
 
 import numpy as np
 
 from hpcolg.arrays import Floats
-from hpcolg.economy.cohorts import Cohorts, NoPlanError, tiles_of
-from hpcolg.economy.markets import imbalances, prices_at
-from hpcolg.economy.prices import Unknown
-from hpcolg.economy.region import Region
-from hpcolg.equilibrium.block_arrow import Blocks
+from hpcolg.equilibrium.schur import Matrices
 from hpcolg.equilibrium.steady_state import SteadyState
-from hpcolg.households.shooting.layout import WIDTH
+from hpcolg.households.contract import NoPlanError
 
 _DIFFERENCE = 1e-5
-_PRECISION = 1e-4
-# Bequests carry a change on to later generations, fading with each.
+# Estates carry a change on to later generations, fading with each.
 _GENERATIONS = 3
 
 
@@ -29,39 +24,32 @@ def period_for(years: int, ages: int) -> int:
 
 
 def responses(steady: SteadyState, n: int) -> Floats:
-    """`[market, unknown, year]` for region n, after a change in the year of index ages - 1."""
-    stationary, life = steady.regions[n], steady.lives[n]
-    count = stationary.ages + _GENERATIONS * stationary.generation_gap
-    region: Region = stationary.stationary(
-        stationary.population, 0, 0, count + stationary.ages + WIDTH
+    """`[residual, unknown, year]` for region n, after a change in the year of index ages - 1."""
+    stationary, totals = steady.regions[n], steady.totals[n]
+    count = stationary.ages + _GENERATIONS * stationary.households.generation_gap
+    region = stationary.stationary(stationary.population, 0, 0, count)
+    unknowns = np.tile(steady.unknowns[n], (len(region.rows) + 1, 1, region.length))
+    for row in range(len(region.rows)):
+        unknowns[row + 1, row, region.ages - 1] += _DIFFERENCE
+    prices = [region.prices(each) for each in unknowns]
+    terms, *changed = map(region.terms, prices)
+    changes = region.households.responses(steady.cross_sections[n], range(count), terms, changed)
+    level, *moved = (
+        np.array(region.residuals(v, totals + change, steady.market))
+        for v, change in zip(prices, [0.0, *changes], strict=True)
     )
-    tiles = tiles_of(region, range(count))
-    cohorts = Cohorts(region, tiles, guess=life.guess)
-    if region.generation_gap:
-        type_of_lineage = tiles[np.unique(tiles[:, 3], return_index=True)[1], 0]
-        cohorts.inherited = life.estates[type_of_lineage, :, None]
-    base = np.repeat(steady.unknowns[n], region.length, axis=1)
-    unchanged = cohorts.solve(prices_at(region, base), _PRECISION)
-    everywhere = slice(None)
-    level = imbalances(region, steady.unknowns[n], steady.totals[n], slice(0, 1))
-    columns = []
-    for row in Unknown:
-        unknowns = base.copy()
-        unknowns[row, region.ages - 1] += _DIFFERENCE
-        change = cohorts.solve(prices_at(region, unknowns), _PRECISION) - unchanged
-        columns.append(imbalances(region, unknowns, steady.totals[n] + change, everywhere) - level)
-    return np.stack(columns, axis=1)[..., : count + region.ages] / _DIFFERENCE
+    return (np.stack(moved, axis=1) - level[:, None])[..., : count + region.ages] / _DIFFERENCE
 
 
-def frequency_blocks(steady: SteadyState, n: int, period: int) -> Blocks:
-    """`[market, unknown, frequency]` for region n."""
-    lead = steady.regions[n].ages - 1
-    wrapped = np.zeros((len(Unknown), len(Unknown), period))
+def by_frequency(steady: SteadyState, n: int, period: int) -> Matrices:
+    """`[residual, unknown, frequency]` for region n."""
+    lead, rows = steady.regions[n].ages - 1, len(steady.regions[n].rows)
+    wrapped = np.zeros((rows, rows, period))
     try:
         response = responses(steady, n)[..., :period]
     except NoPlanError:
         # On the edge of what households can afford, plain Gauss-Seidel steps are all there is.
-        response = np.eye(len(Unknown))[..., None] * (np.arange(lead + 1) == lead) * 5.0
+        response = np.eye(rows)[..., None] * (np.arange(lead + 1) == lead) * 5.0
     wrapped[..., : response.shape[-1] - lead] = response[..., lead:]
     wrapped[..., -lead:] = response[..., :lead]
     return np.fft.rfft(wrapped)

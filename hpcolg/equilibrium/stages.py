@@ -1,120 +1,118 @@
 """An economy's whole history: its initial steady state, then a stage after each surprise."""
 
 import copy
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.economy.build import Economy
-from hpcolg.economy.cohorts import life_rows
-from hpcolg.economy.markets import prices_at
-from hpcolg.economy.prices import Unknown
 from hpcolg.equilibrium.steady_state import SteadyState, steady_state
-from hpcolg.equilibrium.transition import Path, Progress, Stage, solve_stage
-from hpcolg.households.shooting.layout import Sum
+from hpcolg.equilibrium.transition import Progress, Stage, Trajectory, solve_stage
+from hpcolg.households.contract import TOTALS, Assignment
 from hpcolg.parallel.team import Team
 
 
 @dataclass(frozen=True)
 class Solution:
-    """An equilibrium. The economy's held rates and fixed training are resolved into numbers."""
+    """An equilibrium. Rules that refer to the economy's own outcomes are resolved into numbers."""
 
     economy: Economy
-    path: Path
+    path: Trajectory
     initial: SteadyState
     final: SteadyState
     last_surprise: int  # the padded year from which the path was foreseen
-    # By each stage's start and openness: the unknowns that were foreseen, and their steady state.
-    expected: Mapping[tuple[int, bool], tuple[Floats, SteadyState]]
+    # By each stage's start and market: the unknowns that were foreseen, and their steady state.
+    expected: Mapping[tuple[int, str], tuple[Floats, SteadyState]]
     is_fallback: bool = False  # whether it took the Jacobian that the config did not choose
 
-    def states(self, year: int, team: Team) -> list[Floats]:
-        """For each region, the cross-section `[type, Life, age]` of a padded year."""
-        return cross_sections(self.economy, self.path, year, team)
+    def profiles(self, n: int, years: slice = slice(None)) -> dict[str, Floats]:
+        """Region n's `Households.profiles`, in some padded years. Only the root can call this."""
+        tables = self.economy.regions[n].households.profiles(self.path.records[n])
+        return {name: table[..., years] for name, table in tables.items()}
 
-
-def cross_sections(economy: Economy, path: Path, year: int, team: Team) -> list[Floats]:
-    """As `Solution.states`. Only the root holds the lives, so it shares them."""
-    states = team.share(path.lives[..., year].copy() if team.is_root else None)
-    assert states is not None
-    return [states[n, : len(region.types)] for n, region in enumerate(economy.regions)]
+    def last_assignments(self, team: Team) -> dict[int, Assignment]:
+        """This rank's cohorts of each region, as they planned from the last surprise on."""
+        economy, start, path = self.economy, self.last_surprise, self.path
+        stage = Stage(economy.regions, self.final.market, economy.timeline, start)
+        states = path.states(start, team)
+        return {
+            n: replace(part, state=states[n], warm_start=path.warm_starts[n])
+            for n, part in stage.partition(team.size)[team.rank].items()
+        }
 
 
 def solve_path(
     economy: Economy,
     team: Team,
     progress: Progress | None = None,
-    near: Solution | None = None,
+    warm_start: Solution | None = None,
     surprise: tuple[int, Solution] | None = None,
     for_neighbours: bool = False,
     thorough: bool = True,
 ) -> Solution:
-    """Solve an economy whose rates and training are all given.
+    """Solve an economy whose rules are all given as numbers.
 
-    `near` is the solution of a like economy, to start from. `surprise` is a year, and the solution
-    that holds until then. `for_neighbours` makes the solution a better `near`, at some cost.
-    Unless it is `thorough`, the search gives up once the plain iteration stalls.
+    `warm_start` is the solution of a similar economy. `surprise` is a year, and the solution that
+    holds until then. `for_neighbours` makes the solution a better warm start, at some cost. Unless
+    it is `thorough`, the search gives up once the plain iteration stalls.
     """
     timeline, settings = economy.timeline, economy.config.solver
-    first_year, opens = timeline.first_year, economy.opens
+    first, last = timeline.solved.start, timeline.solved.stop - 1
     if surprise:
         first_year, initial = surprise[0], surprise[1].initial
         path = copy.deepcopy(replace(surprise[1].path, history=[], corrections={}))
     else:
-        regions = [region.initial(timeline) for region in economy.regions]
-        like = near.initial if near else None
-        initial = steady_state(
-            regions, opens == first_year, first_year, settings, team, like, thorough
-        )
+        first_year = timeline.first_year
+        regions = [region.frozen_at(first, 0) for region in economy.regions]
+        market = economy.markets[first_year].stationary(first)
+        like = warm_start.initial if warm_start else None
+        initial = steady_state(regions, market, first_year, settings, team, like, thorough)
         path = _at_rest(economy, initial)
-    if near:
-        path.guesses, path.corrections = list(near.path.guesses), dict(near.path.corrections)
+    if warm_start:
+        path.warm_starts = list(warm_start.path.warm_starts)
+        path.corrections = dict(warm_start.path.corrections)
 
-    final = near.final if near else surprise[1].final if surprise else initial
-    regions = [region.final(timeline) for region in economy.regions]
+    final = warm_start.final if warm_start else surprise[1].final if surprise else initial
+    regions = [region.in_the_long_run(last) for region in economy.regions]
     expected = {}
-    for year in [first_year, *([opens] if opens is not None and opens > first_year else [])]:
-        is_open, start = opens is not None and year >= opens, timeline.index(year)
-        name = "open" if is_open else "closed"
-        stage = Stage(name, economy.regions, timeline, start, is_open)
-        if near and (start, is_open) in near.expected:
-            final = near.expected[start, is_open][1]
-        final = steady_state(regions, is_open, timeline.last_year, settings, team, final, thorough)
+    for year in (year for year in economy.markets if year >= first_year):
+        stage = Stage(economy.regions, economy.markets[year], timeline, timeline.index(year))
+        key, market = (stage.start, stage.market.name), stage.market.stationary(last)
+        if warm_start and key in warm_start.expected:
+            final = warm_start.expected[key][1]
+        final = steady_state(regions, market, timeline.last_year, settings, team, final, thorough)
         if year == timeline.first_year:
-            states = [life.life for life in initial.lives]
+            states = [own.state for own in initial.cross_sections]
             guesses = [initial.unknowns + _arrival(stage) * (final.unknowns - initial.unknowns)]
         else:
-            states = cross_sections(economy, path, start, team)
+            states = path.states(stage.start, team)
             guesses = [path.unknowns[..., stage.years].copy()]
-        if near:
-            guesses.insert(0, _like(near, stage, initial, final))
-        guesses += [np.broadcast_to(s.unknowns, guesses[0].shape).copy() for s in (final, initial)]
-        if is_open:
-            _equalise_capital(guesses, stage)
+        if warm_start:
+            guesses.insert(0, _like(warm_start, stage, initial, final))
+        guesses += [np.broadcast_to(s.unknowns, guesses[0].shape) for s in (final, initial)]
         solve_stage(
             stage, path, states, guesses, final, settings, team, progress, for_neighbours, thorough
         )
-        expected[start, is_open] = path.unknowns[..., stage.years].copy(), final
-    return Solution(economy, path, initial, final, start, expected)
+        expected[key] = path.unknowns[..., stage.years].copy(), final
+    return Solution(economy, path, initial, final, stage.start, expected)
 
 
-def _at_rest(economy: Economy, initial: SteadyState) -> Path:
+def _at_rest(economy: Economy, initial: SteadyState) -> Trajectory:
     """The path on which the initial steady state lasts, with no lives recorded yet."""
-    regions, timeline = economy.regions, economy.timeline
-    unknowns = np.repeat(initial.unknowns, timeline.length, axis=2)
-    prices = [
-        np.array(prices_at(region, unknowns[n, :, : region.length]))[:, :1]
-        for n, region in enumerate(initial.regions)
-    ]
-    types, rows = max(len(region.types) for region in regions), max(map(life_rows, regions))
-    return Path(
-        unknowns=unknowns,
-        prices=np.repeat(prices, timeline.length, axis=2),
-        totals=np.zeros((len(regions), len(Sum), timeline.length)),
-        lives=np.zeros((len(regions), types, rows, timeline.ages, timeline.length)),
-        guesses=[life.guess for life in initial.lives],
+    households, length = [region.households for region in economy.regions], economy.timeline.length
+    # A result has one table for all regions, so all record incomes if any does.
+    with_incomes = any(own.has_own_incomes for own in households)
+    shapes = [own.record_shape(with_incomes) for own in households]
+    # One large array gets huge pages, which are quicker to fill.
+    space = np.zeros((len(shapes), max(map(math.prod, shapes))))
+    return Trajectory(
+        unknowns=np.repeat(initial.unknowns, length, axis=2),
+        totals=np.zeros((len(households), len(TOTALS), length)),
+        records=[space[n, : math.prod(shape)].reshape(shape) for n, shape in enumerate(shapes)],
+        warm_starts=[own.warm_start for own in initial.cross_sections],
     )
 
 
@@ -122,7 +120,7 @@ def _arrival(stage: Stage) -> Floats:
     """`[region, 1, year]`: how far the population has aged, from 0 at the start to 1 at the end."""
     arrived = []
     for region in stage.regions:
-        dependency = region.dependency[stage.years]
+        dependency = region.exogenous.dependency[stage.years]
         rise = dependency[-1] - dependency[0]
         if abs(rise) > 0.01:
             arrived.append(((dependency - dependency[0]) / rise).clip(0.0, 1.0))
@@ -131,19 +129,13 @@ def _arrival(stage: Stage) -> Floats:
     return np.array(arrived)[:, None]
 
 
-def _like(near: Solution, stage: Stage, initial: SteadyState, final: SteadyState) -> Floats:
+def _like(neighbour: Solution, stage: Stage, initial: SteadyState, final: SteadyState) -> Floats:
     """A neighbour's path of the same stage, moved to start and end at these steady states."""
-    realised = near.path.unknowns[..., stage.years], near.final
-    unknowns, end = near.expected.get((stage.start, stage.is_open), realised)
+    realised = neighbour.path.unknowns[..., stage.years], neighbour.final
+    unknowns, end = neighbour.expected.get((stage.start, stage.market.name), realised)
     arrived = _arrival(stage)
     return (
         unknowns
-        + (1 - arrived) * (initial.unknowns - near.initial.unknowns)
+        + (1 - arrived) * (initial.unknowns - neighbour.initial.unknowns)
         + arrived * (final.unknowns - end.unknowns)
     )
-
-
-def _equalise_capital(guesses: Sequence[Floats], stage: Stage) -> None:
-    sizes = np.array([(r.productivity * r.adults)[stage.years] for r in stage.regions])
-    for guess in guesses:
-        guess[:, Unknown.LOG_CAPITAL] = np.average(guess[:, Unknown.LOG_CAPITAL], 0, sizes)

@@ -1,26 +1,26 @@
 """The perfect-foresight path from a given year's state to the final steady state."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hpcolg.arrays import Floats, Ints
+from hpcolg.arrays import Floats
 from hpcolg.config.economy import Solver
-from hpcolg.economy.cohorts import GUESS, Cohorts, tiles_of
-from hpcolg.economy.markets import prices_at
-from hpcolg.economy.prices import Prices
+from hpcolg.economy.block import Paths
+from hpcolg.economy.capital_market import CapitalMarket
 from hpcolg.economy.region import Region
 from hpcolg.economy.timeline import Timeline
 from hpcolg.equilibrium import sequence_space
-from hpcolg.equilibrium.block_arrow import Blocks, sweep
 from hpcolg.equilibrium.correction import Correction, measure_correction
+from hpcolg.equilibrium.schur import Matrices, schur_complement
 from hpcolg.equilibrium.search import Search
 from hpcolg.equilibrium.steady_state import SteadyState
 from hpcolg.equilibrium.world import World
+from hpcolg.households.contract import Assignment
 from hpcolg.parallel.team import Team
 
-# Told the stage, the number of passes so far and the largest imbalance.
+# Told the stage, the number of passes so far and the largest residual.
 Progress = Callable[[str, int, float], None]
 
 
@@ -28,71 +28,58 @@ Progress = Callable[[str, int, float], None]
 class Stage:
     """A stretch of perfect foresight, which begins with a surprise."""
 
-    name: str
     regions: Sequence[Region]
+    market: CapitalMarket
     timeline: Timeline
     start: int  # padded year
-    is_open: bool
 
     @property
     def kind(self) -> tuple[object, ...]:
         """Stages of one kind can share a Jacobian."""
-        return self.start, self.is_open, *(r.fixed_training is None for r in self.regions)
+        return self.start, self.market.name, *(r.learning.is_chosen for r in self.regions)
 
     @property
     def years(self) -> slice:
         """The padded years to solve."""
         return slice(self.start, self.timeline.solved.stop)
 
+    def partition(self, ranks: int) -> list[dict[int, Assignment]]:
+        """For each rank, its cohorts of each region. Ranks get runs of about equal cost."""
+        alive = range(self.start - self.timeline.ages + 1, self.years.stop)
+        if ranks == 1:
+            return [dict.fromkeys(range(len(self.regions)), Assignment(alive, self.start))]
+        costs = [region.households.pieces(alive) for region in self.regions]
+        total, before = sum(int(own.sum()) for own in costs), 0
+        parts: list[dict[int, Assignment]] = [{} for _ in range(ranks)]
+        for n, own in enumerate(costs):
+            owners = (2 * (before + own.cumsum()) - own) * ranks // (2 * total)
+            for rank in set(owners.tolist()):
+                pieces = range(*owners.searchsorted([rank, rank + 1]))
+                parts[rank][n] = Assignment(alive, self.start, pieces=pieces)
+            before += own.sum()
+        return parts
+
 
 @dataclass
-class Path:
+class Trajectory:
     """What has happened, and what is expected to. Each stage overwrites it from its start on."""
 
     unknowns: Floats  # [region, row, year]
-    prices: Floats  # [region, row of Prices, year]
-    totals: Floats  # [region, Sum, year], on the root
-    lives: Floats  # [region, type, Life, age, year], on the root
-    guesses: list[Floats]  # for each region [type, GUESS, cohort]
+    totals: Floats  # [region, row of TOTALS, year], on the root
+    records: list[Floats]  # by region, on the root
+    warm_starts: list[Floats]  # by region
+    prices: list[Paths] = field(default_factory=list)  # by region
     history: list[tuple[str, float]] = field(default_factory=list)  # each pass's stage and size
     corrections: dict[object, Correction | None] = field(default_factory=dict)  # on the root
 
-    def prices_of(self, region: int) -> Prices:
-        """One region's prices."""
-        return Prices(*self.prices[region])
-
-
-class _Share:
-    """Some tiles of a region, along a path whose past and distant future are given."""
-
-    def __init__(self, cohorts: Cohorts, unknowns: Floats, years: slice, record: Floats) -> None:
-        self.cohorts, self.unknowns, self.years, self.record = cohorts, unknowns, years, record
-
-    def totals(self, unknowns: Floats, precision: float, recording: bool) -> Floats:
-        self.unknowns[:, self.years] = unknowns
-        prices = prices_at(self.cohorts.region, self.unknowns)
-        record = self.record if recording else None
-        return self.cohorts.solve(prices, precision, record)[:, self.years]
-
-
-def deal_tiles(stage: Stage, ranks: int) -> list[dict[int, Ints]]:
-    """For each rank, its tiles of each region: runs of whole lineages, of about equal length."""
-    alive = range(stage.start - stage.timeline.ages + 1, stage.years.stop)
-    tiles = [tiles_of(region, alive) for region in stage.regions]
-    total, before = sum(map(len, tiles)), 0
-    hands: list[dict[int, Ints]] = [{} for _ in range(ranks)]
-    for n, own in enumerate(tiles):
-        middles = np.searchsorted(own[:, 3], own[:, 3]) + np.searchsorted(own[:, 3], own[:, 3] + 1)
-        owners = (2 * before + middles) * ranks // (2 * total)
-        for rank in set(owners.tolist()):
-            hands[rank][n] = own[owners == rank]
-        before += len(own)
-    return hands
+    def states(self, year: int, team: Team) -> list[Floats]:
+        """Each region's state in a padded year, from the root's records."""
+        return team.on_root(lambda: [record[..., year].copy() for record in self.records])
 
 
 def solve_stage(
     stage: Stage,
-    path: Path,
+    path: Trajectory,
     states: Sequence[Floats],
     guesses: Sequence[Floats],
     final: SteadyState,
@@ -104,89 +91,83 @@ def solve_stage(
 ) -> None:
     """Overwrite `path` from the stage's start on.
 
-    `states[region]` is the cross-section `[type, Life, age]` at the start, and `guesses` are first
-    guesses of the unknowns in the stage's years, tried in turn. `for_neighbours` also measures the
-    Jacobian of the solved path. `thorough` is as for `Search`.
+    `states[region]` holds at the start, and `guesses` are first guesses of the unknowns in the
+    stage's years, tried in turn. `for_neighbours` also measures the Jacobian of the solved path.
+    `thorough` is as for `Search`.
     """
-    years, hands = stage.years, deal_tiles(stage, team.size)
+    years, regions, parts = stage.years, stage.regions, stage.partition(team.size)
     path.unknowns[..., years.stop :] = final.unknowns
-    brent = settings.household == "brent"
-    mine = {}
-    for n, tiles in hands[team.rank].items():
-        region = stage.regions[n]
-        cohorts = Cohorts(region, tiles, stage.start, states[n], path.guesses[n], brent)
-        mine[n] = _Share(cohorts, path.unknowns[n], years, path.lives[n, : len(region.types)])
-    world = World(team, stage.regions, mine, years, stage.is_open)
-    swept, period = _jacobian(stage, final, settings, team)
+    planners = {
+        n: regions[n].households.planner(
+            replace(part, state=states[n], warm_start=path.warm_starts[n]), settings.household
+        )
+        for n, part in parts[team.rank].items()
+    }
+    mine = {n: (planner, path.records[n]) for n, planner in planners.items()}
+    world = World(team, regions, stage.market, mine, (path.unknowns, years))
+    jacobian, period = _jacobian(stage, final, settings, team)
 
     def report(size: float) -> None:
-        path.history.append((stage.name, size))
+        path.history.append((stage.market.name, size))
         if progress:
-            progress(stage.name, world.passes, size)
+            progress(stage.market.name, world.passes, size)
 
     def lead() -> Floats:
-        search = Search(world, swept, period, settings.tolerance, report, thorough)
-        correction = path.corrections.get(stage.kind)
-        solved = search.run(
-            guesses, correction, lambda year: stage.timeline.year(stage.start + year)
-        )
-        path.totals[..., years] = world.totals
+        search = Search(world, jacobian, period, settings.tolerance, report, thorough)
+        sizes = np.array([(r.productivity * r.exogenous.adults)[years] for r in regions])
+        points = (world.point_at(guess, sizes) for guess in guesses)
+        solved = search.run(points, path.corrections.get(stage.kind), stage.timeline.year)
+        path.totals[..., years] = world.totals[..., years]
         if for_neighbours and period:
-            correction = measure_correction(world, search.plain_inverse(), solved, stage.is_open)
-            path.corrections[stage.kind] = correction
-        return solved
+            path.corrections[stage.kind] = measure_correction(world, search.plain_inverse(), solved)
+        return world.unknowns_at(solved)
 
     if team.size > 1 and stage.start > stage.timeline.solved.start:
-        path.lives[list(mine) if not team.is_root else slice(None), ..., stage.start :] = 0.0
+        for n in range(len(regions)) if team.is_root else mine:
+            path.records[n][..., stage.start :] = 0.0
     path.unknowns[..., years] = world.lead(lead)
     path.history = team.share(path.history)
-    for n, region in enumerate(stage.regions):
-        prices = np.array(prices_at(region, path.unknowns[n]))
-        path.prices[n, :, stage.start :] = prices[:, stage.start :]
-    _pool_guesses(
-        path, {n: share.cohorts.traits[:, GUESS] for n, share in mine.items()}, hands, team
-    )
-    _collect_lives(path.lives, hands, stage.start, team)
+    prices = [region.prices(own.copy()) for region, own in zip(regions, path.unknowns, strict=True)]
+    if path.prices:
+        prices = [old.until(stage.start, new) for old, new in zip(path.prices, prices, strict=True)]
+    path.prices = prices
+    # Every rank learns each cohort's root: where there are several, a later solve must find it.
+    ended = team.all_gather({n: planner.warm_start for n, planner in planners.items()})
+    path.warm_starts = [
+        region.households.pooled([(parts[k][n], own[n]) for k, own in enumerate(ended) if n in own])
+        for n, region in enumerate(regions)
+    ]
+    _collect_records(path.records, parts, stage.start, team)
 
 
 def _jacobian(
     stage: Stage, final: SteadyState, settings: Solver, team: Team
-) -> tuple[Blocks, int | None]:
-    """Swept blocks for every region, and the period of their transform if they are by frequency."""
+) -> tuple[Matrices, int | None]:
+    """Every region's Schur complement, and the period of their transform if they have one."""
     period = sequence_space.period_for(stage.years.stop - stage.start, stage.timeline.ages)
     by_frequency = settings.jacobian == "sequence-space"
 
-    def blocks(n: int) -> Blocks:
-        whole = sequence_space.frequency_blocks(final, n, period)
+    def complement(n: int) -> Matrices:
+        whole = sequence_space.by_frequency(final, n, period)
         # Frequency zero is a permanent change, which is the steady state's own Jacobian.
-        return sweep(whole if by_frequency else whole[..., :1].real, stage.is_open)
+        kept = whole if by_frequency else whole[..., :1].real
+        return schur_complement(kept, stage.market.is_pooled)
 
-    return np.array(team.map(blocks, range(len(stage.regions)))), period if by_frequency else None
+    complements = team.map(complement, range(len(stage.regions)))
+    return np.array(complements), period if by_frequency else None
 
 
-def _pool_guesses(
-    path: Path, mine: dict[int, Floats], hands: list[dict[int, Ints]], team: Team
+def _collect_records(
+    records: list[Floats], parts: list[dict[int, Assignment]], start: int, team: Team
 ) -> None:
-    """Give every rank each cohort's root: where there are several, a later solve must find it."""
-    pooled: dict[int, Floats] = {}
-    for hand, guesses in zip(hands, team.all_gather(mine), strict=True):
-        for n, guess in guesses.items():
-            if pooled.setdefault(n, guess) is not guess:
-                for kind, first, count, _ in hand[n].tolist():
-                    pooled[n][kind, :, first : first + count] = guess[
-                        kind, :, first : first + count
-                    ]
-    path.guesses = [pooled[n] for n in range(len(pooled))]
-
-
-def _collect_lives(lives: Floats, hands: list[dict[int, Ints]], start: int, team: Team) -> None:
-    """Add the other ranks' records to the root's. No two ranks have written the same cell."""
+    """Add the other ranks' records to the root's. No two ranks have written the same entry."""
     if not team.is_root:
-        for n in hands[team.rank]:
-            team.send(lives[n])
+        for n in parts[team.rank]:
+            team.send(records[n])
         return
-    received = np.empty_like(lives[0])
+    space = np.empty(max(record.size for record in records))
     for rank in range(1, team.size):
-        for n in hands[rank]:
+        for n in parts[rank]:
+            received = space[: records[n].size].reshape(records[n].shape)
             team.receive(received, rank)
-            lives[n, ..., start:] += received[..., start:]
+            records[n][..., start:] += received[..., start:]

@@ -24,7 +24,7 @@ _FIRST_TRAINING = 1e-3
 
 
 @dataclass(frozen=True)
-class Plan:
+class LifePlan:
     """What some cohorts do at each age."""
 
     consumption: Floats
@@ -34,7 +34,7 @@ class Plan:
 
 
 @dataclass(frozen=True)
-class Terms:
+class LifetimeTerms:
     """What those cohorts take as given."""
 
     tastes: Preferences
@@ -48,37 +48,37 @@ class Terms:
     depreciation: Floats
 
 
-def plan_for_hours(hours: Floats, near: Plan, terms: Terms) -> Plan:
-    """The best plan with these hours. `near` must meet the same budget and Euler equation.
+def plan_for_hours(hours: Floats, known: LifePlan, terms: LifetimeTerms) -> LifePlan:
+    """The best plan with these hours. `known` must meet the same budget and Euler equation.
 
     A cohort whose plan does not settle is NaN.
     """
     sigma, phi, planned = terms.tastes.sigma, terms.tastes.phi, terms.planned
     gamma = phi * (1 - sigma) - 1
     price, pay = np.where(planned, terms.price, 0.0), np.where(planned, terms.pay, 0.0)
-    lump_sums = _total(price * near.consumption - pay * near.hours * near.human_capital)
-    near_leisure = 1.0 - near.hours - near.training
+    lump_sums = _total(price * known.consumption - pay * known.hours * known.human_capital)
+    known_leisure = 1.0 - known.hours - known.training
     # Training pays only while there is work to come.
     learns = planned & (_later(hours) > 0) & (terms.xi > 0)
     left = (1.0 - terms.depreciation) ** np.arange(hours.shape[1])[:, None]
 
     worth = np.where(planned, terms.xi / (left * (1.0 - terms.depreciation)), 0.0)
-    near_learning = (near.training * near.human_capital) ** terms.psi
+    known_learning = (known.training * known.human_capital) ** terms.psi
 
     def grown(invested: Floats) -> Floats:
-        added = worth * (invested**terms.psi - near_learning)
-        return near.human_capital + left * (np.cumsum(added, axis=1) - added)
+        added = worth * (invested**terms.psi - known_learning)
+        return known.human_capital + left * (np.cumsum(added, axis=1) - added)
 
-    start = np.minimum(np.maximum(near.training, _FIRST_TRAINING), (1.0 - hours) / 2)
-    invested = np.where(learns, start * near.human_capital, 0.0)
+    start = np.minimum(np.maximum(known.training, _FIRST_TRAINING), (1.0 - hours) / 2)
+    invested = np.where(learns, start * known.human_capital, 0.0)
     with np.errstate(all="ignore"):
         for _ in range(_MOST_ROUNDS):
             h = grown(invested)
-            training = np.where(planned, invested / h, near.training)
+            training = np.where(planned, invested / h, known.training)
             leisure = 1.0 - hours - training
-            c = near.consumption * (near_leisure / leisure) ** ((1 - phi) * (1 - sigma) / gamma)
+            c = known.consumption * (known_leisure / leisure) ** ((1 - phi) * (1 - sigma) / gamma)
             scale = (lump_sums + _total(pay * hours * h)) / _total(price * c)
-            c = np.where(planned, c * scale, near.consumption)
+            c = np.where(planned, c * scale, known.consumption)
             shadow = (1 - phi) / phi * c / (leisure * h)
             earned = terms.discount * left * (terms.wage * hours + shadow * training)
             value = _later(earned) / (terms.discount * left * (1.0 - terms.depreciation))
@@ -90,7 +90,7 @@ def plan_for_hours(hours: Floats, near: Plan, terms: Terms) -> Plan:
             if not (np.abs(step) >= _TOLERANCE).any():
                 break
             invested = invested * np.exp(step)
-    return Plan(*(np.where(unsettled, np.nan, each) for each in (c, hours, training, h)))
+    return LifePlan(*(np.where(unsettled, np.nan, each) for each in (c, hours, training, h)))
 
 
 def _total(values: Floats) -> Floats:

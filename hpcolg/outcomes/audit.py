@@ -1,78 +1,68 @@
 """Check what the solver did not impose, from the life cycles and prices that a result holds."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from hpcolg.arrays import Floats
+from hpcolg.economy.block import Arrays, Paths, carried, total
+from hpcolg.economy.build import Economy
+from hpcolg.economy.region import Region
 from hpcolg.errors import NoEquilibriumError
-from hpcolg.results.tables import Table, Variable
+from hpcolg.outcomes.tabulation import by_region, calendar_years
+from hpcolg.results.tables import Table
 
 # An imbalance of capital shows in the goods market, times twice the capital-output ratio.
 ALLOWED_PER_TOLERANCE = 200
-ACCOUNTS = {
-    "goods_market": ("share of output", "Output less its uses, in the region or the open world"),
-    "pension_budget": ("share of output", "Contributions less pensions"),
-    "terminal_assets": ("wages", "The largest assets or debts left at the last age"),
-}
+_OF_HOUSEHOLDS = {"terminal_assets": ("wages", "The largest assets or debts left at the last age")}
 
 
-def region_accounts(paths: Mapping[str, Floats], lives: Mapping[str, Floats]) -> Floats:
-    """`[account, year]` of one region, from its aggregates and its lives `[type, age, year]`.
+def region_accounts(region: Region, paths: Arrays, lives: Arrays) -> dict[str, Floats]:
+    """Each account's balance `[year]`, from a region's aggregates and its `lives[type, age, year]`.
 
-    The rows are those of ACCOUNTS, then output in levels. Goods balance only when summed over a
-    capital market, and need next year's capital, so they are NaN in the last year.
+    Beside them is `output`, in levels. Goods balance only when summed over a capital market, and
+    need next year's capital, so they are NaN in the last year.
     """
-    people, assets = lives["population"], lives["assets"]
-
-    def total(*tables: Floats) -> Floats:
-        axes = ",".join(["kat"] * len(tables))
-        return np.asarray(np.einsum(f"{axes}->t", *tables))
-
-    labour = total(people, lives["human_capital"], lives["hours"])
-    wage, rate, depreciation = paths["wage"], paths["interest_rate"], paths["depreciation"]
-    capital = paths["capital_intensity"] * labour
-    output = wage * labour + (rate + depreciation) * capital
+    v, people, assets = Paths(**paths), lives["population"], lives["assets"]
+    v.labour = total(people, lives["human_capital"], lives["hours"])
+    v.capital = v.capital_intensity * v.labour
+    v.output = v.wage * v.labour + (v.interest_rate + v.depreciation) * v.capital
     # Migrants bring the assets of their cohort: those who arrive are the living and the dead, less
     # those who were there a year before.
-    arrived = total(people, assets)[1:] + total(lives["deaths"], assets)[1:]
-    arrived -= total(people[:, :-1, :-1], assets[:, 1:, 1:])
-    invested = np.append(
-        (capital[1:] - arrived) * (1.0 + paths["productivity_growth"][:-1]), np.nan
-    )
-    goods = output + (1.0 - depreciation) * capital - invested - total(people, lives["consumption"])
-
-    if "pension" in lives:
-        outlays, income = total(people, lives["pension"]), lives["pension"][:, -1]
-        income = income + lives["inheritance"][:, -1]
-    else:
-        outlays, income = paths["retirees"] * paths["average_pension"], paths["average_pension"]
-    left = (assets[:, -1] + paths["transfer"]) * (1.0 + rate) + income - lives["consumption"][:, -1]
-    budget = paths["contribution_rate"] * wage * labour - outlays
-    worst = np.take_along_axis(left, np.abs(left).argmax(axis=0)[None], axis=0)[0]
-    return np.array([goods / output, budget / output, worst / wage, output * paths["productivity"]])
-
-
-def audit_table(
-    regions: Sequence[str], years: np.ndarray, accounts: Iterable[Floats], opens: int | None
-) -> Table:
-    """The `region_accounts` of all regions, with the goods market pooled once capital is."""
-    *gaps, output = np.stack(list(accounts), axis=1)
-    if opens is not None:
-        # Capital moves at the start of the opening year, out of the year before's investment.
-        pooled = years >= opens - 1
-        gaps[0][:, pooled] = np.average(gaps[0], axis=0, weights=output)[pooled]
-    variables = {
-        name: Variable(("region", "year"), gap, *about)
-        for (name, about), gap in zip(ACCOUNTS.items(), gaps, strict=True)
+    arrived = total(people, assets) + total(lives["deaths"], assets)
+    arrived[1:] -= total(people[:, :-1, :-1], assets[:, 1:, 1:])
+    balances = {
+        "goods_market": carried(v, arrived) - total(people, lives["consumption"]),
+        "terminal_assets": assets[:, -1] * (1.0 + v.interest_rate) - lives["consumption"][:, -1],
     }
-    return Table({"region": np.array(regions), "year": years}, variables)
+    for block in region.blocks:
+        for name, entry in block.accounts(v, lives).items():
+            balances[name] = balances.get(name, 0.0) + entry
+    left = balances.pop("terminal_assets")
+    worst = np.take_along_axis(left, np.abs(left).argmax(axis=0)[None], axis=0)[0]
+    shares = {name: balance / v.output for name, balance in balances.items()}
+    return shares | {"terminal_assets": worst / v.wage, "output": v.output * v.productivity}
+
+
+def audit_table(economy: Economy, accounts: Sequence[Arrays]) -> Table:
+    """The `region_accounts` of all regions, with the goods market pooled where capital is."""
+    blocks = (block for region in economy.regions for block in region.blocks)
+    about = {name: texts for block in blocks for name, texts in block.ACCOUNTS.items()}
+    coords = {"year": calendar_years(economy)}
+    table = by_region(economy, coords, accounts, about | _OF_HOUSEHOLDS, absent=0.0)
+    pooled = economy.years_with(lambda market: market.is_pooled)
+    # Capital moves at the start of the opening year, out of the year before's investment.
+    pooled[:-1] |= pooled[1:]
+    if pooled.any():
+        goods, output = table["goods_market"], [own["output"] for own in accounts]
+        goods[:, pooled] = np.average(goods, axis=0, weights=output)[pooled]
+    return table
 
 
 def require_balance(audit: Table, tolerance: float) -> None:
     """Raise NoEquilibriumError, naming the place, if an account is further out than it may be."""
     allowed = ALLOWED_PER_TOLERANCE * tolerance
-    for name in ACCOUNTS:
+    for name in audit.variables:
         gaps = np.abs(audit[name][:, :-1] if name == "goods_market" else audit[name])
         if not gaps.max() <= allowed:
             region, year = np.unravel_index(gaps.argmax(), gaps.shape)

@@ -12,7 +12,6 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.equilibrium.stages import Solution
-from hpcolg.households.shooting.layout import Life
 from hpcolg.outcomes.tabulation import by_type, calendar_years
 from hpcolg.results.tables import Table
 
@@ -31,15 +30,15 @@ def hours_responses(solution: Solution, n: int) -> tuple[Floats, Floats]:
     The kinds are those of ELASTICITIES. Only the root can call this.
     """
     region, timeline = solution.economy.regions[n], solution.economy.timeline
-    lives = solution.path.lives[n, : len(region.types), :, :, timeline.solved]
-    hours, training = lives[:, Life.HOURS], lives[:, Life.TRAINING]
+    lives = solution.profiles(n, timeline.solved)
+    hours, training = lives["hours"], lives["training"]
     sigma, phi = region.preferences.sigma, region.preferences.phi
     responses = np.empty((2, *hours.shape))
     responses[:] = (1 - phi * (1 - sigma)) / sigma * (1.0 - hours - training)
-    if region.fixed_training is None:
+    if region.learning.is_chosen:
         years = np.arange(timeline.solved.start, timeline.solved.stop)
         cohorts = years - np.arange(timeline.ages)[:, None]
-        responses[1] += training / (1.0 - region.psi[cohorts])
+        responses[1] += training / (1.0 - region.learning.psi[cohorts])
     responses *= hours > _FEWEST_HOURS
     return hours, responses
 

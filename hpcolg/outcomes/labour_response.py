@@ -11,13 +11,11 @@ import numpy as np
 
 from hpcolg.arrays import Bools, Floats
 from hpcolg.config.reform import reform_start
-from hpcolg.economy.cohorts import Cohorts, NoPlanError, household_paths, life_rows, tiles_of
-from hpcolg.economy.prices import Prices
 from hpcolg.economy.region import Region
-from hpcolg.economy.timeline import by_cohort
 from hpcolg.equilibrium.stages import Solution
-from hpcolg.households.given_hours import Plan, Terms, plan_for_hours
-from hpcolg.households.shooting.layout import Life, Path
+from hpcolg.households.contract import EXACT, Assignment, NoPlanError, Terms
+from hpcolg.households.given_hours import LifePlan, LifetimeTerms, plan_for_hours
+from hpcolg.households.parameters import by_cohort
 from hpcolg.outcomes.tabulation import by_type
 from hpcolg.results.tables import Table
 
@@ -29,7 +27,7 @@ _RESPONSES = {
     "labour_total": ("fraction", "As hours_total, weighted by human capital"),
 }
 _MOST_COHORTS = 100
-_PLAN_ROWS = [Life.CONSUMPTION, Life.HOURS, Life.TRAINING, Life.HUMAN_CAPITAL]
+_PLAN = ("consumption", "hours", "training", "human_capital")
 
 
 def moved_cohorts(reform: Solution, baseline: Solution) -> range:
@@ -67,31 +65,31 @@ def labour_response_table(reform: Solution, baseline: Solution) -> Table:
 
 def plans_around_reform(
     reform: Solution, baseline: Solution, n: int, cohorts: range
-) -> tuple[Plan, dict[str, Plan]]:
+) -> tuple[LifePlan, dict[str, LifePlan]]:
     """Some cohorts' plans in region n: the baseline's, and one for each of ADJUSTING."""
     timeline = baseline.economy.timeline
     start = timeline.index(reform_start(baseline.economy.config))
     old, new = baseline.economy.regions[n], reform.economy.regions[n]
 
     # One record serves all plans, each of which overwrites the years from the start on.
-    record = np.zeros((len(old.types), life_rows(old), timeline.ages, timeline.length))
-    past = slice(cohorts.start, start)
-    record[..., past] = baseline.path.lives[n, : len(record), : record.shape[1], :, past]
+    record, past = np.zeros(baseline.path.records[n].shape), slice(cohorts.start, start)
+    record[..., past] = baseline.path.records[n][..., past]
+    profiles = old.households.profiles(record)
     # Older cohorts plan too, since their estates may be these cohorts' inheritance.
-    tiles = tiles_of(old, range(start - timeline.ages + 1, cohorts.stop))
+    alive = range(start - timeline.ages + 1, cohorts.stop)
 
-    def plan(region: Region, world: Solution, training: Floats | None = None) -> Plan:
-        state, guess = world.path.lives[n, : len(record), ..., start], world.path.guesses[n]
-        planners = Cohorts(region, tiles, start, state, guess, training=training)
-        planners.solve(world.path.prices_of(n), record=record)
-        return Plan(*(_of(record[:, row], cohorts).copy() for row in _PLAN_ROWS))
+    def plan(region: Region, world: Solution, training: Floats | None = None) -> LifePlan:
+        path, households = world.path, region.households.training_as(training)
+        assignment = Assignment(alive, start, path.records[n][..., start], path.warm_starts[n])
+        households.planner(assignment).totals(region.terms(path.prices[n]), EXACT, record)
+        return LifePlan(*(_of(profiles[name], cohorts).copy() for name in _PLAN))
 
     before = plan(old, baseline)
-    hours_adjust = plan(new, baseline, record[:, Life.TRAINING].copy())
-    terms = _terms(new, baseline.path.prices_of(n), record, start, cohorts)
+    hours_adjust = plan(new, baseline, profiles["training"])
+    terms = _over_life(new, new.terms(baseline.path.prices[n]), profiles, start, cohorts)
     common = _worked_either_way(new, old, cohorts)
     hours = np.where(common, before.hours, hours_adjust.hours)
-    if new.fixed_training is None:
+    if new.learning.is_chosen:
         training_adjusts = plan_for_hours(hours, hours_adjust, terms)
     else:
         training_adjusts = replace(hours_adjust, hours=hours)
@@ -115,32 +113,34 @@ def _of(table: Floats, cohorts: range) -> Floats:
     return by_cohort(table)[..., cohorts.start : cohorts.stop]
 
 
-def _lifetime_work(plan: Plan, common: Bools) -> Floats:
+def _lifetime_work(plan: LifePlan, common: Bools) -> Floats:
     """`[row of _RESPONSES, type, cohort]`"""
     kinds = plan.hours, plan.hours * plan.human_capital
     return np.array([(work * ages).sum(axis=1) for work in kinds for ages in (common, 1.0)])
 
 
-def _terms(region: Region, prices: Prices, record: Floats, start: int, cohorts: range) -> Terms:
-    """A pension that depends on earnings keeps the marginal value that it has in `record`."""
-    paths = household_paths(region, prices)
-    years = np.add.outer(np.arange(region.ages), cohorts)
-    discount, net_wage = np.cumprod(paths[Path.DISCOUNT][years], 0), paths[Path.NET_WAGE][years]
-    linked = region.pension.is_linked
-    wage = _of(record[:, Life.MARGIN], cohorts).copy() if linked else net_wage
+def _over_life(
+    region: Region, terms: Terms, profiles: dict[str, Floats], start: int, cohorts: range
+) -> LifetimeTerms:
+    """A pension that depends on earnings keeps the marginal value that it has in `profiles`."""
+    households, years = region.households, np.add.outer(np.arange(region.ages), cohorts)
+    discount = 1.0 / (terms.gross_return * households.deflator)[years].cumprod(axis=0)
+    wage = net_wage = np.take(terms.net_wage, years)
+    if households.claim_rules.is_linked:
+        wage = _of(profiles["marginal_wage"], cohorts).copy()
     # Savings earn more in the budget while the cohort's dead leave theirs to it.
     shared = np.ones((len(region.types), *years.shape))
-    young, population = slice(region.generation_gap), region.population
+    young, population = slice(households.generation_gap), region.population
     shared[:, young] += (_of(population.dead, cohorts) / _of(population.people, cohorts))[:, young]
     price = discount / np.cumprod(shared, axis=1)
-    return Terms(
+    return LifetimeTerms(
         tastes=region.preferences,
         planned=years >= start,
         discount=discount,
         wage=wage,
         price=price,
         pay=price * net_wage + discount * (price / discount)[:, -1:] * (wage - net_wage),
-        xi=region.xi[:, None, cohorts],
-        psi=region.psi[cohorts],
-        depreciation=region.skill_depreciation[cohorts],
+        xi=region.learning.xi[:, None, cohorts],
+        psi=region.learning.psi[cohorts],
+        depreciation=region.learning.depreciation[cohorts],
     )

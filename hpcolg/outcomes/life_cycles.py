@@ -3,9 +3,8 @@
 import numpy as np
 
 from hpcolg.arrays import Floats
+from hpcolg.economy.block import DETRENDED
 from hpcolg.equilibrium.stages import Solution
-from hpcolg.households.shooting.layout import Life
-from hpcolg.outcomes.aggregates import DETRENDED
 
 HOUSEHOLDS = {
     "consumption": (DETRENDED, "Consumption of the household, per adult"),
@@ -22,16 +21,6 @@ HOUSEHOLDS = {
     "marginal_wage": (DETRENDED, "Net wage plus the value of the pension that work accrues"),
     "effective_contribution_rate": ("fraction", "One less marginal_wage over the gross wage"),
 }
-_ROWS = {
-    "consumption": Life.CONSUMPTION,
-    "hours": Life.HOURS,
-    "training": Life.TRAINING,
-    "human_capital": Life.HUMAN_CAPITAL,
-    "pension": Life.PENSION,
-    "inheritance": Life.INHERITANCE,
-    "pension_points": Life.POINTS,
-    "marginal_wage": Life.MARGIN,
-}
 
 
 def region_lives(solution: Solution, n: int, years: slice | None = None) -> dict[str, Floats]:
@@ -40,9 +29,8 @@ def region_lives(solution: Solution, n: int, years: slice | None = None) -> dict
     `years` are padded years, by default those solved.
     """
     region, years = solution.economy.regions[n], years or solution.economy.timeline.solved
-    record = solution.path.lives[n, : len(region.types), :, :, years]
-    lives = {name: record[:, row] for name, row in _ROWS.items() if row < record.shape[1]}
-    lives["assets"] = record[:, Life.SAVINGS] * region.deflator[years]
+    lives = solution.profiles(n, years)
+    lives["assets"] = lives.pop("savings") * region.households.deflator[years]
     lives["population"] = region.population.people[..., years]
     lives["deaths"] = region.population.dead[..., years]
     return lives

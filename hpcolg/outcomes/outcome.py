@@ -55,12 +55,11 @@ def _on_root(baseline: Solution, reform: Solution | None, gains: list[Floats] | 
     tables["demography"] = partial(tabulation.demography_table, economy)
     tables["history"] = tabulation.history_table(shown.path.history)
     tables["audit"] = audit
-    announced = economy.config.reform.announced if economy.config.reform else None
     config = economy.config.to_table()
     warnings = (
         *doubtful_rules(baseline, reform),
         *implausible(sides, choose_window(config, aggregates["year"])),
-        *unreliable(shown, audit, gains, announced),
+        *unreliable(shown, audit, gains),
     )
     return Result(economy.config.model, toml_text(config), LazyTables(tables), warnings)
 
@@ -69,9 +68,11 @@ def _audited(solution: Solution) -> tuple[Table, Table]:
     """The tables of aggregates and of the audit, once the audit has passed."""
     economy = solution.economy
     paths = [region_aggregates(solution, n) for n in range(len(economy.regions))]
-    accounts = (region_accounts(own, region_lives(solution, n)) for n, own in enumerate(paths))
-    years = tabulation.calendar_years(economy)
-    audit = audit_table(list(economy.config.regions), years, accounts, economy.opens)
+    accounts = [
+        region_accounts(region, paths[n], region_lives(solution, n))
+        for n, region in enumerate(economy.regions)
+    ]
+    audit = audit_table(economy, accounts)
     require_balance(audit, economy.config.solver.tolerance)
 
     stop = economy.timeline.solved.stop

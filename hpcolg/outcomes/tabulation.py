@@ -6,16 +6,15 @@ import numpy as np
 
 from hpcolg.arrays import Floats, Ints
 from hpcolg.demography.tables import Demography
+from hpcolg.economy.block import Descriptions
 from hpcolg.economy.build import Economy
 from hpcolg.equilibrium.stages import Solution
-from hpcolg.outcomes.aggregates import AGGREGATES
+from hpcolg.outcomes.aggregates import aggregate_columns
 from hpcolg.outcomes.distribution.flows import region_flows
 from hpcolg.outcomes.distribution.lifetime import COHORTS, over_life
 from hpcolg.outcomes.distribution.yearly import TYPES, by_year
 from hpcolg.outcomes.life_cycles import HOUSEHOLDS, effective_contribution_rate, region_lives
 from hpcolg.results.tables import Table, Variable
-
-Descriptions = Mapping[str, tuple[str, str]]  # units and meaning, by variable
 
 _DEMOGRAPHY = {
     "population": ("persons", "Population, both sexes"),
@@ -38,13 +37,15 @@ def by_region(
     coords: Mapping[str, np.ndarray],
     regions: Sequence[Mapping[str, Floats]],
     about: Descriptions,
+    absent: float = np.nan,
 ) -> Table:
-    """A table over region and `coords`, of the variables in `about` that the regions have."""
+    """A table over region and `coords`, of the variables in `about` that any region has."""
+    blank = np.broadcast_to(absent, [len(labels) for labels in coords.values()])
     coords = {"region": np.array(list(economy.config.regions)), **coords}
     variables = {
-        name: Variable(tuple(coords), np.stack([region[name] for region in regions]), *texts)
+        name: Variable(tuple(coords), np.array([own.get(name, blank) for own in regions]), *texts)
         for name, texts in about.items()
-        if name in regions[0]
+        if any(name in own for own in regions)
     }
     return Table(coords, variables)
 
@@ -78,7 +79,9 @@ def by_type(
 
 def aggregates_table(economy: Economy, regions: Sequence[Mapping[str, Floats]]) -> Table:
     """From each region's `region_aggregates`."""
-    return by_region(economy, {"year": calendar_years(economy)}, regions, AGGREGATES)
+    return by_region(
+        economy, {"year": calendar_years(economy)}, regions, aggregate_columns(economy)
+    )
 
 
 def households_table(solution: Solution) -> Table:
@@ -88,7 +91,7 @@ def households_table(solution: Solution) -> Table:
     lives = [region_lives(solution, n) for n in range(len(economy.regions))]
     for n, own in enumerate(lives):
         if "marginal_wage" in own:
-            wage = solution.path.prices_of(n).wage[economy.timeline.solved]
+            wage = solution.path.prices[n].wage[economy.timeline.solved]
             rate = effective_contribution_rate(own["marginal_wage"], wage)
             own["effective_contribution_rate"] = rate
     return by_type(economy, {"age": ages, "year": calendar_years(economy)}, lives, HOUSEHOLDS)
@@ -160,7 +163,7 @@ def history_table(history: Sequence[tuple[str, float]]) -> Table:
     """The passes over all households that led to the solution."""
     stages, sizes = zip(*history, strict=True)
     variables = {
-        "stage": Variable(("pass",), np.array(stages), "", "Whether capital markets were open"),
+        "stage": Variable(("pass",), np.array(stages), "", "The capital market that was expected"),
         "imbalance": Variable(
             ("pass",),
             np.array(sizes),

@@ -65,7 +65,7 @@ def test_the_goods_market_clears(solved):
     excess = output - consumption - capital.shift(year=-1) + (1 - 0.035) * capital
     assert float(abs(excess.sum("region") / output.sum("region")).max()) < 1e-9
     by_region = abs(excess / output).max("region")
-    if economy.opens:
+    if economy.config.capital_market.opens:
         assert float(by_region.sel(year=slice(None, OPENS - 2)).max()) < 1e-9
         assert float(by_region.max()) > 0.01, "the regions should trade"
     else:

@@ -89,7 +89,9 @@ def test_a_neighbours_held_rate_costs_no_equilibrium():
         return api.load(FAULTS / f"{TURKEY}.toml", overrides)
 
     japan, near = economy("JPN", 0.15), solve_equilibrium(economy("BEN", 0.06))
-    rates = [solve_equilibrium(japan, near=s).path.prices_of(0).benefit_rate for s in (near, None)]
+    rates = [
+        solve_equilibrium(japan, warm_start=s).path.prices[0].benefit_rate for s in (near, None)
+    ]
     assert rates[0] == pytest.approx(rates[1], abs=1e-6)
 
 

@@ -61,8 +61,8 @@ def test_input_that_is_not_finite_or_out_of_range():
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")
 def test_a_shot_is_vector_code_and_calls_no_scalar_maths():
     @numba.njit(**OPTIONS)
-    def one_shot(tile, head, premium, sigma):
-        shoot(tile, head, premium, sigma, 0.4, 1e-6, lanes(sigma), lanes(sigma))
+    def one_shot(tile, state, premium, sigma):
+        shoot(tile, state, premium, sigma, 0.4, 1e-6, lanes(sigma), lanes(sigma))
 
     signature = (numba.float64[:, :, ::1], *[numba.float64[:, ::1]] * 2, numba.float64)
     one_shot.compile(signature)

@@ -7,8 +7,6 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.checks.uniqueness.survey import Surprise, survey
-from hpcolg.economy.markets import prices_at
-from hpcolg.economy.prices import Unknown
 from hpcolg.equilibrium.stages import Solution, solve_path
 from hpcolg.errors import NoEquilibriumError
 from hpcolg.parallel.team import Team
@@ -37,12 +35,12 @@ def restart(
 ) -> list[Restart]:
     """`count` restarts, the same in every run, which spread from too little capital to too much."""
     random = np.random.default_rng(0)
-    years = np.arange(solution.economy.timeline.length)
+    years, rows = np.arange(solution.economy.timeline.length), solution.economy.regions[0].rows
     found = []
     for shift in np.linspace(-_SHIFT, _SHIFT, count):
-        periods = random.uniform(*_PERIODS, (len(Unknown), 1))
+        periods = random.uniform(*_PERIODS, (len(rows), 1))
         change = _WAVE * np.sin(2 * np.pi * (years / periods + random.random(periods.shape)))
-        change[Unknown.LOG_CAPITAL] += shift
+        change[0] += shift
         with np.errstate(all="ignore"):
             found.append(_from(solution, surprise, change, allowed, team))
     return found
@@ -55,7 +53,7 @@ def _from(
     for retreat in range(_RETREATS + 1):
         start = _moved(solution, change / 2**retreat)
         try:
-            other = solve_path(economy, team, near=start, surprise=surprise)
+            other = solve_path(economy, team, warm_start=start, surprise=surprise)
         except NoEquilibriumError:
             continue
         # After a first pass that fails, a stage falls back on its usual guess.
@@ -70,7 +68,7 @@ def _from(
         return Restart(np.nan)
     n, _, year = map(int, np.unravel_index(gaps.argmax(), gaps.shape))
     rates = [
-        prices_at(economy.regions[n], each.path.unknowns[n]).interest_rate[solved]
+        economy.regions[n].prices(each.path.unknowns[n]).interest_rate[solved]
         for each in (solution, start, other)
     ]
     start_gap, end_gap = (100 * np.abs(rates[1:] - rates[0]).max(axis=1)).tolist()
@@ -80,16 +78,16 @@ def _from(
 
 def _moved(solution: Solution, change: Floats) -> Solution:
     """The solution with `change[row, year]` in the log of each unknown, and no plans remembered."""
-    in_logs = np.isin(np.arange(len(Unknown)), [Unknown.LOG_CAPITAL, Unknown.LOG_INDEX])[:, None]
+    in_logs = np.array([[row.in_logs] for row in solution.economy.regions[0].rows])
 
     def moved(unknowns: Floats, by: Floats) -> Floats:
         return np.where(in_logs, unknowns + by, unknowns * np.exp(by))
 
     initial, final, path = solution.initial, solution.final, solution.path
-    guesses = [life.guess for life in initial.lives]
+    starts = [own.warm_start for own in initial.cross_sections]
     return replace(
         solution,
-        path=replace(path, unknowns=moved(path.unknowns, change), guesses=guesses),
+        path=replace(path, unknowns=moved(path.unknowns, change), warm_starts=starts),
         initial=replace(initial, unknowns=moved(initial.unknowns, change[:, :1])),
         final=replace(final, unknowns=moved(final.unknowns, change[:, -1:])),
     )

@@ -1,29 +1,19 @@
 """Put every plan of a solution to the papers' two checks and to the scan of the whole range."""
 
-from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from hpcolg.checks.uniqueness import papers
-from hpcolg.checks.uniqueness.planners import Outlook, Planners, last_outlooks
-from hpcolg.checks.uniqueness.roots import (
-    NOTICEABLE,
-    Rivals,
-    chooses_training,
-    may_have_rivals,
-    rivals,
-)
-from hpcolg.config.economy import CapitalMarket
-from hpcolg.economy.cohorts import tiles_of
-from hpcolg.economy.markets import prices_at
+from hpcolg.economy.block import Paths
+from hpcolg.economy.region import Region
 from hpcolg.equilibrium.attempts import Attempts
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.equilibrium.steady_state import SteadyState
+from hpcolg.households.contract import Assignment
+from hpcolg.households.utility import NOTICEABLE
 from hpcolg.parallel.team import Team
-
-POINTS = 200
 
 # The year of a surprise, and the solution that held until then.
 Surprise = tuple[int, Solution] | None
@@ -57,58 +47,42 @@ class Survey(NamedTuple):
 def survey(solution: Solution, surprise: Surprise, prefix: str, team: Team) -> Survey:
     """The plans of every stage and steady state, on all ranks. `prefix` begins each setting."""
     economy, timeline = solution.economy, solution.economy.timeline
-    first = surprise[0] if surprise else timeline.first_year
-    work: list[tuple[str, Outlook, int | None]] = []  # with the end of the cohorts that count
-    if not surprise:
-        work += [("initial steady state", o, None) for o in _stationary(solution.initial, team)]
-    if economy.opens is not None and economy.opens > first:
-        # A solution keeps only what came to pass, and these cohorts had expected something else.
-        closed = economy.config.model_copy(update={"capital_market": CapitalMarket()})
-        with np.errstate(all="ignore"):
-            before = Attempts(team, surprise=surprise).solve(replace(economy, config=closed))
-        end = timeline.index(economy.opens)
-        work += [(f"planned from {first}", o, end) for o in last_outlooks(before, team)]
-    setting, end = f"planned from {timeline.year(solution.last_surprise)}", timeline.solved.stop
-    work += [(setting, outlook, end) for outlook in last_outlooks(solution, team)]
-    work += [("final steady state", o, None) for o in _stationary(solution.final, team)]
+    mine = []
 
-    mine = [_examine(prefix + name, outlook, end, timeline.year(0)) for name, outlook, end in work]
+    def examine(setting: str, region: Region, at: Paths, own: Assignment, end: int | None) -> None:
+        plans, rivals = region.households.survey(own, region.terms(at), end or 1)
+        doubts = []
+        for rival in rivals:
+            year = None if end is None else timeline.year(rival.cohort)
+            place = prefix + setting, region.name, region.types[rival.kind], year
+            doubts.append(Doubt(*place, *rival[2:]))
+        mine.append(Survey(plans, doubts))
+
+    def examine_steady(setting: str, steady: SteadyState) -> None:
+        for n in range(team.rank, len(steady.regions), team.size):
+            _, warm_start, estates = steady.cross_sections[n]
+            own = Assignment(range(1), warm_start=warm_start, estates=estates)
+            examine(setting, steady.regions[n], steady.prices(n), own, None)
+
+    if not surprise:
+        examine_steady("initial steady state", solution.initial)
+    starts = [year for year in economy.markets if not surprise or year >= surprise[0]]
+    for start, end in pairwise([*starts, timeline.last_year + 1]):
+        foreseen = solution
+        if start < starts[-1]:
+            # A solution keeps only what came to pass, which these cohorts had not expected.
+            markets = {year: market for year, market in economy.markets.items() if year <= start}
+            with np.errstate(all="ignore"):
+                foreseen = Attempts(team, surprise=surprise).solve(
+                    replace(economy, markets=markets)
+                )
+        for n, own in foreseen.last_assignments(team).items():
+            prices = foreseen.path.prices[n]
+            examine(f"planned from {start}", economy.regions[n], prices, own, timeline.index(end))
+    examine_steady("final steady state", solution.final)
+
     parts = [part for own in team.all_gather(mine) for part in own]
     doubts = (doubt for part in parts for doubt in part.doubts)
     return Survey(
         sum(part.plans for part in parts), sorted(doubts, key=lambda d: (*d[:3], d[3] or 0))
     )
-
-
-def _stationary(state: SteadyState, team: Team) -> Iterator[Outlook]:
-    for n in range(team.rank, len(state.regions), team.size):
-        region, life = state.regions[n], state.lives[n]
-        if region.fixed_training is None:
-            prices = prices_at(region, np.repeat(state.unknowns[n], region.length, axis=1))
-            tiles = tiles_of(region, range(1))
-            yield Outlook(region, tiles, prices, life.guess, inherited=life.estates[..., None])
-
-
-def _examine(setting: str, outlook: Outlook, end: int | None, year_zero: int) -> Survey:
-    planners, region = Planners(outlook), outlook.region
-    solver, plans, doubts = planners.solver, 0, []
-    positions = np.flatnonzero(outlook.tiles[:, 1] < (end or 1)).tolist()
-    for kind, first, count, _ in planners.visit(positions):
-        lanes = np.flatnonzero(chooses_training(solver.head)[: min(count, (end or 1) - first)])
-        if not lanes.size:
-            continue
-        plans += len(lanes)
-        ambiguous = (papers.training_crossings(planners)[0] > 1).sum(axis=0)
-        doubtful = may_have_rivals(solver.tile, solver.head, region.preferences, POINTS)
-        boxed = papers.best_in_box(planners)
-        for lane in lanes.tolist():
-            found = rivals(planners, lane, POINTS) if doubtful[lane] else Rivals(1, -np.inf)
-            if in_box := bool(np.isfinite(boxed[lane])):
-                found = Rivals(
-                    max(found.roots, 2), max(found.gain, planners.gain(boxed[lane], lane))
-                )
-            if found.roots > 1 or ambiguous[lane]:
-                year = None if end is None else int(year_zero + first + lane)
-                place = (setting, region.name, region.types[kind], year)
-                doubts.append(Doubt(*place, *found, in_box, int(ambiguous[lane])))
-    return Survey(plans, doubts)

@@ -5,22 +5,22 @@ import numpy as np
 from hpcolg.arrays import Floats, Ints
 from hpcolg.config.pension import PensionConfig
 from hpcolg.demography.tables import Demography
-from hpcolg.economy.pensions.scheme import Pension, Terms
+from hpcolg.economy.pensions.scheme import Pension
 from hpcolg.economy.timeline import Timeline
 from hpcolg.errors import InputError
-from hpcolg.households.shooting.layout import Sum
+from hpcolg.households.parameters import ClaimRules
 
 
 class EarningsLinked(Pension):
     """Points are weighted earnings over mean earnings per worker, which also index bend points."""
 
-    indexed_per = Sum.WORKERS
+    indexed_per = "workers"
     has_replacement_rate = False
 
     @classmethod
-    def build_terms(
+    def claim_rules(
         cls, config: PensionConfig, retirement: Ints, demography: Demography, timeline: Timeline
-    ) -> Terms:
+    ) -> ClaimRules:
         points, slopes = np.array([0.0, *config.bend_points]), np.array(config.marginal_rates)
         benefits = np.append(0.0, np.cumsum(np.diff(points) * slopes[:-1]))
         first_accrual = np.maximum(retirement - config.averaging_years, 0)
@@ -30,7 +30,7 @@ class EarningsLinked(Pension):
             weights = config.accrual_weights.at(timeline.entry_age + np.arange(timeline.ages))
             if not weights[: retirement.min()].any():
                 raise InputError("accrual_weights are 0 at every working age. Raise some.")
-        return Terms(
+        return ClaimRules(
             first_accrual=first_accrual,
             claim_factor=_retirement_factor(config, retirement, timeline),
             accrues=timeline.policy_years >= (config.start_year or 0),

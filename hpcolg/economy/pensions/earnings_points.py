@@ -7,9 +7,10 @@ import numpy as np
 from hpcolg.arrays import Floats, Ints
 from hpcolg.config.pension import PensionConfig
 from hpcolg.demography.tables import Demography
-from hpcolg.economy.pensions.scheme import PROPORTIONAL, Pension, Terms
-from hpcolg.economy.prices import Prices
+from hpcolg.economy.block import Paths
+from hpcolg.economy.pensions.scheme import PROPORTIONAL, Pension
 from hpcolg.economy.timeline import Timeline
+from hpcolg.households.parameters import ClaimRules
 
 
 class EarningsPoints(Pension):
@@ -19,15 +20,15 @@ class EarningsPoints(Pension):
     """
 
     @classmethod
-    def build_terms(
+    def claim_rules(
         cls, config: PensionConfig, retirement: Ints, demography: Demography, timeline: Timeline
-    ) -> Terms:
+    ) -> ClaimRules:
         return replace(
-            Terms.plain(timeline.length),
+            ClaimRules.plain(timeline.length),
             claim_factor=1.0 / (retirement - 1),
             accrual_weights=np.ones(timeline.ages),
             schedule=PROPORTIONAL,
         )
 
-    def accrual(self, prices: Prices, growth: Floats) -> Floats:
-        return 1.0 / prices.earnings_index
+    def accrual(self, v: Paths) -> Floats:
+        return np.reciprocal(v.earnings_index)

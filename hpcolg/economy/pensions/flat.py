@@ -3,9 +3,8 @@
 import numpy as np
 
 from hpcolg.arrays import Floats
+from hpcolg.economy.block import Paths
 from hpcolg.economy.pensions.scheme import Pension
-from hpcolg.economy.prices import Prices
-from hpcolg.households.shooting.layout import Sum
 
 
 class Flat(Pension):
@@ -17,13 +16,8 @@ class Flat(Pension):
         contributions = np.where(held, outlay / (1.0 + outlay), rate)
         return contributions, np.where(held, rate, rate / (burden - outlay))
 
-    def burden(self, totals: Floats, wage: Floats, retirees: Floats) -> Floats:
-        return retirees / totals[Sum.HOURS]
+    def burden(self, v: Paths) -> Floats:
+        return np.asarray(v.retirees / v.hours)
 
-    def flat_benefit(self, prices: Prices) -> Floats:
-        return (
-            prices.benefit_rate
-            * (1.0 - prices.contribution_rate)
-            * prices.wage
-            * prices.earnings_index
-        )
+    def flat_benefit(self, v: Paths) -> Floats:
+        return np.asarray(v.benefit_rate * (1.0 - v.contribution_rate) * v.wage * v.earnings_index)

@@ -7,11 +7,11 @@ import numpy as np
 from hpcolg.arrays import Floats, Ints
 from hpcolg.config.pension import PensionConfig
 from hpcolg.demography.tables import Demography
-from hpcolg.economy.pensions.scheme import PROPORTIONAL, Pension, Terms
-from hpcolg.economy.prices import Prices
+from hpcolg.economy.block import Paths
+from hpcolg.economy.pensions.scheme import PROPORTIONAL, Pension
 from hpcolg.economy.retirement import life_expectancy
 from hpcolg.economy.timeline import Timeline
-from hpcolg.households.shooting.layout import Sum
+from hpcolg.households.parameters import ClaimRules
 
 
 class NotionalAccounts(Pension):
@@ -21,20 +21,20 @@ class NotionalAccounts(Pension):
     year's budget.
     """
 
-    indexed_per = Sum.WORKERS
+    indexed_per = "workers"
     has_replacement_rate = False
 
     @classmethod
-    def build_terms(
+    def claim_rules(
         cls, config: PensionConfig, retirement: Ints, demography: Demography, timeline: Timeline
-    ) -> Terms:
+    ) -> ClaimRules:
         divisor = life_expectancy(demography, timeline, retirement + timeline.entry_age)
         return replace(
-            Terms.plain(timeline.length),
+            ClaimRules.plain(timeline.length),
             claim_factor=1.0 / divisor,
             accrual_weights=np.ones(timeline.ages),
             schedule=PROPORTIONAL,
         )
 
-    def accrual(self, prices: Prices, growth: Floats) -> Floats:
-        return prices.contribution_rate * super().accrual(prices, growth)
+    def accrual(self, v: Paths) -> Floats:
+        return np.asarray(v.contribution_rate * super().accrual(v))

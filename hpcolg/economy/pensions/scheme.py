@@ -5,7 +5,8 @@ labour accrues, a concave schedule from points to benefit, the claim that this g
 of retirement, and the rate at which claims are paid. A claim then stays constant in real terms.
 """
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
@@ -13,109 +14,173 @@ import numpy as np
 from hpcolg.arrays import Bools, Floats, Ints
 from hpcolg.config.pension import PensionConfig
 from hpcolg.demography.tables import Demography
-from hpcolg.economy.prices import Prices
+from hpcolg.economy.block import DETRENDED, Arrays, Block, Descriptions, Paths, Unknown, total
 from hpcolg.economy.timeline import Timeline
-from hpcolg.households.shooting.layout import Sum
+from hpcolg.households.contract import Terms
+from hpcolg.households.parameters import ClaimRules
 
 PROPORTIONAL = np.array([[0.0, 0.0, 1.0]])
 
 
 @dataclass(frozen=True)
-class Terms:
-    """How earnings become a claim. Without a schedule they do not."""
-
-    first_accrual: Ints  # [cohort], the first model age that counts
-    claim_factor: Floats  # [cohort], on mean earnings in the year of retirement
-    accrues: Bools  # [year]
-    accrual_weights: Floats = field(default_factory=lambda: np.empty(0))  # [age]
-    # [segment]: the points and the benefit at which it starts, and its slope.
-    schedule: Floats = field(default_factory=lambda: np.empty((0, 3)))
-
-    @classmethod
-    def plain(cls, length: int) -> "Terms":
-        """Every age and year counts, and claims are paid in full."""
-        return cls(np.zeros(length, np.int64), np.ones(length), np.ones(length, bool))
-
-
-@dataclass(frozen=True)
-class Pension:
+class Pension(Block):
     """A region's pension rules. In each year one rate is held and the other balances the budget."""
 
-    # What effective labour is divided by to give the index.
-    indexed_per: ClassVar[Sum] = Sum.HOURS
+    UNKNOWNS = (
+        # Claims over the wage bill, divided by pensioners per person of working age.
+        Unknown("relative_burden", "pension budget", is_implied=True),
+        Unknown("log_index", "earnings index", in_logs=True, is_implied=True),
+    )
+    ACCOUNTS: ClassVar[Descriptions] = {
+        "pension_budget": ("share of output", "Contributions less pensions")
+    }
+    COLUMNS: ClassVar[Descriptions] = {
+        "contribution_rate": ("fraction", "Pension contributions over earnings"),
+        "replacement_rate": (
+            "fraction",
+            "The formula's own rate, which cannot be compared across formulas",
+        ),
+        "pension_output_ratio": ("ratio", "Pension outlays over output"),
+        "average_pension": (DETRENDED, "Pension per retiree"),
+        "benefit_rate": ("fraction", "The replacement rate, or the factor on a formula's benefit"),
+        "earnings_index": (
+            "entrants = 1",
+            "Effective labour per hour or worker; it indexes pensions",
+        ),
+    }
+    # The total by which effective labour is divided to give the earnings index.
+    indexed_per: ClassVar[str] = "hours"
     # Whether `benefit_rate` is a replacement rate, rather than a factor on the formula's benefit.
     has_replacement_rate: ClassVar[bool] = True
 
     retirement: Ints  # [cohort], the first model age without work
     held_rate: Floats  # [year]
     benefits_held: Bools  # [year], whether `held_rate` is the benefit rate
-    terms: Terms
+    rules: ClaimRules
+    held_at: int | None = None  # the padded year whose benefit rate is held afterwards
+    # Under a reform that goes on paying the baseline's held rate: the last year before it does.
+    kept_after: int | None = None
 
     @classmethod
     def build(
         cls, config: PensionConfig, retirement: Ints, demography: Demography, timeline: Timeline
     ) -> Self:
         """The rules of a config. A rate held at its equilibrium value is left to the solver."""
-        years = timeline.policy_years
+        years, held_at = timeline.policy_years, config.replacement_rate_held_at
         benefits = config.replacement_rate.at(years) if config.replacement_rate else 1.0
         contributions = config.contribution_rate.at(years) if config.contribution_rate else 0.0
         held = np.full(len(years), config.contribution_rate is None)
         if config.replacement_rate_from is not None:
             held = years >= config.replacement_rate_from
-        terms = cls.build_terms(config, retirement, demography, timeline)
-        return cls(retirement, np.where(held, benefits, contributions), held, terms)
+        rules = cls.claim_rules(config, retirement, demography, timeline)
+        rate = np.where(held, benefits, contributions)
+        return cls(
+            retirement, rate, held, rules, None if held_at is None else timeline.index(held_at)
+        )
 
     @classmethod
-    def build_terms(
+    def claim_rules(
         cls, config: PensionConfig, retirement: Ints, demography: Demography, timeline: Timeline
-    ) -> Terms:
+    ) -> ClaimRules:
         """How this formula turns earnings into a claim."""
-        return Terms.plain(timeline.length)
-
-    @property
-    def is_linked(self) -> bool:
-        """Whether a pension depends on own earnings."""
-        return self.terms.schedule.size > 0
+        return ClaimRules.plain(timeline.length)
 
     def rates(self, burden: Floats) -> tuple[Floats, Floats]:
         """The contribution and benefit rates that balance the budget: τ = ρ · burden."""
         held, rate = self.benefits_held, self.held_rate
         return np.where(held, rate * burden, rate), np.where(held, rate, rate / burden)
 
-    def burden(self, totals: Floats, wage: Floats, retirees: Floats) -> Floats:
-        """Claims over the wage bill, from `totals[Sum, year]`."""
-        return totals[Sum.CLAIMS] / (wage * totals[Sum.LABOUR])
+    def burden(self, v: Paths) -> Floats:
+        """Claims over the wage bill, at a benefit rate of 1."""
+        return np.asarray(v.claims / (v.wage * v.labour))
 
-    def flat_benefit(self, prices: Prices) -> Floats | float:
+    def flat_benefit(self, v: Paths) -> Floats | float:
         """What every retiree gets, whatever they earned."""
         return 0.0
 
-    def accrual(self, prices: Prices, growth: Floats) -> Floats:
+    def accrual(self, v: Paths) -> Floats:
         """Points per unit of effective labour: earnings over next year's mean earnings."""
-        mean_earnings = prices.wage * prices.earnings_index
-        return prices.wage / (np.append(mean_earnings[1:], mean_earnings[-1]) * (1.0 + growth))
+        following = np.append(v.wage[1:] * v.earnings_index[1:], v.wage[-1] * v.earnings_index[-1])
+        return np.asarray(v.wage / (following * (1.0 + v.productivity_growth)))
 
-    def holding_benefits(self, rate: float, after: int) -> Self:
-        """The same rules, with the benefit rate held at `rate` after a padded year."""
-        later = np.arange(len(self.held_rate)) > after
-        held_rate = np.where(later, rate, self.held_rate)
-        return replace(self, held_rate=held_rate, benefits_held=self.benefits_held | later)
+    def guess(self, interest_rate: float, hours: float) -> Mapping[str, float]:
+        linked = 0.3 if self.benefits_held[0] else 1.0
+        return {"relative_burden": linked if self.rules.is_linked else 1 / hours, "log_index": 0.5}
 
-    def with_benefits_scaled(self, share: float) -> Self:
-        """The same rules, with a share of the benefit rate in the years in which that is held."""
-        return replace(self, held_rate=self.held_rate * np.where(self.benefits_held, share, 1.0))
+    def prices(self, v: Paths) -> None:
+        v.contribution_rate, v.benefit_rate = self.rates(v.relative_burden * v.dependency)
+        v.earnings_index = np.exp(v.log_index)
+
+    def terms(self, v: Paths, terms: Terms) -> None:
+        terms.net_wage = terms.net_wage - v.contribution_rate * v.wage
+        terms.flat_pension = self.flat_benefit(v)
+        if self.rules.is_linked:
+            mean_earnings = v.wage * v.earnings_index * v.productivity
+            retires = np.arange(len(self.retirement)) + self.retirement
+            terms.claim = self.rules.claim_factor * mean_earnings.take(retires, mode="clip")
+            terms.accrual = self.rules.accrues * self.accrual(v)
+            terms.payout = v.benefit_rate / v.productivity
+
+    def residuals(self, v: Paths) -> Arrays:
+        return {
+            "relative_burden": v.relative_burden - self.burden(v) / v.dependency,
+            "log_index": v.log_index - np.log(v.labour / getattr(v, self.indexed_per)),
+        }
+
+    def outcomes(self, v: Paths) -> None:
+        v.average_pension = self.flat_benefit(v) + v.benefit_rate * v.claims / v.retirees
+        v.pension_output_ratio = v.average_pension * v.retirees / v.output
+        relative = v.average_pension / (v.wage * v.earnings_index)
+        v.replacement_rate = v.benefit_rate if self.has_replacement_rate else relative
+
+    def accounts(self, v: Paths, lives: Arrays) -> Arrays:
+        outlays, last = v.retirees * v.average_pension, v.average_pension
+        if "pension" in lives:
+            outlays, last = total(lives["population"], lives["pension"]), lives["pension"][:, -1]
+        contributions = v.contribution_rate * v.wage * v.labour
+        return {"pension_budget": contributions - outlays, "terminal_assets": last}
 
     def stationary(self, year: int, cohort: int, length: int) -> Self:
-        """The rules of one year and cohort, for ever."""
-        terms = replace(
-            self.terms,
-            first_accrual=np.full(length, self.terms.first_accrual[cohort]),
-            claim_factor=np.full(length, self.terms.claim_factor[cohort]),
-            accrues=np.full(length, self.terms.accrues[year]),
+        rules = replace(
+            self.rules,
+            first_accrual=np.full(length, self.rules.first_accrual[cohort]),
+            claim_factor=np.full(length, self.rules.claim_factor[cohort]),
+            accrues=np.full(length, self.rules.accrues[year]),
         )
         return type(self)(
             np.full(length, self.retirement[cohort]),
             np.full(length, self.held_rate[year]),
             np.full(length, self.benefits_held[year]),
-            terms,
+            rules,
         )
+
+    def promises(self, v: Paths) -> Floats:
+        return np.asarray(self.benefits_held * self.held_rate * v.dependency)
+
+    def scaled(self, share: float, only_promises: bool) -> Self:
+        factor = np.where(self.benefits_held | (not only_promises), share, 1.0)
+        return replace(self, held_rate=factor * self.held_rate)
+
+    @property
+    def reference_year(self) -> int | None:
+        return self.held_at
+
+    def reference_value(self, v: Paths) -> float:
+        return float(v.benefit_rate[self.held_at])
+
+    def with_reference_value(self, value: float) -> Self:
+        assert self.held_at is not None
+        return self._holding_benefits(value, self.held_at)
+
+    def following(self, baseline: Block) -> Self:
+        if self.kept_after is None:
+            return self
+        assert isinstance(baseline, Pension)
+        return replace(
+            self._holding_benefits(baseline.held_rate[-1], self.kept_after), held_at=None
+        )
+
+    def _holding_benefits(self, rate: float, after: int) -> Self:
+        later = np.arange(len(self.held_rate)) > after
+        held_rate = np.where(later, rate, self.held_rate)
+        return replace(self, held_rate=held_rate, benefits_held=self.benefits_held | later)

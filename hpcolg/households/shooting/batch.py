@@ -20,7 +20,15 @@ from hpcolg.households.shooting.lanes import (
     store,
     where,
 )
-from hpcolg.households.shooting.layout import FULL_WORKER_HOURS, WIDTH, Cell, Life, Path, Sum, Trait
+from hpcolg.households.shooting.layout import (
+    FULL_WORKER_HOURS,
+    WIDTH,
+    ByAge,
+    ByYear,
+    Life,
+    Sum,
+    Trait,
+)
 from hpcolg.households.shooting.newton import benefit, choice, labour, solve_tile
 from hpcolg.households.shooting.vector_math import exp, log
 
@@ -48,7 +56,7 @@ def _add(sums: Floats, row: int, year: int, amount: Lanes) -> None:
 @kernel
 def _set_out(
     tile: Floats,
-    head: Floats,
+    state: Floats,
     kind: int,
     cohort: int,
     paths: Floats,
@@ -62,7 +70,7 @@ def _set_out(
     """Lay out by age what the tile's cohorts take as given."""
     log_survival, log_size_weight, people, dead = tables
     ages, log_phi, per_gamma = tile.shape[0], math.log(phi), 1 / (phi * (1 - sigma) - 1)
-    start, retirement = load(head, (Trait.START,)), load(head, (Trait.RETIREMENT,))
+    start, retirement = load(state, (Trait.START,)), load(state, (Trait.RETIREMENT,))
     log_weight = log_compound = lump_sums = annuity = old_age = lanes(0.0)
     price = lanes(1.0)
     for age in range(ages):
@@ -72,10 +80,10 @@ def _set_out(
         _fetch(dead, kind, age, year)
         _fetch(log_survival, kind, age, year + WIDTH)
         planned, retired = start <= age, retirement <= age
-        gross, discount = load(paths, (Path.RETURN, year)), load(paths, (Path.DISCOUNT, year))
-        store(tile, (age, Cell.DISCOUNT), discount)
-        income = load(paths, (Path.INCOME, year))
-        income += where(retired, load(paths, (Path.FLAT_PENSION, year)), 0.0)
+        gross, discount = load(paths, (ByYear.RETURN, year)), load(paths, (ByYear.DISCOUNT, year))
+        store(tile, (age, ByAge.DISCOUNT), discount)
+        income = load(paths, (ByYear.INCOME, year))
+        income += where(retired, load(paths, (ByYear.FLAT_PENSION, year)), 0.0)
         if generation_gap:
             heirs = _read(people, kind, age, year)
             if age + generation_gap < ages:
@@ -86,77 +94,79 @@ def _set_out(
                 discount = 1.0 / gross
         price = where(start < age, price * discount, 1.0)
         lump_sums += where(planned, price * income, 0.0)
-        lump_sums += where(start == age, gross * load(head, (Trait.SAVINGS,)), 0.0)
+        lump_sums += where(start == age, gross * load(state, (Trait.SAVINGS,)), 0.0)
 
-        log_compound += load(paths, (Path.LOG_RETURN, year))
+        log_compound += load(paths, (ByYear.LOG_RETURN, year))
         weight = log_weight + _read(log_size_weight, kind, age, year)
         euler = log_phi + weight + log_compound
-        log_weight += load(paths, (Path.LOG_PATIENCE, year)) + _read(log_survival, kind, age, year)
+        log_weight += load(paths, (ByYear.LOG_PATIENCE, year)) + _read(
+            log_survival, kind, age, year
+        )
         if any_lane(retired):
             consumption = exp(euler * -per_gamma)
             old_age += where(planned & retired, price * consumption, 0.0)
-            store(tile, (age, Cell.OLD_AGE), consumption)
+            store(tile, (age, ByAge.OLD_AGE), consumption)
 
-        wage = load(paths, (Path.NET_WAGE, year))
-        store(tile, (age, Cell.RETURN), gross)
-        store(tile, (age, Cell.PRICE), price)
-        store(tile, (age, Cell.EULER), euler)
-        store(tile, (age, Cell.LOG_WEIGHT), weight)
-        store(tile, (age, Cell.NET_WAGE), wage)
-        store(tile, (age, Cell.INCOME), income)
+        wage = load(paths, (ByYear.NET_WAGE, year))
+        store(tile, (age, ByAge.RETURN), gross)
+        store(tile, (age, ByAge.PRICE), price)
+        store(tile, (age, ByAge.EULER), euler)
+        store(tile, (age, ByAge.LOG_WEIGHT), weight)
+        store(tile, (age, ByAge.NET_WAGE), wage)
+        store(tile, (age, ByAge.INCOME), income)
         if accrual_weights.size:
-            counts = planned & ~retired & (load(head, (Trait.FIRST_ACCRUAL,)) <= age)
-            accrual = accrual_weights[age] * load(paths, (Path.ACCRUAL, year))
-            payout = load(paths, (Path.PAYOUT, year)) * load(head, (Trait.CLAIM,))
+            counts = planned & ~retired & (load(state, (Trait.FIRST_ACCRUAL,)) <= age)
+            accrual = accrual_weights[age] * load(paths, (ByYear.ACCRUAL, year))
+            payout = load(paths, (ByYear.PAYOUT, year)) * load(state, (Trait.CLAIM,))
             payout = where(planned & retired, payout, 0.0)
             annuity += price * payout
-            store(tile, (age, Cell.ACCRUAL), where(counts, accrual, 0.0))
-            store(tile, (age, Cell.PAYOUT), payout)
+            store(tile, (age, ByAge.ACCRUAL), where(counts, accrual, 0.0))
+            store(tile, (age, ByAge.PAYOUT), payout)
         else:
-            store(tile, (age, Cell.MARGIN), wage)
-            store(tile, (age, Cell.PAY), wage * price)
-    store(head, (Trait.LUMP_SUMS,), lump_sums)
-    store(head, (Trait.WEALTH,), lump_sums)
-    store(head, (Trait.ANNUITY,), annuity)
-    store(head, (Trait.OLD_AGE,), old_age)
+            store(tile, (age, ByAge.MARGIN), wage)
+            store(tile, (age, ByAge.PAY), wage * price)
+    store(state, (Trait.LUMP_SUMS,), lump_sums)
+    store(state, (Trait.WEALTH,), lump_sums)
+    store(state, (Trait.ANNUITY,), annuity)
+    store(state, (Trait.OLD_AGE,), old_age)
 
 
 @kernel
-def _write_off(tile: Floats, head: Floats, schedule: Floats) -> None:
+def _write_off(tile: Floats, state: Floats, schedule: Floats) -> None:
     """Forgive the debt that a retiree who plans anew could not repay even by consuming nothing.
 
     The very old borrow against their whole pension, so a small surprise can ruin them.
     """
-    start = load(head, (Trait.START,))
-    retired = (start > 0.0) & (start >= load(head, (Trait.RETIREMENT,))) & (start < tile.shape[0])
+    start = load(state, (Trait.START,))
+    retired = (start > 0.0) & (start >= load(state, (Trait.RETIREMENT,))) & (start < tile.shape[0])
     forgiven = lanes(0.0)
     if any_lane(retired):
-        gross, lump_sums = lanes(1.0), load(head, (Trait.LUMP_SUMS,))
+        gross, lump_sums = lanes(1.0), load(state, (Trait.LUMP_SUMS,))
         for age in range(tile.shape[0]):
-            gross = where(start == age, load(tile, (age, Cell.RETURN)), gross)
-        savings, means = load(head, (Trait.SAVINGS,)), lump_sums
+            gross = where(start == age, load(tile, (age, ByAge.RETURN)), gross)
+        savings, means = load(state, (Trait.SAVINGS,)), lump_sums
         if schedule.shape[0]:
-            means += load(head, (Trait.ANNUITY,)) * benefit(load(head, (Trait.POINTS,)), schedule)
+            means += load(state, (Trait.ANNUITY,)) * benefit(load(state, (Trait.POINTS,)), schedule)
         short = -_LEFT_TO_DEBTORS * savings - means
         forgiven = where(retired & (savings < 0.0) & (short > 0.0), short / gross, 0.0)
-        store(head, (Trait.SAVINGS,), savings + forgiven)
-        store(head, (Trait.LUMP_SUMS,), lump_sums + gross * forgiven)
-        store(head, (Trait.WEALTH,), lump_sums + gross * forgiven)
-    store(head, (Trait.WRITE_OFF,), forgiven)
+        store(state, (Trait.SAVINGS,), savings + forgiven)
+        store(state, (Trait.LUMP_SUMS,), lump_sums + gross * forgiven)
+        store(state, (Trait.WEALTH,), lump_sums + gross * forgiven)
+    store(state, (Trait.WRITE_OFF,), forgiven)
 
 
 @kernel
-def _impose_training(tile: Floats, head: Floats, kind: int, cohort: int, training: Floats) -> None:
-    h, start = load(head, (Trait.HUMAN_CAPITAL,)), load(head, (Trait.START,))
-    xi, psi = load(head, (Trait.XI,)), load(head, (Trait.PSI,))
+def _impose_training(tile: Floats, state: Floats, kind: int, cohort: int, training: Floats) -> None:
+    h, start = load(state, (Trait.HUMAN_CAPITAL,)), load(state, (Trait.START,))
+    xi, psi = load(state, (Trait.XI,)), load(state, (Trait.PSI,))
     for age in range(tile.shape[0]):
         e = _read(training, kind, age, cohort + age)
         for derivative in range(3):
             store(
-                tile, (age, Cell.HUMAN_CAPITAL + derivative), h if derivative == 0 else lanes(0.0)
+                tile, (age, ByAge.HUMAN_CAPITAL + derivative), h if derivative == 0 else lanes(0.0)
             )
-            store(tile, (age, Cell.TRAINING + derivative), e if derivative == 0 else lanes(0.0))
-        grown = (1.0 - load(head, (Trait.DEPRECIATION,))) * h + xi * exp(psi * log(e * h))
+            store(tile, (age, ByAge.TRAINING + derivative), e if derivative == 0 else lanes(0.0))
+        grown = (1.0 - load(state, (Trait.DEPRECIATION,))) * h + xi * exp(psi * log(e * h))
         h = where(start <= age, grown, h)
 
 
@@ -168,7 +178,7 @@ def _note(record: Floats, index: tuple[int, int, int, int], mask: Mask, value: L
 @kernel
 def _live(
     tile: Floats,
-    head: Floats,
+    state: Floats,
     kind: int,
     cohort: int,
     paths: Floats,
@@ -181,16 +191,16 @@ def _live(
     sums: Floats,
     record: Floats,
 ) -> None:
-    """Follow the solved plans forward through the budget, and book them."""
+    """Follow the solved plans forward through the budget, and aggregate them."""
     _, _, people, dead = tables
-    start, retirement = load(head, (Trait.START,)), load(head, (Trait.RETIREMENT,))
-    savings, points = load(head, (Trait.SAVINGS,)), load(head, (Trait.POINTS,))
-    kept, idle = 1.0 - load(head, (Trait.DEPRECIATION,)), load(head, (Trait.HUMAN_CAPITAL,))
-    per_gamma, step = 1 / (phi * (1 - sigma) - 1), load(head, (Trait.STEP_LAMBDA,))
-    old_age_scale = exp((load(head, (Trait.LOG_LAMBDA,)) - step) * per_gamma)
+    start, retirement = load(state, (Trait.START,)), load(state, (Trait.RETIREMENT,))
+    savings, points = load(state, (Trait.SAVINGS,)), load(state, (Trait.POINTS,))
+    kept, idle = 1.0 - load(state, (Trait.DEPRECIATION,)), load(state, (Trait.HUMAN_CAPITAL,))
+    per_gamma, step = 1 / (phi * (1 - sigma) - 1), load(state, (Trait.STEP_LAMBDA,))
+    old_age_scale = exp((load(state, (Trait.LOG_LAMBDA,)) - step) * per_gamma)
     old_age_scale *= 1.0 + step * per_gamma
-    linked, any_forgiven = schedule.shape[0] > 0, any_lane(load(head, (Trait.WRITE_OFF,)) > 0.0)
-    entitlement = benefit(load(head, (Trait.FINAL_POINTS,)), schedule)
+    linked, any_forgiven = schedule.shape[0] > 0, any_lane(load(state, (Trait.WRITE_OFF,)) > 0.0)
+    entitlement = benefit(load(state, (Trait.FINAL_POINTS,)), schedule)
     utility = total_weight = lanes(0.0)
     for age in range(tile.shape[0]):
         year = cohort + age
@@ -201,29 +211,29 @@ def _live(
         if any_forgiven and age > 0:
             # The loss falls on those who share the year's bequests.
             debtors = _read(people, kind, age - 1, year - 1)
-            estates -= where(start == age, debtors * load(head, (Trait.WRITE_OFF,)), 0.0)
+            estates -= where(start == age, debtors * load(state, (Trait.WRITE_OFF,)), 0.0)
         _add(sums, Sum.SAVINGS, year, living * savings)
         _add(sums, Sum.ESTATES, year, estates)
         if legacy.size:
             store(legacy, (age,), estates)
 
-        h, c = idle, load(tile, (age, Cell.OLD_AGE)) * old_age_scale
+        h, c = idle, load(tile, (age, ByAge.OLD_AGE)) * old_age_scale
         hours = effective = e = pension = lanes(0.0)
         if any_lane(working):
-            h = where(working, choice(tile, head, age, Cell.HUMAN_CAPITAL), h)
-            c = where(working, choice(tile, head, age, Cell.CONSUMPTION), c)
-            hours = where(working, larger(choice(tile, head, age, Cell.HOURS), 0.0), 0.0)
-            effective = where(working, labour(tile, head, age), 0.0)
+            h = where(working, choice(tile, state, age, ByAge.HUMAN_CAPITAL), h)
+            c = where(working, choice(tile, state, age, ByAge.CONSUMPTION), c)
+            hours = where(working, larger(choice(tile, state, age, ByAge.HOURS), 0.0), 0.0)
+            effective = where(working, labour(tile, state, age), 0.0)
             if with_utility or record.size:
-                e = where(working, larger(choice(tile, head, age, Cell.TRAINING), 0.0), 0.0)
+                e = where(working, larger(choice(tile, state, age, ByAge.TRAINING), 0.0), 0.0)
             _add(sums, Sum.LABOUR, year, living * effective)
             _add(sums, Sum.HOURS, year, living * hours)
         if linked:
-            pension = where(planned & ~working, load(tile, (age, Cell.PAYOUT)) * entitlement, 0.0)
-            claim = where(planned & ~working, load(head, (Trait.CLAIM,)) * entitlement, 0.0)
+            pension = where(planned & ~working, load(tile, (age, ByAge.PAYOUT)) * entitlement, 0.0)
+            claim = where(planned & ~working, load(state, (Trait.CLAIM,)) * entitlement, 0.0)
             _add(sums, Sum.CLAIMS, year, living * claim)
             _add(sums, Sum.WORKERS, year, living * smaller(hours * (1 / FULL_WORKER_HOURS), 1.0))
-        income = load(tile, (age, Cell.INCOME)) + load(tile, (age, Cell.RETURN)) * savings
+        income = load(tile, (age, ByAge.INCOME)) + load(tile, (age, ByAge.RETURN)) * savings
 
         if record.size:
             _note(record, (kind, Life.CONSUMPTION, age, year), planned, c)
@@ -232,28 +242,30 @@ def _live(
             _note(record, (kind, Life.HUMAN_CAPITAL, age, year), planned, h)
             _note(record, (kind, Life.SAVINGS, age, year), planned, savings)
         if record.shape[1] > Life.PENSION:
-            flat = where(working, 0.0, load(paths, (Path.FLAT_PENSION, year)))
-            general = load(paths, (Path.INCOME, year)) + load(paths, (Path.RETURN, year)) * savings
+            flat = where(working, 0.0, load(paths, (ByYear.FLAT_PENSION, year)))
+            general = (
+                load(paths, (ByYear.INCOME, year)) + load(paths, (ByYear.RETURN, year)) * savings
+            )
             inherited = income - general - flat if legacy.size else lanes(0.0)
-            margin = where(working, load(tile, (age, Cell.MARGIN)), 0.0)
+            margin = where(working, load(tile, (age, ByAge.MARGIN)), 0.0)
             _note(record, (kind, Life.PENSION, age, year), planned, pension + flat)
             _note(record, (kind, Life.INHERITANCE, age, year), planned, inherited)
             _note(record, (kind, Life.POINTS, age, year), planned, points)
             _note(record, (kind, Life.MARGIN, age, year), planned, margin)
             if linked:
-                points += load(tile, (age, Cell.ACCRUAL)) * effective
+                points += load(tile, (age, ByAge.ACCRUAL)) * effective
         if with_utility:
             log_bundle = phi * log(c) + (1 - phi) * log(1.0 - hours - e)
             felicity = log_bundle if sigma == 1 else exp((1 - sigma) * log_bundle) / (1 - sigma)
-            weight = exp(load(tile, (age, Cell.LOG_WEIGHT)))
+            weight = exp(load(tile, (age, ByAge.LOG_WEIGHT)))
             utility += where(planned, weight * felicity, 0.0)
             total_weight += where(planned, weight, 0.0)
 
-        earnings = load(tile, (age, Cell.NET_WAGE)) * effective
+        earnings = load(tile, (age, ByAge.NET_WAGE)) * effective
         savings = where(planned, income + pension + earnings - c, savings)
         idle = where(planned, kept * h, idle)
-    store(head, (Trait.UTILITY,), utility)
-    store(head, (Trait.WEIGHT,), total_weight)
+    store(state, (Trait.UTILITY,), utility)
+    store(state, (Trait.WEIGHT,), total_weight)
 
 
 def solve_batch(
@@ -276,7 +288,7 @@ def solve_batch(
     premiums: Floats,
     legacies: Floats,
     tile: Floats,
-    head: Floats,
+    state: Floats,
     sums: Floats,
     record: Floats,
 ) -> int:
@@ -293,26 +305,26 @@ def solve_batch(
         kind, cohort, count = tiles[n, 0], tiles[n, 1], tiles[n, 2]
         legacy, premium = legacies[tiles[n, 3]], premiums[n]
         for row in range(Trait.SHOTS + 1):
-            store(head, (row,), load(traits, (kind, row, cohort)))
+            store(state, (row,), load(traits, (kind, row, cohort)))
         for lane in range(count, WIDTH):
-            head[Trait.START, lane] = tile.shape[0]
-            head[Trait.LOG_LAMBDA, lane] = 0.0
+            state[Trait.START, lane] = tile.shape[0]
+            state[Trait.LOG_LAMBDA, lane] = 0.0
 
         _set_out(
-            tile, head, kind, cohort, paths, tables, accrual_weights, legacy, generation_gap,
+            tile, state, kind, cohort, paths, tables, accrual_weights, legacy, generation_gap,
             sigma, phi,
         )  # fmt: skip
-        _write_off(tile, head, schedule)
+        _write_off(tile, state, schedule)
         if fixed:
-            _impose_training(tile, head, kind, cohort, training)
-        failed = solve_tile(tile, head, premium, schedule, sigma, phi, fixed, brent, precision)
+            _impose_training(tile, state, kind, cohort, training)
+        failed = solve_tile(tile, state, premium, schedule, sigma, phi, fixed, brent, precision)
         if failed >= 0:
             return cohort + failed
         _live(
-            tile, head, kind, cohort, paths, tables, schedule, legacy, sigma, phi, with_utility,
+            tile, state, kind, cohort, paths, tables, schedule, legacy, sigma, phi, with_utility,
             sums, record,
         )  # fmt: skip
         for row in range(Trait.LOG_LAMBDA, Trait.SHOTS + 1):
             for lane in range(count):
-                traits[kind, row, cohort + lane] = head[row, lane]
+                traits[kind, row, cohort + lane] = state[row, lane]
     return -1

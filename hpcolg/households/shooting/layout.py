@@ -6,14 +6,13 @@ is at model age j in year c + j, so a tile's prices at any age are one contiguou
 
 from enum import IntEnum
 
-import numpy as np
-
-from hpcolg.arrays import Floats
+from hpcolg.households.contract import SPARE_YEARS
 
 WIDTH = 16
+assert WIDTH <= SPARE_YEARS, "the kernels read a whole vector past the last cohort"
 
 
-class Path(IntEnum):
+class ByYear(IntEnum):
     """Rows of `paths[row, year]`: what every cohort alive in a year faces."""
 
     RETURN = 0  # gross return on the savings carried into the year
@@ -28,7 +27,7 @@ class Path(IntEnum):
 
 
 class Trait(IntEnum):
-    """Rows of `traits[type, row, cohort]`, and of a tile's `head[row, lane]`."""
+    """Rows of `traits[type, row, cohort]`, and of a tile's `state[row, lane]`."""
 
     START = 0  # model age at which the plan is made
     RETIREMENT = 1  # first model age without work
@@ -60,7 +59,7 @@ class Trait(IntEnum):
     STEP_RETIRING = 24
 
 
-class Cell(IntEnum):
+class ByAge(IntEnum):
     """Rows of `tile[age, row, lane]`."""
 
     DISCOUNT = 0  # inverse of the return at the margin
@@ -83,11 +82,11 @@ class Cell(IntEnum):
     TRAINING = 22
 
 
-CELL_ROWS = Cell.TRAINING + 3
+AGE_ROWS = ByAge.TRAINING + 3
 
 
 class Sum(IntEnum):
-    """Rows of `sums[row, year]`: totals over the cohorts solved."""
+    """Rows of `sums[row, year]`: totals over the cohorts solved, in the order of TOTALS."""
 
     SAVINGS = 0  # of the living
     ESTATES = 1  # of those who died since last year
@@ -95,6 +94,7 @@ class Sum(IntEnum):
     HOURS = 3
     WORKERS = 4
     CLAIMS = 5
+    RETIREES = 6  # left to the caller
 
 
 class Life(IntEnum):
@@ -114,8 +114,3 @@ class Life(IntEnum):
 # Anyone who works this share of the year counts as a whole worker, and less in proportion. A sharp
 # count would make mean earnings jump as prices move.
 FULL_WORKER_HOURS = 0.05
-
-
-def every_year(by_age: Floats) -> Floats:
-    """A table `[type, age, year]` in which all years have the values `by_age[type, age]`."""
-    return np.repeat(by_age[..., None], WIDTH, axis=-1)

@@ -17,7 +17,7 @@ from hpcolg.households.shooting.lanes import (
     store,
     where,
 )
-from hpcolg.households.shooting.layout import WIDTH, Cell, Trait
+from hpcolg.households.shooting.layout import WIDTH, ByAge, Trait
 from hpcolg.households.shooting.shot import shoot, shoot_fixed, working_ages
 from hpcolg.households.shooting.vector_math import exp, log
 
@@ -28,42 +28,42 @@ _BRACKETED_PRECISION = 1e-7
 
 
 @inlined
-def _still_works(head: Floats) -> Mask:
-    return load(head, (Trait.START,)) < load(head, (Trait.RETIREMENT,))
+def _still_works(state: Floats) -> Mask:
+    return load(state, (Trait.START,)) < load(state, (Trait.RETIREMENT,))
 
 
 @kernel
-def _guess(tile: Floats, head: Floats, sigma: float, phi: float) -> None:
+def _guess(tile: Floats, state: Floats, sigma: float, phi: float) -> None:
     """Start the lanes that have no earlier solution from a share φ of time at work.
 
     For retirees this guess is exact, so they always take it.
     """
-    start, retirement = load(head, (Trait.START,)), load(head, (Trait.RETIREMENT,))
-    cold = ~(magnitude(load(head, (Trait.LOG_LAMBDA,))) < math.inf)
-    cold = cold | (~_still_works(head) & (start < tile.shape[0]))
+    start, retirement = load(state, (Trait.START,)), load(state, (Trait.RETIREMENT,))
+    cold = ~(magnitude(load(state, (Trait.LOG_LAMBDA,))) < math.inf)
+    cold = cold | (~_still_works(state) & (start < tile.shape[0]))
     if not any_lane(cold):
         return
     gamma = phi * (1 - sigma) - 1
-    retiring = load(head, (Trait.LOG_RETIRING,))
-    usual = load(head, (Trait.HUMAN_CAPITAL,)) * (1.0 + larger(retirement - start, 0.0) / 40.0)
+    retiring = load(state, (Trait.LOG_RETIRING,))
+    usual = load(state, (Trait.HUMAN_CAPITAL,)) * (1.0 + larger(retirement - start, 0.0) / 40.0)
     h = where(magnitude(retiring) < math.inf, exp(retiring), usual)
-    earnings, spending = lanes(0.0), load(head, (Trait.OLD_AGE,))
-    first, end = working_ages(head)
+    earnings, spending = lanes(0.0), load(state, (Trait.OLD_AGE,))
+    first, end = working_ages(state)
     for age in range(first, end):
         working = (start <= age) & (retirement > age)
-        log_c = load(tile, (age, Cell.EULER)) + (1 - phi) * (1 - sigma) * math.log(1 - phi)
-        earnings += where(working, load(tile, (age, Cell.PAY)) * h * phi * 0.6, 0.0)
-        spending += where(working, load(tile, (age, Cell.PRICE)) * exp(log_c / -gamma), 0.0)
-    means = larger(load(head, (Trait.WEALTH,)) + earnings, larger(0.1 * earnings, 1e-30))
+        log_c = load(tile, (age, ByAge.EULER)) + (1 - phi) * (1 - sigma) * math.log(1 - phi)
+        earnings += where(working, load(tile, (age, ByAge.PAY)) * h * phi * 0.6, 0.0)
+        spending += where(working, load(tile, (age, ByAge.PRICE)) * exp(log_c / -gamma), 0.0)
+    means = larger(load(state, (Trait.WEALTH,)) + earnings, larger(0.1 * earnings, 1e-30))
     guess = gamma * log(means / spending)
-    store(head, (Trait.LOG_LAMBDA,), where(cold, guess, load(head, (Trait.LOG_LAMBDA,))))
-    store(head, (Trait.LOG_RETIRING,), where(cold, log(h), retiring))
+    store(state, (Trait.LOG_LAMBDA,), where(cold, guess, load(state, (Trait.LOG_LAMBDA,))))
+    store(state, (Trait.LOG_RETIRING,), where(cold, log(h), retiring))
 
 
 @kernel
 def _newton(
     tile: Floats,
-    head: Floats,
+    state: Floats,
     premium: Floats,
     sigma: float,
     phi: float,
@@ -72,18 +72,18 @@ def _newton(
 ) -> bool:
     """Iterate until every lane's step is below `precision`; a lane that fails gets a NaN step.
 
-    The last step is left in the head, to be taken to first order, so the error is its square.
+    The last step is left in the state, to be taken to first order, so the error is its square.
     """
-    log_lambda, log_retiring = load(head, (Trait.LOG_LAMBDA,)), load(head, (Trait.LOG_RETIRING,))
-    alive = load(head, (Trait.START,)) < tile.shape[0]
+    log_lambda, log_retiring = load(state, (Trait.LOG_LAMBDA,)), load(state, (Trait.LOG_RETIRING,))
+    alive = load(state, (Trait.START,)) < tile.shape[0]
     radius, last_a, last_b = lanes(0.4), lanes(0.0), lanes(0.0)
     iterations = 0
     while True:
         if fixed:
-            budget, capital = shoot_fixed(tile, head, sigma, phi, log_lambda)
+            budget, capital = shoot_fixed(tile, state, sigma, phi, log_lambda)
         else:
             budget, capital = shoot(
-                tile, head, premium, sigma, phi, min(precision, 0.01), log_lambda, log_retiring
+                tile, state, premium, sigma, phi, min(precision, 0.01), log_lambda, log_retiring
             )
         iterations += 1
         determinant = budget[1] * capital[2] - budget[2] * capital[1]
@@ -105,34 +105,36 @@ def _newton(
         last_a, last_b = where(moving, a * damping, 0.0), where(moving, b * damping, 0.0)
         log_lambda, log_retiring = log_lambda + last_a, log_retiring + last_b
     solved = (size <= precision) & ~saddle
-    store(head, (Trait.STEP_LAMBDA,), where(alive, where(solved, a, math.nan), 0.0))
-    store(head, (Trait.STEP_RETIRING,), where(solved, b, 0.0))
-    store(head, (Trait.LOG_LAMBDA,), where(solved, log_lambda + a, load(head, (Trait.LOG_LAMBDA,))))
-    earlier = load(head, (Trait.LOG_RETIRING,))
-    store(head, (Trait.LOG_RETIRING,), where(solved, log_retiring + b, earlier))
-    store(head, (Trait.SHOTS,), load(head, (Trait.SHOTS,)) + iterations)
+    store(state, (Trait.STEP_LAMBDA,), where(alive, where(solved, a, math.nan), 0.0))
+    store(state, (Trait.STEP_RETIRING,), where(solved, b, 0.0))
+    store(
+        state, (Trait.LOG_LAMBDA,), where(solved, log_lambda + a, load(state, (Trait.LOG_LAMBDA,)))
+    )
+    earlier = load(state, (Trait.LOG_RETIRING,))
+    store(state, (Trait.LOG_RETIRING,), where(solved, log_retiring + b, earlier))
+    store(state, (Trait.SHOTS,), load(state, (Trait.SHOTS,)) + iterations)
     return not any_lane(alive & ~solved)
 
 
 @inlined
-def choice(tile: Floats, head: Floats, age: int, row: int) -> Lanes:
+def choice(tile: Floats, state: Floats, age: int, row: int) -> Lanes:
     """A choice at a working age, after the last Newton step."""
     return (
         load(tile, (age, row))
-        + load(tile, (age, row + 1)) * load(head, (Trait.STEP_LAMBDA,))
-        + load(tile, (age, row + 2)) * load(head, (Trait.STEP_RETIRING,))
+        + load(tile, (age, row + 1)) * load(state, (Trait.STEP_LAMBDA,))
+        + load(tile, (age, row + 2)) * load(state, (Trait.STEP_RETIRING,))
     )
 
 
 @inlined
-def labour(tile: Floats, head: Floats, age: int) -> Lanes:
+def labour(tile: Floats, state: Floats, age: int) -> Lanes:
     """Hours times human capital after the last Newton step, to first order like the budget.
 
     So a loose solution meets its budget exactly, and no error compounds over a life of interest.
     """
-    h, hours = load(tile, (age, Cell.HUMAN_CAPITAL)), load(tile, (age, Cell.HOURS))
-    rise = choice(tile, head, age, Cell.HUMAN_CAPITAL) - h
-    return h * choice(tile, head, age, Cell.HOURS) + rise * hours
+    h, hours = load(tile, (age, ByAge.HUMAN_CAPITAL)), load(tile, (age, ByAge.HOURS))
+    rise = choice(tile, state, age, ByAge.HUMAN_CAPITAL) - h
+    return h * choice(tile, state, age, ByAge.HOURS) + rise * hours
 
 
 @inlined
@@ -146,39 +148,39 @@ def benefit(points: Lanes, schedule: Floats) -> Lanes:
 
 
 @kernel
-def _linearise_pension(tile: Floats, head: Floats, schedule: Floats) -> None:
-    """Price work and wealth as if the schedule were its tangent of the head's slope."""
-    slope, annuity = load(head, (Trait.SLOPE,)), load(head, (Trait.ANNUITY,))
+def _linearise_pension(tile: Floats, state: Floats, schedule: Floats) -> None:
+    """Price work and wealth as if the schedule were its tangent of the state's slope."""
+    slope, annuity = load(state, (Trait.SLOPE,)), load(state, (Trait.ANNUITY,))
     intercept = lanes(0.0)
     for segment in range(schedule.shape[0]):
         intercept = larger(schedule[segment, 1] - slope * schedule[segment, 0], intercept)
-    points, works = load(head, (Trait.POINTS,)), _still_works(head)
+    points, works = load(state, (Trait.POINTS,)), _still_works(state)
     earned = where(works, intercept + slope * points, benefit(points, schedule))
-    store(head, (Trait.WEALTH,), load(head, (Trait.LUMP_SUMS,)) + annuity * earned)
+    store(state, (Trait.WEALTH,), load(state, (Trait.LUMP_SUMS,)) + annuity * earned)
     point_value = lanes(0.0)
     for age in range(tile.shape[0] - 1, -1, -1):
-        wage, accrual = load(tile, (age, Cell.NET_WAGE)), slope * load(tile, (age, Cell.ACCRUAL))
-        store(tile, (age, Cell.MARGIN), wage + accrual * point_value)
-        store(tile, (age, Cell.PAY), wage * load(tile, (age, Cell.PRICE)) + accrual * annuity)
-        point_value += load(tile, (age, Cell.PAYOUT))
-        point_value *= load(tile, (age, Cell.DISCOUNT))
+        wage, accrual = load(tile, (age, ByAge.NET_WAGE)), slope * load(tile, (age, ByAge.ACCRUAL))
+        store(tile, (age, ByAge.MARGIN), wage + accrual * point_value)
+        store(tile, (age, ByAge.PAY), wage * load(tile, (age, ByAge.PRICE)) + accrual * annuity)
+        point_value += load(tile, (age, ByAge.PAYOUT))
+        point_value *= load(tile, (age, ByAge.DISCOUNT))
 
 
 @kernel
-def _final_points(tile: Floats, head: Floats) -> Lanes:
-    points = load(head, (Trait.POINTS,))
-    first, end = working_ages(head)
+def _final_points(tile: Floats, state: Floats) -> Lanes:
+    points = load(state, (Trait.POINTS,))
+    first, end = working_ages(state)
     for age in range(first, end):
-        accrual = load(tile, (age, Cell.ACCRUAL))
-        points += where(accrual > 0.0, accrual * labour(tile, head, age), 0.0)
-    store(head, (Trait.FINAL_POINTS,), points)
+        accrual = load(tile, (age, ByAge.ACCRUAL))
+        points += where(accrual > 0.0, accrual * labour(tile, state, age), 0.0)
+    store(state, (Trait.FINAL_POINTS,), points)
     return points
 
 
 @kernel
 def _solve_linear(
     tile: Floats,
-    head: Floats,
+    state: Floats,
     premium: Floats,
     sigma: float,
     phi: float,
@@ -187,26 +189,26 @@ def _solve_linear(
     precision: float,
 ) -> int:
     """Solve a tile whose budget is linear. Returns a lane that has no solution, or -1."""
-    _guess(tile, head, sigma, phi)
-    if not brent and _newton(tile, head, premium, sigma, phi, fixed, precision):
+    _guess(tile, state, sigma, phi)
+    if not brent and _newton(tile, state, premium, sigma, phi, fixed, precision):
         return -1
     for lane in range(WIDTH):
-        if head[Trait.START, lane] >= tile.shape[0]:
+        if state[Trait.START, lane] >= tile.shape[0]:
             continue
         if brent:
-            nested_brent((tile, head, lane, sigma, phi, fixed, max(precision**2, 1e-13)))
+            nested_brent((tile, state, lane, sigma, phi, fixed, max(precision**2, 1e-13)))
     # After nested Brent, this one shot writes the life cycles into the tile.
-    if brent and _newton(tile, head, premium, sigma, phi, fixed, precision):
+    if brent and _newton(tile, state, premium, sigma, phi, fixed, precision):
         return -1
     for lane in range(WIDTH):
-        if math.isnan(head[Trait.STEP_LAMBDA, lane]):
+        if math.isnan(state[Trait.STEP_LAMBDA, lane]):
             for age in range(premium.shape[0]):
                 premium[age, lane] = 0.0
-            if not safeguarded((tile, head, lane, sigma, phi, fixed, 1e-13)):
+            if not safeguarded((tile, state, lane, sigma, phi, fixed, 1e-13)):
                 return lane
-    _newton(tile, head, premium, sigma, phi, fixed, max(precision, _BRACKETED_PRECISION))
+    _newton(tile, state, premium, sigma, phi, fixed, max(precision, _BRACKETED_PRECISION))
     for lane in range(WIDTH):
-        if math.isnan(head[Trait.STEP_LAMBDA, lane]):
+        if math.isnan(state[Trait.STEP_LAMBDA, lane]):
             return lane
     return -1
 
@@ -214,7 +216,7 @@ def _solve_linear(
 @kernel
 def solve_tile(
     tile: Floats,
-    head: Floats,
+    state: Floats,
     premium: Floats,
     schedule: Floats,
     sigma: float,
@@ -231,16 +233,16 @@ def solve_tile(
     with the schedule until the slope stops moving.
     """
     segments = schedule.shape[0]
-    works, negligible = _still_works(head), max(1e-11, 10 * precision**2)
-    slope, response = load(head, (Trait.SLOPE,)), load(head, (Trait.RESPONSE,))
+    works, negligible = _still_works(state), max(1e-11, 10 * precision**2)
+    slope, response = load(state, (Trait.SLOPE,)), load(state, (Trait.RESPONSE,))
     last_slope, last_points, moving = slope, lanes(0.0), works
     for _ in range(_SEGMENT_ITERATIONS):
         if segments:
-            _linearise_pension(tile, head, schedule)
-        failed = _solve_linear(tile, head, premium, sigma, phi, fixed, brent, precision)
+            _linearise_pension(tile, state, schedule)
+        failed = _solve_linear(tile, state, premium, sigma, phi, fixed, brent, precision)
         if failed >= 0 or not segments:
             return failed
-        points = _final_points(tile, head)
+        points = _final_points(tile, state)
         secant = (points - last_points) / (slope - last_slope)
         informative = magnitude(slope - last_slope) > negligible
         response = where(informative, larger(secant, larger(0.1 * response, 1e-9)), response)
@@ -251,13 +253,13 @@ def solve_tile(
             flatter, steeper = schedule[bend, 2], schedule[bend - 1, 2]
             slope += smaller(larger(on_bend, flatter), steeper) - flatter
         slope = where(works, slope, last_slope)
-        store(head, (Trait.SLOPE,), slope)
-        store(head, (Trait.RESPONSE,), response)
+        store(state, (Trait.SLOPE,), slope)
+        store(state, (Trait.RESPONSE,), response)
         moving = magnitude(slope - last_slope) > negligible
         if not any_lane(moving):
             return -1
-    store(head, (Trait.STEP_LAMBDA,), where(moving, 1.0, 0.0))
+    store(state, (Trait.STEP_LAMBDA,), where(moving, 1.0, 0.0))
     lane = 0
-    while head[Trait.STEP_LAMBDA, lane] == 0.0:
+    while state[Trait.STEP_LAMBDA, lane] == 0.0:
         lane += 1
     return lane

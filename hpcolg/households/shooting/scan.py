@@ -26,7 +26,7 @@ from hpcolg.households.shooting.lanes import (
     store,
     where,
 )
-from hpcolg.households.shooting.layout import Cell, Trait
+from hpcolg.households.shooting.layout import ByAge, Trait
 from hpcolg.households.shooting.shot import WORTHLESS, shoot, working_ages
 from hpcolg.households.shooting.vector_math import exp, log
 
@@ -38,36 +38,39 @@ _LEAST_TRAINING, _MOST_TRAINING = 1e-4, 1 - 1e-4
 
 
 @kernel
-def log_fully_trained(head: Floats, lane: int) -> float:
+def log_fully_trained(state: Floats, lane: int) -> float:
     """Log human capital at retirement if all time goes to training."""
-    h = head[Trait.HUMAN_CAPITAL, lane]
-    for _ in range(int(head[Trait.START, lane]), int(head[Trait.RETIREMENT, lane])):
-        gain = head[Trait.XI, lane] * h ** head[Trait.PSI, lane]
-        h = (1 - head[Trait.DEPRECIATION, lane]) * h + gain
+    h = state[Trait.HUMAN_CAPITAL, lane]
+    for _ in range(int(state[Trait.START, lane]), int(state[Trait.RETIREMENT, lane])):
+        gain = state[Trait.XI, lane] * h ** state[Trait.PSI, lane]
+        h = (1 - state[Trait.DEPRECIATION, lane]) * h + gain
     return math.log(h)
 
 
 def scan_roots(
-    tile: Floats, head: Floats, lane: int, sigma: float, phi: float, points: int, roots: Floats
+    tile: Floats, state: Floats, lane: int, sigma: float, phi: float, points: int, roots: Floats
 ) -> int:
     """Bracket each change of sign of the budget along a grid of schooling, and count the roots.
 
-    Rows of `roots` get log λ, log h at retirement and utility. The tile and head must have been
+    Rows of `roots` get log λ, log h at retirement and utility. The tile and state must have been
     set out by `solve_batch`. Two roots closer together than the grid's step are missed.
     """
-    problem = (tile, head, lane, sigma, phi, False, 1e-13)
-    chooses = head[Trait.RETIREMENT, lane] - head[Trait.START, lane] > 1
-    most = math.log(math.expm1(log_fully_trained(head, lane) - log_untrained(head, lane)))
+    problem = (tile, state, lane, sigma, phi, False, 1e-13)
+    chooses = state[Trait.RETIREMENT, lane] - state[Trait.START, lane] > 1
+    most = math.log(math.expm1(log_fully_trained(state, lane) - log_untrained(state, lane)))
     schooling, found = NO_SCHOOLING, 0
     budget = budget_at_schooling(schooling, problem) if chooses else 1.0
     # A surplus without training means a root at which the household hardly works.
     is_root = False
     if budget > 0.0:
-        head[Trait.LOG_RETIRING, lane] = log_untrained(head, lane)
+        state[Trait.LOG_RETIRING, lane] = log_untrained(state, lane)
         is_root = safeguarded(problem)
     while found < roots.shape[0]:
         if is_root:
-            log_lambda, log_retiring = head[Trait.LOG_LAMBDA, lane], head[Trait.LOG_RETIRING, lane]
+            log_lambda, log_retiring = (
+                state[Trait.LOG_LAMBDA, lane],
+                state[Trait.LOG_RETIRING, lane],
+            )
             roots[found, 0], roots[found, 1] = log_lambda, log_retiring
             roots[found, 2] = shoot_one(log_lambda, log_retiring, problem, True)[2]
             found += 1
@@ -85,7 +88,7 @@ def scan_roots(
 
 def trace_budget(
     tile: Floats,
-    head: Floats,
+    state: Floats,
     premium: Floats,
     sigma: float,
     phi: float,
@@ -99,12 +102,12 @@ def trace_budget(
     infinite where no λ leads to so much training, and NaN where the search fails. The tile's
     choices are overwritten.
     """
-    start, retirement = load(head, (Trait.START,)), load(head, (Trait.RETIREMENT,))
-    initial, own_lambda = load(head, (Trait.HUMAN_CAPITAL,)), load(head, (Trait.LOG_LAMBDA,))
-    own_retiring = load(head, (Trait.LOG_RETIRING,))
-    untrained = log(initial) + (retirement - start) * log(1.0 - load(head, (Trait.DEPRECIATION,)))
+    start, retirement = load(state, (Trait.START,)), load(state, (Trait.RETIREMENT,))
+    initial, own_lambda = load(state, (Trait.HUMAN_CAPITAL,)), load(state, (Trait.LOG_LAMBDA,))
+    own_retiring = load(state, (Trait.LOG_RETIRING,))
+    untrained = log(initial) + (retirement - start) * log(1.0 - load(state, (Trait.DEPRECIATION,)))
     ceiling = own_lambda + 30.0 * max(sigma, 1.0)
-    going = (retirement - start > 1.0) & (load(head, (Trait.XI,)) > 0.0)
+    going = (retirement - start > 1.0) & (load(state, (Trait.XI,)) > 0.0)
     log_lambda, drift, shots = own_lambda, lanes(0.0), 0
     for point in range(schooling.shape[0]):
         rise = exp(load(schooling, (point,)))
@@ -117,16 +120,19 @@ def trace_budget(
                 break
             # Lanes that are done repeat their own plan, which keeps no other lane waiting.
             budget, excess = shoot(
-                tile, head, premium, sigma, phi, precision,
+                tile, state, premium, sigma, phi, precision,
                 where(going, log_lambda, own_lambda), where(going, log_retiring, own_retiring),
             )  # fmt: skip
             shots += 1
             # Newton's method on the log of the learning that this λ leads to, over that wanted.
             learnt = initial * rise - excess[0]
-            miss = log(larger(learnt / (initial * rise), 0.0))
-            step = miss * learnt / excess[1]
-            low, high = where(miss < 0.0, log_lambda, low), where(miss < 0.0, high, log_lambda)
-            close = (magnitude(miss) < precision) & (magnitude(step) < precision)
+            residual = log(larger(learnt / (initial * rise), 0.0))
+            step = residual * learnt / excess[1]
+            low, high = (
+                where(residual < 0.0, log_lambda, low),
+                where(residual < 0.0, high, log_lambda),
+            )
+            close = (magnitude(residual) < precision) & (magnitude(step) < precision)
             arrived = searching & (close | (high - low < precision))
             found = where(arrived, budget[0] + where(close, budget[1] * step, 0.0), found)
             beyond = searching & (low > ceiling)
@@ -135,7 +141,7 @@ def trace_budget(
 
             newton = log_lambda + step
             safe = (newton > low) & (newton < high) & (magnitude(step) < reach)
-            wider = where(miss < 0.0, low + reach, high - reach)
+            wider = where(residual < 0.0, low + reach, high - reach)
             fallback = where(high - low < math.inf, 0.5 * (low + high), wider)
             moved = where(safe, newton, fallback)
             log_lambda = where(searching | (arrived & close & safe), moved, log_lambda)
@@ -146,7 +152,7 @@ def trace_budget(
 
 
 def count_training_roots(
-    tile: Floats, head: Floats, sigma: float, phi: float, points: int, crossings: Floats
+    tile: Floats, state: Floats, sigma: float, phi: float, points: int, crossings: Floats
 ) -> None:
     """At each working age of a solved tile, follow the condition for training along a grid.
 
@@ -154,15 +160,15 @@ def count_training_roots(
     `crossings[age, row, lane]` gets the number of changes of sign, and training at the last.
     """
     gamma, log_kappa = phi * (1 - sigma) - 1, math.log(phi / (1 - phi))
-    start, retirement = load(head, (Trait.START,)), load(head, (Trait.RETIREMENT,))
-    xi, psi = load(head, (Trait.XI,)), load(head, (Trait.PSI,))
-    kept, later = 1.0 - load(head, (Trait.DEPRECIATION,)), exp(load(head, (Trait.LOG_RETIRING,)))
-    first, end = working_ages(head)
+    start, retirement = load(state, (Trait.START,)), load(state, (Trait.RETIREMENT,))
+    xi, psi = load(state, (Trait.XI,)), load(state, (Trait.PSI,))
+    kept, later = 1.0 - load(state, (Trait.DEPRECIATION,)), exp(load(state, (Trait.LOG_RETIRING,)))
+    first, end = working_ages(state)
     for age in range(end - 1, first - 1, -1):
-        working, nu = (start <= age) & (retirement > age), load(tile, (age, Cell.VALUE))
+        working, nu = (start <= age) & (retirement > age), load(tile, (age, ByAge.VALUE))
         trains = working & (nu > WORTHLESS) & (xi > 0.0)
-        log_m = load(head, (Trait.LOG_LAMBDA,)) - load(tile, (age, Cell.EULER))
-        log_wage, log_worth = log(load(tile, (age, Cell.MARGIN))), log(xi * psi * nu)
+        log_m = load(state, (Trait.LOG_LAMBDA,)) - load(tile, (age, ByAge.EULER))
+        log_wage, log_worth = log(load(tile, (age, ByAge.MARGIN))), log(xi * psi * nu)
         log_h, count, crossed, last_gap = log(later / kept), lanes(0.0), lanes(0.0), lanes(0.0)
         for point in range(points):
             e = _LEAST_TRAINING + (_MOST_TRAINING - _LEAST_TRAINING) * point / (points - 1)
@@ -182,4 +188,4 @@ def count_training_roots(
             last_gap = gap
         store(crossings, (age, 0), count)
         store(crossings, (age, 1), crossed)
-        later = where(working, load(tile, (age, Cell.HUMAN_CAPITAL)), later)
+        later = where(working, load(tile, (age, ByAge.HUMAN_CAPITAL)), later)

@@ -29,7 +29,7 @@ from hpcolg.households.shooting.lanes import (
     store,
     where,
 )
-from hpcolg.households.shooting.layout import WIDTH, Cell, Trait
+from hpcolg.households.shooting.layout import WIDTH, ByAge, Trait
 from hpcolg.households.shooting.vector_math import exp, log
 
 # A value, and its derivatives with respect to log λ and to log h at retirement.
@@ -41,13 +41,13 @@ _CORNER_ITERATIONS = 60
 
 
 @inlined
-def working_ages(head: Floats) -> tuple[int, int]:
+def working_ages(state: Floats) -> tuple[int, int]:
     """The range of model ages at which some lane works."""
     first, end = math.inf, 0.0
     for lane in range(WIDTH):
-        if head[Trait.START, lane] < head[Trait.RETIREMENT, lane]:
-            first = min(first, head[Trait.START, lane])
-            end = max(end, head[Trait.RETIREMENT, lane])
+        if state[Trait.START, lane] < state[Trait.RETIREMENT, lane]:
+            first = min(first, state[Trait.START, lane])
+            end = max(end, state[Trait.RETIREMENT, lane])
     return int(min(first, end)), int(end)
 
 
@@ -64,14 +64,14 @@ def _either(mask: Mask, a: Dual, b: Dual) -> Dual:
 
 
 @inlined
-def _budget_in_retirement(head: Floats, gamma: float, log_lambda: Lanes) -> Dual:
-    spending = load(head, (Trait.OLD_AGE,)) * exp(log_lambda * (1 / gamma))
-    return load(head, (Trait.WEALTH,)) - spending, spending * (-1 / gamma), lanes(0.0)
+def _budget_in_retirement(state: Floats, gamma: float, log_lambda: Lanes) -> Dual:
+    spending = load(state, (Trait.OLD_AGE,)) * exp(log_lambda * (1 / gamma))
+    return load(state, (Trait.WEALTH,)) - spending, spending * (-1 / gamma), lanes(0.0)
 
 
 @inlined
 def _add_saving(budget: Dual, tile: Floats, age: int, h: Dual, hours: Dual, c: Dual) -> Dual:
-    pay, price = load(tile, (age, Cell.PAY)), load(tile, (age, Cell.PRICE))
+    pay, price = load(tile, (age, ByAge.PAY)), load(tile, (age, ByAge.PRICE))
     return (
         budget[0] + pay * (h[0] * hours[0]) - price * c[0],
         budget[1] + pay * (h[1] * hours[0] + h[0] * hours[1]) - price * c[1],
@@ -82,7 +82,7 @@ def _add_saving(budget: Dual, tile: Floats, age: int, h: Dual, hours: Dual, c: D
 @kernel
 def shoot(
     tile: Floats,
-    head: Floats,
+    state: Floats,
     premium: Floats,
     sigma: float,
     phi: float,
@@ -96,18 +96,18 @@ def shoot(
     no second evaluation, and lanes in the interior do not wait for those in a corner.
     """
     gamma, kappa, elasticity = phi * (1 - sigma) - 1, phi / (1 - phi), 1 / sigma
-    start, retirement = load(head, (Trait.START,)), load(head, (Trait.RETIREMENT,))
-    xi, psi = load(head, (Trait.XI,)), load(head, (Trait.PSI,))
-    kept = 1.0 - load(head, (Trait.DEPRECIATION,))
+    start, retirement = load(state, (Trait.START,)), load(state, (Trait.RETIREMENT,))
+    xi, psi = load(state, (Trait.XI,)), load(state, (Trait.PSI,))
+    kept = 1.0 - load(state, (Trait.DEPRECIATION,))
     per_kept, theta = 1.0 / kept, psi / (1.0 - psi)
 
     zero, retiring = lanes(0.0), exp(log_retiring)
     later, value = (retiring, zero, retiring), (zero, zero, zero)
-    budget = _budget_in_retirement(head, gamma, log_lambda)
-    first, end = working_ages(head)
+    budget = _budget_in_retirement(state, gamma, log_lambda)
+    first, end = working_ages(state)
     for age in range(end - 1, first - 1, -1):
         working = (start <= age) & (retirement > age)
-        wage, euler = load(tile, (age, Cell.MARGIN)), load(tile, (age, Cell.EULER))
+        wage, euler = load(tile, (age, ByAge.MARGIN)), load(tile, (age, ByAge.EULER))
         trains, nu = value[0] > WORTHLESS, larger(value[0], WORTHLESS)
         u = load(premium, (age,))
         s = wage * exp(u) if any_lane(u > 0.0) else wage
@@ -129,8 +129,8 @@ def shoot(
             # Newton on log(z + e). Steps down are capped to keep h positive; where it is not, the
             # step halves the gain to h'/2.
             feasible = h > 0.0
-            miss = log(where(feasible, z + e, 2.0 * gain / later[0]))
-            step = miss * where(feasible, (z + e) / -(z * z_u + e * e_u), 1.0 / theta)
+            residual = log(where(feasible, z + e, 2.0 * gain / later[0]))
+            step = residual * where(feasible, (z + e) / -(z * z_u + e * e_u), 1.0 / theta)
             step = larger(step, where(feasible, -0.5 / larger(h_u, theta), 0.0))
             step = where(corner, larger(step, -u), 0.0)
             u = u + step
@@ -168,13 +168,13 @@ def shoot(
 
         capital, work = (h, h * h_a, h * h_b), (hours, hours_a, hours_b)
         consumption = (c, c * (u_a + h_a + z_a), c * (u_b + h_b + z_b))
-        _keep(tile, age, Cell.HUMAN_CAPITAL, capital)
-        _keep(tile, age, Cell.HOURS, work)
-        _keep(tile, age, Cell.CONSUMPTION, consumption)
-        _keep(tile, age, Cell.TRAINING, (e, e * e_a, e * e_b))
-        store(tile, (age, Cell.VALUE), value[0])
+        _keep(tile, age, ByAge.HUMAN_CAPITAL, capital)
+        _keep(tile, age, ByAge.HOURS, work)
+        _keep(tile, age, ByAge.CONSUMPTION, consumption)
+        _keep(tile, age, ByAge.TRAINING, (e, e * e_a, e * e_b))
+        store(tile, (age, ByAge.VALUE), value[0])
 
-        discount, busy = load(tile, (age, Cell.DISCOUNT)), hours + e
+        discount, busy = load(tile, (age, ByAge.DISCOUNT)), hours + e
         earlier = (
             discount * (s * busy + kept * value[0]),
             discount * (s * (busy * u_a + hours_a + e * e_a) + kept * value[1]),
@@ -185,29 +185,29 @@ def shoot(
         budget = _either(
             working, _add_saving(budget, tile, age, capital, work, consumption), budget
         )
-    return budget, (later[0] - load(head, (Trait.HUMAN_CAPITAL,)), later[1], later[2])
+    return budget, (later[0] - load(state, (Trait.HUMAN_CAPITAL,)), later[1], later[2])
 
 
 @kernel
 def shoot_fixed(
-    tile: Floats, head: Floats, sigma: float, phi: float, log_lambda: Lanes
+    tile: Floats, state: Floats, sigma: float, phi: float, log_lambda: Lanes
 ) -> tuple[Dual, Dual]:
     """As `shoot`, when the tile already holds training and human capital. Only λ matters."""
     gamma, kappa = phi * (1 - sigma) - 1, phi / (1 - phi)
-    start, retirement = load(head, (Trait.START,)), load(head, (Trait.RETIREMENT,))
+    start, retirement = load(state, (Trait.START,)), load(state, (Trait.RETIREMENT,))
     zero = lanes(0.0)
-    budget = _budget_in_retirement(head, gamma, log_lambda)
-    first, end = working_ages(head)
+    budget = _budget_in_retirement(state, gamma, log_lambda)
+    first, end = working_ages(state)
     for age in range(first, end):
-        h, free = load(tile, (age, Cell.HUMAN_CAPITAL)), 1.0 - load(tile, (age, Cell.TRAINING))
-        log_m = log_lambda - load(tile, (age, Cell.EULER))  # log(m/φ)
-        wanted = exp((gamma * log(kappa * load(tile, (age, Cell.MARGIN)) * h) - log_m) / sigma)
+        h, free = load(tile, (age, ByAge.HUMAN_CAPITAL)), 1.0 - load(tile, (age, ByAge.TRAINING))
+        log_m = log_lambda - load(tile, (age, ByAge.EULER))  # log(m/φ)
+        wanted = exp((gamma * log(kappa * load(tile, (age, ByAge.MARGIN)) * h) - log_m) / sigma)
         z, corner = smaller(wanted, free), wanted >= free
         c = exp((log_m - (1 - phi) * (1 - sigma) * log(z)) * (1 / gamma))
         work = (free - z, where(corner, 0.0, z / sigma), zero)
         consumption = (c, c * where(corner, 1 / gamma, -1 / sigma), zero)
-        _keep(tile, age, Cell.HOURS, work)
-        _keep(tile, age, Cell.CONSUMPTION, consumption)
+        _keep(tile, age, ByAge.HOURS, work)
+        _keep(tile, age, ByAge.CONSUMPTION, consumption)
         saved = _add_saving(budget, tile, age, (h, zero, zero), work, consumption)
         budget = _either((start <= age) & (retirement > age), saved, budget)
     return budget, (zero, zero, lanes(1.0))

@@ -8,8 +8,16 @@ from numpy.typing import ArrayLike
 
 from hpcolg.arrays import Floats
 from hpcolg.errors import InputError, NoEquilibriumError
-from hpcolg.households.shooting.layout import WIDTH, Life, Path, Trait, every_year
-from hpcolg.households.shooting.solver import BatchSolver, Setting, new_traits, plan_tiles
+from hpcolg.households.contract import Terms
+from hpcolg.households.parameters import Population
+from hpcolg.households.shooting.layout import WIDTH, Life, Trait
+from hpcolg.households.shooting.solver import (
+    BatchParameters,
+    BatchSolver,
+    new_traits,
+    plan_tiles,
+    yearly_paths,
+)
 
 _PRECISION = 1e-11
 _SCAN_POINTS = 400
@@ -87,29 +95,16 @@ def solve_household(
     _require("a0", math.isfinite(a0), "finite")
 
     # The household is cohort 0 of an economy whose years are its ages.
-    paths = np.ones((len(Path), ages + WIDTH))
-    paths[Path.RETURN, :ages], paths[Path.NET_WAGE, :ages] = returns, wages
-    paths[Path.DISCOUNT], paths[Path.LOG_RETURN] = (
-        1 / paths[Path.RETURN],
-        np.log(paths[Path.RETURN]),
-    )
-    paths[Path.LOG_PATIENCE], paths[Path.FLAT_PENSION] = math.log(beta), 0.0
-    paths[Path.INCOME, :ages] = income
-    nothing = every_year(np.zeros((1, ages)))
-    setting = Setting(
-        sigma=float(sigma),
-        phi=float(phi),
-        log_survival=every_year(np.log(np.append(survives, 1.0))[None]),
-        log_size_weight=nothing,
-        people=nothing,
-        dead=nothing,
-        training=np.empty((0, 0, 0)) if xi else nothing,
-    )
+    gross, wages, income = (np.append(each, np.ones(WIDTH)) for each in (returns, wages, income))
+    paths = yearly_paths(Terms(gross, wages, income), np.ones(len(gross)), math.log(beta))
+    nothing, log_survival = np.zeros((1, ages, 1)), np.log(np.append(survives, 1.0))[None, :, None]
+    population = Population(nothing, nothing, log_survival, nothing)
+    parameters = BatchParameters(float(sigma), float(phi), population, None if xi else nothing)
     traits = new_traits(1, 1)
     rows = [Trait.RETIREMENT, Trait.SAVINGS, Trait.HUMAN_CAPITAL, Trait.XI, Trait.PSI]
     traits[0, rows, 0] = working_years, a0, h0, xi, psi
     traits[0, Trait.DEPRECIATION, 0] = delta_h
-    return _best_plan(BatchSolver(setting, traits, plan_tiles(1, range(1))), paths)
+    return _best_plan(BatchSolver(parameters, traits, plan_tiles(1, range(1))), paths)
 
 
 def _best_plan(solver: BatchSolver, paths: Floats) -> LifeCycle:
@@ -117,7 +112,8 @@ def _best_plan(solver: BatchSolver, paths: Floats) -> LifeCycle:
     record = np.zeros((1, Life.PENSION, ages, paths.shape[1]))
     state = solver.traits[0, :, 0]
     _, failed = solver.solve(paths, _PRECISION, record, with_utility=True)
-    roots = np.empty((0, 3)) if solver.setting.training.size else solver.roots(0, _SCAN_POINTS)
+    is_chosen = solver.parameters.training is None
+    roots = solver.roots(0, _SCAN_POINTS) if is_chosen else np.empty((0, 3))
     roots = roots[np.argsort(-roots[:, 2])]
     if len(roots) and (failed is not None or roots[0, 2] > state[Trait.UTILITY]):
         state[[Trait.LOG_LAMBDA, Trait.LOG_RETIRING]] = roots[0, :2]

@@ -1,31 +1,28 @@
 """The Python face of the kernels: it owns their work space and keeps their warm starts."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from hpcolg.arrays import Floats, Ints
+from hpcolg.households.contract import EXACT, Terms
+from hpcolg.households.parameters import Population
 from hpcolg.households.shooting.compiled import kernels
-from hpcolg.households.shooting.layout import CELL_ROWS, WIDTH, Sum, Trait
-
-# The size of Newton's last step in a solution that is reported.
-EXACT = 1e-9
+from hpcolg.households.shooting.layout import AGE_ROWS, WIDTH, ByYear, Sum, Trait
 
 _NO_RECORD = np.empty((0, 0, 0, 0))
 _MOST_ROOTS = 16
 
 
 @dataclass(frozen=True)
-class Setting:
+class BatchParameters:
     """What a batch of households takes as given, prices apart. See `batch.solve_batch`."""
 
     sigma: float
     phi: float
-    log_survival: Floats
-    log_size_weight: Floats
-    people: Floats
-    dead: Floats
-    training: Floats = field(default_factory=lambda: np.empty((0, 0, 0)))
+    population: Population
+    training: Floats | None = None  # where it is not chosen
     accrual_weights: Floats = field(default_factory=lambda: np.empty(0))
     schedule: Floats = field(default_factory=lambda: np.empty((0, 3)))
     generation_gap: int = 0
@@ -58,9 +55,28 @@ def new_traits(types: int, cohorts: int) -> Floats:
     return traits
 
 
+def yearly_paths(terms: Terms, deflator: Floats, log_patience: Floats | float) -> Floats:
+    """`[ByYear, year]`. Savings are carried in the units of the year before."""
+    paths = np.empty((len(ByYear), len(deflator)))
+    gross = np.multiply(terms.gross_return, deflator, out=paths[ByYear.RETURN])
+    np.reciprocal(gross, out=paths[ByYear.DISCOUNT])
+    np.log(gross, out=paths[ByYear.LOG_RETURN])
+    paths[ByYear.LOG_PATIENCE], paths[ByYear.NET_WAGE] = log_patience, terms.net_wage
+    paths[ByYear.INCOME], paths[ByYear.FLAT_PENSION] = terms.income, terms.flat_pension
+    paths[ByYear.ACCRUAL], paths[ByYear.PAYOUT] = terms.accrual, terms.payout
+    return paths
+
+
+def _in_lanes(table: Floats | None) -> Floats:
+    """A table as the kernels read it: one that serves all years must still fill a vector."""
+    if table is None:
+        return np.empty((0, 0, 0))
+    return table.repeat(WIDTH, axis=2) if table.shape[2] == 1 else table
+
+
 def _aligned(*shape: int) -> Floats:
     """Zeros that start on a cache line, so that no vector straddles two."""
-    size = int(np.prod(shape))
+    size = math.prod(shape)
     space = np.zeros(size + 8)
     skip = -space.ctypes.data % 64 // 8
     return space[skip : skip + size].reshape(shape)
@@ -69,14 +85,16 @@ def _aligned(*shape: int) -> Floats:
 class BatchSolver:
     """Solves the same tiles again and again as prices change, each time from its last answer."""
 
-    def __init__(self, setting: Setting, traits: Floats, tiles: Ints) -> None:
-        ages = setting.people.shape[1]
-        self.setting, self.traits, self.tiles = setting, traits, tiles
-        self.tile = _aligned(ages, CELL_ROWS, WIDTH)
-        self.head = _aligned(len(Trait), WIDTH)
+    def __init__(self, parameters: BatchParameters, traits: Floats, tiles: Ints) -> None:
+        own, ages = parameters.population, parameters.population.people.shape[1]
+        tables = (own.log_survival, own.log_size_weight, own.people, own.dead, parameters.training)
+        self.tables = tuple(map(_in_lanes, tables))
+        self.parameters, self.traits, self.tiles = parameters, traits, tiles
+        self.tile = _aligned(ages, AGE_ROWS, WIDTH)
+        self.state = _aligned(len(Trait), WIDTH)
         self.premiums = _aligned(len(tiles), ages, WIDTH)
         lineages = int(tiles[:, 3].max(initial=0)) + 1
-        self.legacies = np.zeros((lineages, ages if setting.generation_gap else 0, WIDTH))
+        self.legacies = np.zeros((lineages, ages if parameters.generation_gap else 0, WIDTH))
 
     def solve(
         self,
@@ -86,17 +104,13 @@ class BatchSolver:
         with_utility: bool = False,
     ) -> tuple[Floats, int | None]:
         """The yearly sums `[row, year]`, and the first cohort without a solution, if any."""
-        given = self.setting
+        given = self.parameters
         sums = np.zeros((len(Sum), paths.shape[1]))
         failed = kernels().solve_batch(
             self.tiles,
             self.traits,
             paths,
-            given.log_survival,
-            given.log_size_weight,
-            given.people,
-            given.dead,
-            given.training,
+            *self.tables,
             given.accrual_weights,
             given.schedule,
             given.generation_gap,
@@ -108,7 +122,7 @@ class BatchSolver:
             self.premiums,
             self.legacies,
             self.tile,
-            self.head,
+            self.state,
             sums,
             _NO_RECORD if record is None else record,
         )
@@ -120,7 +134,7 @@ class BatchSolver:
     def roots(self, lane: int, points: int = 200) -> Floats:
         """Rows of (log λ, log h at retirement, utility) for a lane of the tile solved last."""
         roots = np.empty((_MOST_ROOTS, 3))
-        given = self.setting
-        head = self.head.copy()
-        count = kernels().scan_roots(self.tile, head, lane, given.sigma, given.phi, points, roots)
+        given = self.parameters
+        state = self.state.copy()
+        count = kernels().scan_roots(self.tile, state, lane, given.sigma, given.phi, points, roots)
         return roots[:count]

@@ -47,7 +47,7 @@ class Flows:
 
 def region_flows(solution: Solution, n: int) -> Flows:
     """The flows of region n. Only the root can call this."""
-    region, prices = solution.economy.regions[n], solution.path.prices_of(n)
+    region, prices = solution.economy.regions[n], solution.path.prices[n]
     lives = region_lives(solution, n, slice(None))
     people, labour = lives["population"], lives["hours"] * lives["human_capital"]
     shared = np.broadcast_to(prices.transfer * (1.0 + prices.interest_rate), people.shape)

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hpcolg.arrays import Floats
+from hpcolg.economy.block import DETRENDED
 from hpcolg.economy.pensions.earnings_linked import EarningsLinked
-from hpcolg.economy.timeline import Timeline, by_cohort
+from hpcolg.economy.timeline import Timeline
 from hpcolg.equilibrium.stages import Solution
-from hpcolg.outcomes.aggregates import DETRENDED
+from hpcolg.households.parameters import by_cohort
 from hpcolg.outcomes.distribution.flows import Flows, ratio, years_to_live
 
 _OF_EARNINGS = "share of lifetime earnings"
@@ -68,7 +69,7 @@ def since_entry(factors: Floats) -> Floats:
 def over_life(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
     """Each of COHORTS as `[type, cohort]`, for the types or groups in `flows` of region n."""
     timeline, region = solution.economy.timeline, solution.economy.regions[n]
-    prices, cohorts = solution.path.prices_of(n), timeline.solved
+    prices, cohorts = solution.path.prices[n], timeline.solved
     retirement = region.pension.retirement[cohorts]
 
     def lived(values: Floats) -> Floats:
@@ -96,7 +97,7 @@ def over_life(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
     relative_pension = at_retirement(flows.pension) / at_retirement(mean_earnings)
     relative_earnings = total(1.0 / lived(mean_earnings), earnings) / retirement
     points, undefined = at_retirement(flows.points), np.full(lifetime.shape, np.nan)
-    factors = region.pension.terms.claim_factor[cohorts] * at_retirement(prices.benefit_rate)
+    factors = region.pension.rules.claim_factor[cohorts] * at_retirement(prices.benefit_rate)
     works = lived(flows.hours) > 0
     return {
         "entrants": flows.people[:, 0, cohorts],
@@ -108,7 +109,7 @@ def over_life(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
         "leisure": 1.0 - hours - training,
         "lifetime_earnings": lifetime,
         "assets_at_retirement": at_retirement(flows.assets),
-        "pension_points": points if region.pension.is_linked else undefined,
+        "pension_points": points if region.pension.rules.is_linked else undefined,
         "replacement_rate": ratio(relative_pension, relative_earnings),
         "formula_replacement_rate": ratio(relative_pension, factors * points)
         if isinstance(region.pension, EarningsLinked)

@@ -11,9 +11,8 @@ the region's wealth times the capital in use, which in a closed economy is its o
 import numpy as np
 
 from hpcolg.arrays import Bools, Floats
-from hpcolg.economy.prices import Prices
+from hpcolg.economy.block import DETRENDED
 from hpcolg.equilibrium.stages import Solution
-from hpcolg.outcomes.aggregates import DETRENDED
 from hpcolg.outcomes.distribution.flows import Flows, is_retired, ratio, years_to_live
 
 TYPES = {
@@ -51,7 +50,7 @@ TYPES = {
 def by_year(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
     """Each of TYPES as `[type, year]`. The types or groups in `flows` must make up region n."""
     region, years = solution.economy.regions[n], solution.economy.timeline.solved
-    prices = Prices(*solution.path.prices[n, :, years])
+    prices = solution.path.prices[n].during(years)
     people = flows.people[..., years]
     adults = people.sum(axis=1)
 
@@ -70,7 +69,8 @@ def by_year(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
     wealth = assets + estates
     capital = prices.capital_intensity * in_region(labour) * ratio(wealth, in_region(wealth))
     # A type that is in debt as a whole has no output of its own.
-    output = np.where(capital > 0, capital, np.nan) ** region.alpha * labour ** (1 - region.alpha)
+    alpha = region.firms.alpha
+    output = np.where(capital > 0, capital, np.nan) ** alpha * labour ** (1 - alpha)
     adult_share = adults / (adults + flows.children)
     budget = in_region(pensions)
     return {
@@ -84,7 +84,7 @@ def by_year(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
         "consumption": per_adult(flows.consumption),
         "assets": assets,
         "earnings": earnings,
-        "income": earnings + (prices.interest_rate + region.depreciation[years]) * capital,
+        "income": earnings + (prices.interest_rate + prices.depreciation) * capital,
         "contributions": contributions,
         "pensions": pensions,
         "inheritance": per_adult(flows.inheritance),

@@ -133,6 +133,6 @@ def _are_alike(old: Pension, new: Pension, start: int) -> bool:
         (old.held_rate[start:], new.held_rate[start:]),
         (old.benefits_held[start:], new.benefits_held[start:]),
         (old.retirement, new.retirement),
-        *zip(vars(old.terms).values(), vars(new.terms).values(), strict=True),
+        *zip(vars(old.rules).values(), vars(new.rules).values(), strict=True),
     ]
     return type(old) is type(new) and all(np.array_equal(*pair) for pair in pairs)

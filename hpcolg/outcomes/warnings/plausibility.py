@@ -13,9 +13,8 @@ from hpcolg.arrays import Floats
 from hpcolg.config.reform import named_keys
 from hpcolg.demography.remarks import listing
 from hpcolg.economy.region import Region
-from hpcolg.economy.timeline import by_cohort
 from hpcolg.equilibrium.stages import Solution
-from hpcolg.households.shooting.layout import Life
+from hpcolg.households.parameters import by_cohort
 from hpcolg.results.tables import Table
 from hpcolg.results.window import Window
 
@@ -166,7 +165,7 @@ def _disinvesting(case: _Case) -> str:
         )
 
     falls = 1 - parts(year + 1) / parts(year)
-    is_open = economy.opens is not None and year >= economy.opens
+    is_open = economy.market_in(year).is_open
     is_stated = case.region.pension.benefits_held[economy.timeline.index(year + 1)]
     is_stated &= economy.config.regions[name].pension.replacement_rate is not None
     rate = "replacement_rate" if is_stated else "contribution_rate"
@@ -199,9 +198,9 @@ def _first_working_ages(solution: Solution, window: Window) -> Floats:
     """`[region, year of entry]`, of the type that starts last."""
     timeline = solution.economy.timeline
     cohorts = slice(timeline.index(window.first), timeline.index(window.last) + 1)
-    works = by_cohort(solution.path.lives[:, :, Life.HOURS])[..., cohorts] > 0
-    # A type that a region lacks has no hours, and so counts as starting at once.
-    return np.asarray(timeline.entry_age + works.argmax(axis=2).max(axis=1), float)
+    hours = (solution.profiles(n)["hours"] for n in range(len(solution.economy.regions)))
+    starts = [(by_cohort(own)[..., cohorts] > 0).argmax(axis=1).max(axis=0) for own in hours]
+    return timeline.entry_age + np.array(starts, float)
 
 
 def _late_start(case: _Case, ages: np.ndarray, window: Window) -> str:

@@ -6,18 +6,17 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.equilibrium.stages import Solution
+from hpcolg.households.utility import RUINED
 from hpcolg.outcomes.life_cycles import region_lives
 from hpcolg.results.tables import Table
 
 # The distance from the final steady state beyond which the horizon is called too short.
 _ARRIVED = 5e-3
-# Consumption below this share of debt marks a ruined retiree. A few of the very old always are.
-_NOTHING, _MANY_RUINED = 1e-8, 1e-3
+# The share of adults above which ruined retirees are reported. A few of the very old always are.
+_MANY_RUINED = 1e-3
 
 
-def unreliable(
-    solution: Solution, audit: Table, gains: list[Floats] | None, announced: int | None
-) -> Iterator[str]:
+def unreliable(solution: Solution, audit: Table, gains: list[Floats] | None) -> Iterator[str]:
     """Warnings of a short horizon, of cohorts without a welfare value, and of ruined retirees."""
     economy, distance = solution.economy, audit["final_steady_state"]
     last_year = economy.timeline.last_year
@@ -38,7 +37,7 @@ def unreliable(
                 f"Welfare in region {name} is left empty for some cohorts, which could not pay "
                 "their debts at the base year's prices. Try another welfare.base_year."
             )
-        yield from _ruined(solution, n, announced)
+        yield from _ruined(solution, n)
 
 
 def _share_unvalued(solution: Solution, n: int, gains: Floats) -> float:
@@ -51,14 +50,13 @@ def _share_unvalued(solution: Solution, n: int, gains: Floats) -> float:
     return float(people[missing].sum() / people.sum())
 
 
-def _ruined(solution: Solution, n: int, announced: int | None) -> Iterator[str]:
+def _ruined(solution: Solution, n: int) -> Iterator[str]:
     """A warning for each surprise after which many retirees' debts leave them nothing to spend."""
     economy, timeline = solution.economy, solution.economy.timeline
-    surprises = {timeline.first_year, economy.opens, announced}
-    for year in sorted(filter(None, surprises)):
+    for year in economy.markets:
         index = timeline.index(year)
         lives = region_lives(solution, n, slice(index, index + 1))
-        ruined = lives["population"] * (lives["consumption"] < -_NOTHING * lives["assets"])
+        ruined = lives["population"] * (lives["consumption"] < -RUINED * lives["assets"])
         share = ruined.sum() / lives["population"].sum()
         if share > _MANY_RUINED:
             youngest = timeline.entry_age + np.nonzero(ruined)[1].min()

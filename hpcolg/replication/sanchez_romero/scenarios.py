@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hpcolg.arrays import Floats, Ints
+from hpcolg.economy.block import Paths
 from hpcolg.economy.population import split_by_type
-from hpcolg.economy.prices import Prices
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.outcomes.distribution.flows import Flows, region_flows, years_to_live
 from hpcolg.outcomes.distribution.lifetime import along_lives, over_life, since_entry
@@ -57,7 +57,7 @@ def _scenario(solution: Solution) -> PensionCase:
         np.array([[group in kind.split("-") for kind in types] for group in groups], dtype=float)
         for groups in (ABILITIES, FRAILTIES)
     )
-    flows, prices = region_flows(solution, 0), solution.path.prices_of(0)
+    flows, prices = region_flows(solution, 0), solution.path.prices[0]
     pooled = flows.pooled(abilities)
     period, cohort = _life_expectancy_at_birth(solution, abilities)
     everyone = by_year(solution, 0, flows.pooled(np.ones((1, len(types)))))
@@ -91,7 +91,7 @@ def _life_expectancy_at_birth(solution: Solution, members: Floats) -> tuple[Floa
 
 def _wealth_by_survival(solution: Solution, flows: Flows) -> Floats:
     """`[group, cohort]`: social security wealth with survival as the only discount (Figure 7)."""
-    timeline, prices = solution.economy.timeline, solution.path.prices_of(0)
+    timeline, prices = solution.economy.timeline, solution.path.prices[0]
     growth = 1.0 + solution.economy.regions[0].growth
     weights = since_entry(along_lives(flows.survival * growth, timeline))
     earnings = flows.labour * prices.wage
@@ -102,7 +102,7 @@ def _wealth_by_survival(solution: Solution, flows: Flows) -> Floats:
     return np.asarray(net / gross)
 
 
-def _life_cycles(flows: Flows, prices: Prices) -> dict[str, Floats]:
+def _life_cycles(flows: Flows, prices: Paths) -> dict[str, Floats]:
     cash = (1.0 - prices.contribution_rate) * prices.wage * flows.labour + flows.pension
     cash += prices.interest_rate * flows.assets + flows.inheritance
     return {

@@ -8,9 +8,9 @@ import pytest
 from support import REFERENCE
 
 import hpcolg
-from hpcolg.checks.uniqueness.roots import may_have_rivals
 from hpcolg.households.shooting import single
 from hpcolg.households.shooting.layout import Trait
+from hpcolg.households.shooting.uniqueness.roots import may_have_rivals
 
 CASES = json.loads((REFERENCE / "households.json").read_text())
 CASES = {case["name"]: case for case in CASES}
@@ -24,7 +24,7 @@ def set_out(monkeypatch):
 
 
 def is_doubted(solver, inputs, points):
-    return may_have_rivals(solver.tile, solver.head, SimpleNamespace(**inputs), points)[0]
+    return may_have_rivals(solver.tile, solver.state, SimpleNamespace(**inputs), points)[0]
 
 
 def test_three_reference_households_have_several_roots():
@@ -49,7 +49,7 @@ def test_check_finds_them_from_whichever_optimum_a_plan_is_at(name, set_out):
     for root in roots[::2]:
         solver.traits[0, [Trait.LOG_LAMBDA, Trait.LOG_RETIRING], 0] = root[:2]
         solver.solve(paths, with_utility=True)
-        assert solver.head[Trait.UTILITY, 0] == pytest.approx(root[2])
+        assert solver.state[Trait.UTILITY, 0] == pytest.approx(root[2])
         assert is_doubted(solver, inputs, 200) == (len(listed) > 1)
 
 
@@ -61,7 +61,7 @@ def test_the_trace_in_lanes_agrees_with_the_scalar_scan(set_out):
         inputs = CASES["baseline"]["inputs"] | {key: rng.uniform(*r) for key, r in ranges.items()}
         solver, paths = set_out(inputs | {"gross_return": [rng.uniform(1.01, 1.06)] * 75})
         assert solver.solve(paths, with_utility=True)[1] is None
-        utilities, own = solver.roots(0)[:, 2], solver.head[Trait.UTILITY, 0]
+        utilities, own = solver.roots(0)[:, 2], solver.state[Trait.UTILITY, 0]
         several += len(utilities) > 1
         assert is_doubted(solver, inputs, 200) == (len(utilities) > 1), inputs
         if utilities.max() > own + 1e-6 * abs(own):

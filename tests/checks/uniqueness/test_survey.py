@@ -9,13 +9,13 @@ from several_roots import LEARNING, with_two_optima
 from support import made_up_economy
 
 import hpcolg
-from hpcolg.checks.uniqueness import papers
-from hpcolg.checks.uniqueness.planners import Planners, last_outlooks
 from hpcolg.checks.uniqueness.quick import quick_scan
 from hpcolg.checks.uniqueness.restarts import restart
 from hpcolg.checks.uniqueness.survey import survey
 from hpcolg.equilibrium.solve import solve_equilibrium
-from hpcolg.households.shooting.layout import Cell
+from hpcolg.households.shooting.layout import ByAge
+from hpcolg.households.shooting.uniqueness import papers
+from hpcolg.households.shooting.uniqueness.replanning import Replanner
 from hpcolg.outcomes.outcome import build_result
 from hpcolg.parallel.team import SOLO
 
@@ -80,7 +80,7 @@ def test_better_plans_are_reported_as_the_single_household_solver_finds_them():
 def test_a_better_plan_under_a_bent_schedule_with_heirs():
     switches = {"regions.home.pension.formula": "earnings-linked", "bequests.rule": "heirs"}
     unschooled = solve_equilibrium(with_two_optima(switches, xi=0.05))
-    solution = solve_equilibrium(with_two_optima(switches, xi=0.105), near=unschooled)
+    solution = solve_equilibrium(with_two_optima(switches, xi=0.105), warm_start=unschooled)
     assert any(doubt.has_better for doubt in survey(solution, None, "", SOLO).doubts)
     assert quick_scan(solution, SOLO)
 
@@ -108,12 +108,13 @@ def test_every_plan_of_every_stage_is_examined():
 
 def test_the_training_grid_crosses_once_beside_each_plans_own_training():
     economy = made_up_economy(SHORT | {"preferences.beta": 1.02})
-    (outlook,) = last_outlooks(solve_equilibrium(economy), SOLO)
-    planners = Planners(outlook)
+    solution, region = solve_equilibrium(economy), economy.regions[0]
+    terms = region.terms(solution.path.prices[0])
+    planners = Replanner(region.households, solution.last_assignments(SOLO)[0], terms)
     next(planners.visit([7]))
     counts, crossings = papers.training_crossings(planners)[:, :49]
-    training = planners.solver.tile[:49, Cell.TRAINING]
-    assert (planners.solver.tile[:49, Cell.HOURS] == 0).any()
+    training = planners.solver.tile[:49, ByAge.TRAINING]
+    assert (planners.solver.tile[:49, ByAge.HOURS] == 0).any()
     np.testing.assert_array_equal(counts, training > 1e-4)
     above = (crossings - training)[counts > 0]
     assert above.min() > -1e-6 and above.max() < 1 / 199

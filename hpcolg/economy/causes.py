@@ -1,12 +1,14 @@
 """The economic reasons for a missing equilibrium, with the keys that would remove them."""
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from hpcolg.arrays import Floats
+from hpcolg.economy.block import Paths
 from hpcolg.economy.build import Economy
-from hpcolg.equilibrium.failure import Impasse
-from hpcolg.equilibrium.stages import Solution
 
 # Below this contribution rate, hours respond too little for contributions to spiral.
 _COSTLY = 0.15
@@ -15,33 +17,45 @@ _CRUSHING = 0.5
 _MARGIN = 0.96
 
 
-def is_costly(solution: Solution) -> bool:
+class Impasse(NamedTuple):
+    """The place of the largest residual. It has no prices if households had no plan."""
+
+    region: int
+    year: int  # calendar
+    prices: Paths | None = None  # of that year alone
+
+    @property
+    def circumstances(self) -> str:
+        """The rates that tell most about it."""
+        assert self.prices
+        return (
+            f"an interest rate of {self.prices.interest_rate[0]:.1%} and a contribution rate of "
+            f"{self.prices.contribution_rate[0]:.1%}"
+        )
+
+
+def is_costly(economy: Economy, prices: Sequence[Paths], start: int) -> bool:
     """Whether held benefits take contributions high enough to be a cause of failure."""
-    return bool(_held_contributions(solution, solution.last_surprise).max() > _COSTLY)
+    return bool(_held_contributions(economy, prices, start).max() > _COSTLY)
 
 
-def _held_contributions(solution: Solution, start: int) -> np.ndarray:
+def _held_contributions(economy: Economy, prices: Sequence[Paths], start: int) -> Floats:
     """`[region, padded year]`: the rates that pay for held benefits from `start` on, or else 0."""
-    economy = solution.economy
+    pairs = zip(economy.regions, prices, strict=True)
     rates = np.array(
-        [
-            np.where(region.pension.benefits_held, solution.path.prices_of(n).contribution_rate, 0)
-            for n, region in enumerate(economy.regions)
-        ]
+        [np.where(own.pension.benefits_held, v.contribution_rate, 0) for own, v in pairs]
     )
     rates[:, :start] = rates[:, economy.timeline.solved.stop :] = 0.0
     return rates
 
 
-def unpayable(economy: Economy, lower: Solution, share: float, start: int) -> str:
-    """The whole message, where only a `share` of the benefits held from a padded year solves."""
-    timeline, contributions = economy.timeline, _held_contributions(lower, start)
+def unpayable(economy: Economy, lower: Sequence[Paths], share: float, start: int) -> str:
+    """The whole message, where only a `share` of the benefits solves, at the prices `lower`."""
+    timeline, contributions = economy.timeline, _held_contributions(economy, lower, start)
     n, peak = map(int, np.unravel_index(contributions.argmax(), contributions.shape))
     region = economy.regions[n]
-    pension, held_at = (
-        region.pension,
-        economy.config.regions[region.name].pension.replacement_rate_held_at,
-    )
+    pension = region.pension
+    held_at = economy.config.regions[region.name].pension.replacement_rate_held_at
     held = start + np.flatnonzero(pension.benefits_held[start : timeline.solved.stop])
     rate, first = pension.held_rate[held].max(), timeline.year(held[0])
     highest, key = _rounded_down(_MARGIN * share * rate), f"regions.{region.name}.pension"
@@ -64,7 +78,7 @@ def unpayable(economy: Economy, lower: Solution, share: float, start: int) -> st
         f"is about {most}{', with the held benefits of all regions cut in proportion' * others}; "
         f"near it, contributions already reach {contributions[n, peak]:.0%} in "
         f"{timeline.year(peak)}. {remedy} A preferences.phi above "
-        f"{economy.config.preferences.phi:.3g} would make hours respond less."
+        f"{region.preferences.phi:.3g} would make hours respond less."
     )
 
 
@@ -72,6 +86,16 @@ def _rounded_down(value: float) -> float:
     """To whole per cent, or finer where that would take off more than a thirtieth."""
     scale = 10 ** max(2, math.ceil(math.log10(30 / value)))
     return math.floor(value * scale) / scale
+
+
+def unsettled(economy: Economy, n: int, year: int, others: bool) -> str:
+    """The whole message, where no rate held after a padded year is also that year's outcome."""
+    return (
+        f"No equilibrium found: the pension budget of region {economy.regions[n].name}"
+        f"{' or another' * others} gives no settled replacement rate for "
+        f"{economy.timeline.year(year)}. Give replacement_rate and replacement_rate_from in place "
+        "of replacement_rate_held_at."
+    )
 
 
 def before_the_data(economy: Economy, region: str, year: int) -> str:
@@ -85,10 +109,10 @@ def before_the_data(economy: Economy, region: str, year: int) -> str:
     )
 
 
-def of_pension(economy: Economy, impasse: Impasse) -> str:
+def of_policy(economy: Economy, impasse: Impasse) -> str:
     """The cause, if it is a held rate that is out of all proportion; or nothing."""
     region, at = economy.regions[impasse.region], economy.timeline.index(impasse.year)
-    pension, retirees = region.pension, region.dependency[at]
+    pension, retirees = region.pension, region.exogenous.dependency[at]
     rate, key = pension.held_rate[at], f"regions.{region.name}.pension.contribution_rate"
     if pension.benefits_held[at]:
         return (
@@ -100,8 +124,8 @@ def of_pension(economy: Economy, impasse: Impasse) -> str:
     if rate <= retirees:
         return ""
     size = f"{rate / retirees:,.0%} of average earnings"
-    if pension.has_replacement_rate and impasse.benefit_rate > 0:
-        size += f", at a replacement rate of about {impasse.benefit_rate:,.0%}"
+    if pension.has_replacement_rate and impasse.prices and impasse.prices.benefit_rate[0] > 0:
+        size += f", at a replacement rate of about {impasse.prices.benefit_rate[0]:,.0%}"
     return (
         f"With {100 * retirees:.1f} retirees per 100 of working age, these contributions would "
         f"have to be paid out as a benefit of {size}. Lower {key} in those years."
@@ -110,8 +134,8 @@ def of_pension(economy: Economy, impasse: Impasse) -> str:
 
 def of_households(economy: Economy, impasse: Impasse, share_of_psi: float | None) -> str:
     """The causes that remain. `share_of_psi` is a factor on psi at which the economy solves."""
-    region, tastes = economy.regions[impasse.region], economy.config.preferences
-    psi = region.psi[economy.timeline.index(impasse.year)]
+    region = economy.regions[impasse.region]
+    tastes, psi = region.preferences, region.learning.psi[economy.timeline.index(impasse.year)]
     key = f"regions.{region.name}.human_capital.psi"
     if share_of_psi:
         everywhere = ", and likewise in the other regions" * (len(economy.regions) > 1)

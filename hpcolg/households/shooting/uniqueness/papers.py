@@ -1,43 +1,43 @@
-"""The two checks of Ludwig, Schelkle and Vogel (2010), appendix D.1, on the tile in hand."""
+"""The two checks of Ludwig, Schelkle and Vogel (2010), appendix D.1, on the current tile."""
 
 import itertools
 
 import numpy as np
 
 from hpcolg.arrays import Floats
-from hpcolg.checks.uniqueness.planners import Planners
-from hpcolg.checks.uniqueness.roots import APART
 from hpcolg.households.shooting.compiled import kernels
 from hpcolg.households.shooting.layout import WIDTH, Trait
+from hpcolg.households.shooting.uniqueness.replanning import Replanner
+from hpcolg.households.shooting.uniqueness.roots import APART
 
 GRID_POINTS = 200
 # Factors on consumption at the last age, and on human capital at retirement.
 BOX = [pair for pair in itertools.product((0.5, 0.75, 1, 1.25, 1.5), repeat=2) if pair != (1, 1)]
 
 
-def training_crossings(planners: Planners) -> Floats:
+def training_crossings(replanner: Replanner) -> Floats:
     """`[row, age, lane]`: how many roots the condition for training has on a grid, and the last.
 
     There is none where training is below the grid's first point.
     """
-    solver, tastes = planners.solver, planners.outlook.region.preferences
+    solver, tastes = replanner.solver, replanner.tastes
     crossings = np.zeros((len(solver.tile), 2, WIDTH))
     kernels().count_training_roots(
-        solver.tile, solver.head, tastes.sigma, tastes.phi, GRID_POINTS, crossings
+        solver.tile, solver.state, tastes.sigma, tastes.phi, GRID_POINTS, crossings
     )
     return crossings.swapaxes(0, 1)
 
 
-def best_in_box(planners: Planners) -> Floats:
+def best_in_box(replanner: Replanner) -> Floats:
     """`[lane]`: the utility of the best other root that a start in the box leads to, or -inf."""
-    own, tastes = planners.solver.head.copy(), planners.outlook.region.preferences
+    own, tastes = replanner.solver.state.copy(), replanner.tastes
     unknowns, best = [Trait.LOG_LAMBDA, Trait.LOG_RETIRING], np.full(WIDTH, -np.inf)
     # Consumption in retirement is a power of λ.
     powers = np.array([[tastes.phi * (1 - tastes.sigma) - 1], [1.0]])
     for factors in BOX:
         starts = own.copy()
         starts[unknowns] += powers * np.log(factors)[:, None]
-        if (head := planners.restarted(starts)) is not None:
-            elsewhere = (np.abs(head[unknowns] - own[unknowns]) > APART).any(axis=0)
-            best = np.where(elsewhere, np.maximum(best, head[Trait.UTILITY]), best)
+        if (state := replanner.restarted(starts)) is not None:
+            elsewhere = (np.abs(state[unknowns] - own[unknowns]) > APART).any(axis=0)
+            best = np.where(elsewhere, np.maximum(best, state[Trait.UTILITY]), best)
     return best

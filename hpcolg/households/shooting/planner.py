@@ -1,0 +1,139 @@
+"""Set out some cohorts for the kernels, and solve them on given terms."""
+
+import numpy as np
+
+from hpcolg.arrays import Floats, Ints
+from hpcolg.households.contract import Assignment, CrossSection, Households, NoPlanError, Terms
+from hpcolg.households.shooting.layout import WIDTH, ByYear, Life, Sum, Trait
+from hpcolg.households.shooting.solver import (
+    BatchParameters,
+    BatchSolver,
+    new_traits,
+    plan_tiles,
+    yearly_paths,
+)
+
+# The rows of the traits that make up a warm start `[type, row, cohort]`.
+WARM_START = slice(Trait.LOG_LAMBDA, Trait.RESPONSE + 1)
+_MOST_GENERATIONS = 300
+
+
+def tiles_of(households: Households, cohorts: range, pieces: range | None = None) -> Ints:
+    """The tiles that cover some cohorts of every type. A piece of work is one lineage."""
+    tiles = plan_tiles(len(households.learning.xi), cohorts, households.generation_gap)
+    if pieces is None:
+        return tiles
+    return tiles[(pieces.start <= tiles[:, 3]) & (tiles[:, 3] < pieces.stop)]
+
+
+class TilePlanner:
+    """The `Planner` of households that are solved by shooting."""
+
+    def __init__(self, households: Households, assignment: Assignment, brent: bool = False) -> None:
+        self.households, self.assignment = households, assignment
+        learning, rules = households.learning, households.claim_rules
+        self.traits = traits = new_traits(len(learning.xi), len(households.growth) - WIDTH)
+        traits[:, Trait.RETIREMENT] = households.retirement
+        traits[:, Trait.FIRST_ACCRUAL] = rules.first_accrual
+        traits[:, Trait.XI], traits[:, Trait.PSI] = learning.xi, learning.psi
+        traits[:, Trait.DEPRECIATION] = learning.depreciation
+        if assignment.warm_start is not None:
+            traits[:, WARM_START] = assignment.warm_start
+        if rules.is_linked:
+            steepest, flattest = rules.schedule[[0, -1], 2]
+            traits[:, Trait.SLOPE] = traits[:, Trait.SLOPE].clip(flattest, steepest)
+        if assignment.state is not None:
+            self._resume(assignment.start, assignment.state)
+        parameters = BatchParameters(
+            households.preferences.sigma,
+            households.preferences.phi,
+            households.population,
+            learning.fixed_training,
+            rules.accrual_weights,
+            rules.schedule,
+            households.generation_gap,
+            brent,
+        )
+        tiles = tiles_of(households, assignment.cohorts, assignment.pieces)
+        self.solver = BatchSolver(parameters, traits, tiles)
+        # `[lineage, age, lane]`: the estates that the first tile of each lineage inherits.
+        self.inherited: Floats | float = 0.0
+        if households.generation_gap and assignment.estates is not None:
+            type_of_lineage = tiles[np.unique(tiles[:, 3], return_index=True)[1], 0]
+            self.inherited = assignment.estates[type_of_lineage, :, None]
+
+    def _resume(self, start: int, state: Floats) -> None:
+        ages = np.arange(1, state.shape[2])
+        self.traits[:, Trait.START, start - ages] = ages
+        self.traits[:, Trait.SAVINGS, start - ages] = state[:, Life.SAVINGS, 1:]
+        self.traits[:, Trait.HUMAN_CAPITAL, start - ages] = state[:, Life.HUMAN_CAPITAL, 1:]
+        if self.households.claim_rules.is_linked:
+            self.traits[:, Trait.POINTS, start - ages] = state[:, Life.POINTS, 1:]
+
+    @property
+    def warm_start(self) -> Floats:
+        return self.traits[:, WARM_START]
+
+    def totals(self, terms: Terms, precision: float, record: Floats | None = None) -> Floats:
+        households, totals = self.households, self.solve(terms, precision, record)
+        totals[: Sum.LABOUR] *= households.deflator
+        if households.claim_rules.is_linked:
+            totals[Sum.CLAIMS] /= households.productivity
+        # Retirement ages are given, so one rank counts the retirees of all cohorts.
+        if not (self.assignment.pieces and self.assignment.pieces.start):
+            totals[Sum.RETIREES] = households.pensioners
+        return totals
+
+    def utilities(
+        self, terms: Terms, precision: float, record: Floats | None = None
+    ) -> tuple[Floats, Floats]:
+        self.solve(terms, precision, record, with_utility=True)
+        own = self.traits[..., self.assignment.cohorts.start : self.assignment.cohorts.stop]
+        ruined = own[:, Trait.WRITE_OFF] > 0
+        return np.where(ruined, np.nan, own[:, Trait.UTILITY]), own[:, Trait.WEIGHT]
+
+    def solve(
+        self, terms: Terms, precision: float, record: Floats | None, with_utility: bool = False
+    ) -> Floats:
+        """The kernel's sums `[Sum, year]`. Utilities go into the traits."""
+        households = self.households
+        paths = yearly_paths(terms, households.deflator, households.log_patience)
+        usable = (paths[ByYear.RETURN] > 0.0) & (paths[ByYear.NET_WAGE] > 0.0)
+        if households.claim_rules.is_linked:
+            self.traits[:, Trait.CLAIM] = terms.claim
+            usable &= paths[ByYear.PAYOUT] >= 0.0
+        else:
+            usable &= paths[ByYear.FLAT_PENSION] >= 0.0
+        if not usable.all():
+            raise NoPlanError(int(usable.argmin()))
+        if households.generation_gap:
+            self.solver.legacies[:] = self.inherited
+        sums, failed = self.solver.solve(paths, precision, record, with_utility)
+        if failed is not None:
+            raise NoPlanError(failed)
+        return sums
+
+
+class OneCohort:
+    """In a steady state, one cohort's totals over its years are those of a cross-section."""
+
+    def __init__(self, planner: TilePlanner) -> None:
+        self.planner = planner
+
+    def totals(self, terms: Terms, precision: float, record: Floats | None = None) -> Floats:
+        planner = self.planner
+        for _ in range(_MOST_GENERATIONS):
+            totals = planner.totals(terms, precision, record).sum(axis=1, keepdims=True)
+            totals[Sum.RETIREES] = planner.households.pensioners[0]
+            if not planner.households.generation_gap:
+                return totals
+            left = planner.solver.legacies.copy()
+            change, planner.inherited = np.abs(left - planner.inherited).max(), left
+            if change <= max(precision**2, 1e-13) * np.abs(left).max():
+                return totals
+        planner.inherited = 0.0
+        raise NoPlanError(0)
+
+    def cross_section(self, record: Floats) -> CrossSection:
+        state, planner = record.diagonal(axis1=2, axis2=3).copy(), self.planner
+        return CrossSection(state, planner.warm_start[..., :1], planner.solver.legacies[:, :, 0])

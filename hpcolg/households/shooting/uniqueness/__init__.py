@@ -1,0 +1,1 @@
+"""Searches for other roots of a household's first-order conditions."""
