@@ -51,12 +51,12 @@ class Firms(Block):
 
     def prices(self, v: Paths) -> None:
         v.capital_intensity, v.depreciation = np.exp(v.log_capital), self.depreciation
-        rental = marginal_product(self.alpha, v.log_capital)
-        v.wage = (1.0 - self.alpha) / self.alpha * rental * v.capital_intensity
+        v.wage = (1.0 - self.alpha) * np.exp(self.alpha * v.log_capital)
+        rental = self.alpha / (1.0 - self.alpha) * v.wage / v.capital_intensity
         v.interest_rate = rental - self.depreciation
 
     def terms(self, v: Paths, terms: Terms) -> None:
-        terms.gross_return, terms.net_wage = 1.0 + v.interest_rate, v.wage
+        terms.gross_return, terms.wage = 1.0 + v.interest_rate, v.wage
 
     def outcomes(self, v: Paths) -> None:
         v.capital, v.output = v.capital_intensity * v.labour, v.wage * v.labour / (1 - self.alpha)
@@ -68,11 +68,6 @@ class Firms(Block):
 
     def stationary(self, year: int, cohort: int, length: int) -> Self:
         return replace(self, depreciation=np.full(length, self.depreciation[year]))
-
-
-def marginal_product(alpha: Floats | float, log_capital: Floats) -> Floats:
-    """The rental rate that firms pay at a capital intensity."""
-    return alpha * np.exp((alpha - 1.0) * log_capital)
 
 
 def demand(alpha: Floats | float, rental: Floats) -> Floats:

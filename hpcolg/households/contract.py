@@ -35,15 +35,21 @@ class NoPlanError(Exception):
 
 @dataclass(slots=True)
 class Terms:
-    """What households take as given, by year and after taxes. Each block adds its part."""
+    """What households take as given, by year. Each block adds its part."""
 
-    gross_return: Floats | float = 1.0
-    net_wage: Floats | float = 0.0  # per unit of effective labour
+    gross_return: Floats | float = 1.0  # after taxes
+    wage: Floats | float = 0.0  # gross, per unit of effective labour
+    wage_tax: Floats | float = 0.0  # the sum of all rates on earnings
     income: Floats | float = 0.0  # lump sums at every age
     flat_pension: Floats | float = 0.0
     accrual: Floats | float = 0.0  # pension points per unit of effective labour
     claim: Floats | float = 0.0  # [cohort], per unit of the benefit schedule, not detrended
     payout: Floats | float = 0.0  # pension per unit of claim
+
+    @property
+    def net_wage(self) -> Floats | float:
+        """What a unit of effective labour adds to the budget."""
+        return (1.0 - self.wage_tax) * self.wage
 
 
 @dataclass(frozen=True)

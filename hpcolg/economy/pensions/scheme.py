@@ -112,7 +112,7 @@ class Pension(Block):
         v.earnings_index = np.exp(v.log_index)
 
     def terms(self, v: Paths, terms: Terms) -> None:
-        terms.net_wage = terms.net_wage - v.contribution_rate * v.wage
+        terms.wage_tax = terms.wage_tax + v.contribution_rate
         terms.flat_pension = self.flat_benefit(v)
         if self.rules.is_linked:
             mean_earnings = v.wage * v.earnings_index * v.productivity

@@ -96,7 +96,7 @@ def solve_household(
 
     # The household is cohort 0 of an economy whose years are its ages.
     gross, wages, income = (np.append(each, np.ones(WIDTH)) for each in (returns, wages, income))
-    paths = yearly_paths(Terms(gross, wages, income), np.ones(len(gross)), math.log(beta))
+    paths = yearly_paths(Terms(gross, wages, income=income), np.ones(len(gross)), math.log(beta))
     nothing, log_survival = np.zeros((1, ages, 1)), np.log(np.append(survives, 1.0))[None, :, None]
     population = Population(nothing, nothing, log_survival, nothing)
     parameters = BatchParameters(float(sigma), float(phi), population, None if xi else nothing)
