@@ -74,8 +74,8 @@ class Region:
     @cached_property
     def exogenous(self) -> Paths:
         """The variables that no unknown moves."""
-        adults = self.population.people.sum(axis=(0, 1)) + np.zeros(self.length)
-        pensioners = self.households.pensioners
+        people, pensioners = self.population.people, self.households.pensioners
+        adults = np.broadcast_to(people, (*people.shape[:2], self.length)).sum(axis=(0, 1))
         return Paths(
             adults=adults,
             dependency=pensioners / (adults - pensioners),
