@@ -1,5 +1,6 @@
 """pandas and xarray objects in place of data files and schedules."""
 
+import re
 import subprocess
 import sys
 import tomllib
@@ -11,7 +12,6 @@ import xarray as xr
 from support import REFERENCE
 
 import hpcolg
-from hpcolg import models
 from hpcolg.config.document import document_of, toml_text
 from hpcolg.errors import InputError
 
@@ -120,9 +120,19 @@ def test_a_result_holds_the_data_as_they_were_when_loaded(us, tmp_path):
         subprocess.run([sys.executable, "-m", "hpcolg", *command], cwd=tmp_path, check=True)
     page = (tmp_path / "a.html").read_text()
     assert "population table of" in page and "year,age,value" not in page
-    again = models.load(document_of(hpcolg.open(tmp_path / "a.h5").config))
+    again = hpcolg.load(hpcolg.open(tmp_path / "a.h5").config)
     assert again.config == economy.config
-    np.testing.assert_array_equal(again.demographies["us"].population, us["population"] * 1.01)
+    for each in (again, hpcolg.load(economy, {"preferences.beta": 0.99})):
+        np.testing.assert_array_equal(each.demographies["us"].population, us["population"] * 1.01)
+
+
+def test_a_sweep_stores_its_frames_and_lists_their_titles(us, tmp_path):
+    frames = [us["population"].loc[2020:2030] * factor for factor in (1, 1.02)]
+    sweep = hpcolg.sweep({"base": "us", "projections": {"files": frames}}, tmp_path / "a.h5")
+    titles = sweep.scenarios[POPULATION].values
+    assert len(set(titles)) == 2
+    assert all(re.fullmatch(r"population table of 1,111 values, checksum \w+", t) for t in titles)
+    assert hpcolg.check(tmp_path / "a.h5").passed
 
 
 def test_a_life_table_of_the_early_retirement_model(us, tmp_path):
