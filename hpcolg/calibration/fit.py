@@ -8,7 +8,7 @@ import numpy as np
 
 from hpcolg.calibration.identification import fit_warnings, on_bounds
 from hpcolg.calibration.problem import CalibrationProblem, parse_calibration
-from hpcolg.calibration.search import SearchAttempt, search
+from hpcolg.calibration.search import Attempt, search
 from hpcolg.calibration.tables import calibration_tables, side_by_side
 from hpcolg.calibration.trials import OnStep
 from hpcolg.config.document import Document
@@ -53,9 +53,8 @@ def calibrate(
     If `demographies` are given, the document's data are not read.
     """
     problem = team.together(lambda: parse_calibration(document))
-    attempts = search(
-        problem, team.together(lambda: _checked(problem, demographies)), team, progress
-    )
+    data = team.together(lambda: _checked(problem, demographies))
+    attempts = search(problem, data, team, progress)
     # Of the starts that meet the targets, the first is nearest to what the user had in mind.
     chosen = next((each for each in attempts if each.is_met), None) or min(
         attempts, key=lambda each: (not each.is_minimum, each.best.distance)
@@ -77,16 +76,13 @@ def _checked(
 ) -> Mapping[str, Demography]:
     """The demographies, once the economy is known to build. Later faults count as failed steps."""
     try:
-        return build_economy(
-            problem.config, given or build_demographies(problem.config)
-        ).demographies
+        config = problem.config
+        return build_economy(config, given or build_demographies(config)).demographies
     except InputError as error:
         raise InputError(f"{problem.parameters.document.origin}: {error}") from None
 
 
-def _failure(
-    problem: CalibrationProblem, chosen: SearchAttempt, tables: Mapping[str, Table]
-) -> str:
+def _failure(problem: CalibrationProblem, chosen: Attempt, tables: Mapping[str, Table]) -> str:
     best, settings = chosen.best, problem.settings
     if not np.isfinite(best.residuals).all():
         label = problem.labels[int(np.isfinite(best.residuals).argmin())]
@@ -108,6 +104,6 @@ def _failure(
     worst = problem.labels[int(np.abs(best.residuals).argmax())]
     return (
         f"The targets are not met: {worst} is missed by {best.largest_residual:.2g} after "
-        f"{len(chosen.log)} transitions, where "
-        f"{settings.tolerance:g} is allowed, and {remedy}\n\n{side_by_side(tables)}"
+        f"{len(chosen.log)} transitions, where {settings.tolerance:g} is allowed, and {remedy}"
+        f"\n\n{side_by_side(tables)}"
     )

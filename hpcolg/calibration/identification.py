@@ -6,7 +6,7 @@ import numpy as np
 
 from hpcolg.arrays import Bools, Floats
 from hpcolg.calibration.problem import CalibrationProblem
-from hpcolg.calibration.search import SearchAttempt
+from hpcolg.calibration.search import Attempt
 
 # A singular value of the Jacobian, with columns of unit length, counts as zero below this.
 _FLAT = 1e-3
@@ -36,7 +36,7 @@ def on_bounds(problem: CalibrationProblem, point: Floats) -> list[str]:
 
 
 def fit_warnings(
-    problem: CalibrationProblem, chosen: SearchAttempt, attempts: Sequence[SearchAttempt]
+    problem: CalibrationProblem, chosen: Attempt, attempts: Sequence[Attempt]
 ) -> Iterator[str]:
     """Warnings about a fit."""
     assert chosen.jacobian is not None

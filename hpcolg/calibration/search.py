@@ -22,7 +22,7 @@ _NEARBY = 1e-3
 
 
 @dataclass(frozen=True)
-class SearchAttempt:
+class Attempt:
     """The search from one start."""
 
     log: list[Trial]
@@ -38,39 +38,35 @@ def search(
     demographies: Mapping[str, Demography],
     team: Team,
     progress: OnStep | None,
-) -> list[SearchAttempt]:
+) -> list[Attempt]:
     """Every start's attempt, on all ranks. With more ranks than starts, they share derivatives."""
     starts = list(enumerate(_starts(problem)))
-    team_count = min(team.size, len(starts))
-    own_team = (
-        team if team_count == 1 else SOLO if team_count == team.size else _split(team, team_count)
-    )
+    teams = min(team.size, len(starts))
+    own_team = team if teams == 1 else SOLO if teams == team.size else _split(team, teams)
     mine = {}
-    for n, start in starts[team.rank % team_count :: team_count]:
-        trials = Trials(
-            MomentSolver(problem, demographies), own_team, progress if team.is_root else None
-        )
+    for n, start in starts[team.rank % teams :: teams]:
+        solver = MomentSolver(problem, demographies)
+        trials = Trials(solver, own_team, progress if team.is_root else None)
         mine[n] = trials.lead(functools.partial(_attempt, trials, start))
     found = {n: one for own in team.all_gather(mine) for n, one in own.items() if one}
     return [found[n] for n, _ in starts]
 
 
 @functools.cache
-def _split(team: Team, team_count: int) -> Team:
+def _split(team: Team, teams: int) -> Team:
     """Cached, since a sweep calibrates many times and MPI limits the number of communicators."""
-    return team.split(team.rank % team_count)
+    return team.split(team.rank % teams)
 
 
 def _starts(problem: CalibrationProblem) -> Floats:
     """The config's own values, then a Latin hypercube that is the same in every run."""
     others = problem.settings.starts - 1
     centres = np.tile((np.arange(others) + 0.5) / max(others, 1), (len(problem.keys), 1))
-    return np.vstack(
-        [problem.parameters.start, np.random.default_rng(0).permuted(centres, axis=1).T]
-    )
+    hypercube = np.random.default_rng(0).permuted(centres, axis=1).T
+    return np.vstack([problem.parameters.start, hypercube])
 
 
-def _attempt(trials: Trials, start: Floats) -> SearchAttempt:
+def _attempt(trials: Trials, start: Floats) -> Attempt:
     problem, is_minimum = trials.problem, False
     with contextlib.suppress(SearchOver):
         for _ in range(_MOST_HALVINGS + 1):
@@ -87,6 +83,6 @@ def _attempt(trials: Trials, start: Floats) -> SearchAttempt:
         at, jacobian = trials.last_jacobian or (np.inf, None)
         if np.abs(at - best.point).max() > _NEARBY:
             jacobian = trials.jacobian(best.point)
-    return SearchAttempt(
+    return Attempt(
         trials.log, best, trials.meets(best), is_minimum, jacobian, trials.solver.last_failure
     )

@@ -8,13 +8,13 @@ from hpcolg.arrays import Floats
 from hpcolg.calibration.identification import unidentified
 from hpcolg.calibration.moments import WageCurve
 from hpcolg.calibration.problem import CalibrationProblem
-from hpcolg.calibration.search import SearchAttempt
+from hpcolg.calibration.search import Attempt
 from hpcolg.results.summary import aligned
 from hpcolg.results.tables import Table, Variable
 
 
 def calibration_tables(
-    problem: CalibrationProblem, chosen: SearchAttempt, attempts: Sequence[SearchAttempt]
+    problem: CalibrationProblem, chosen: Attempt, attempts: Sequence[Attempt]
 ) -> dict[str, Table]:
     """Targets, parameters, the search, and wage profiles if any are fitted."""
     best, box = chosen.best, problem.parameters
@@ -73,7 +73,7 @@ def _table(coords: dict[str, np.ndarray], columns: Mapping[str, tuple[np.ndarray
     return Table(coords, variables)
 
 
-def _search(problem: CalibrationProblem, attempts: Sequence[SearchAttempt]) -> Table:
+def _search(problem: CalibrationProblem, attempts: Sequence[Attempt]) -> Table:
     log = [trial for attempt in attempts for trial in attempt.log]
     starts = np.repeat(np.arange(len(attempts)), [len(attempt.log) for attempt in attempts])
     purposes = np.array(["step" if trial.is_step else "derivative" for trial in log])

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from hpcolg.parallel.launcher import whole_job
+from hpcolg.parallel.launcher import launch, whole_job
 
 if TYPE_CHECKING:
     from hpcolg.parallel.team import Team
@@ -48,9 +48,9 @@ def join_team() -> "Team":
     return whole_job() or SOLO
 
 
-def say(team: "Team", message: str) -> None:
-    """A line on stderr, once for the team."""
-    if team.is_root:
+def say(message: str) -> None:
+    """A line on stderr, once for all ranks."""
+    if launch().rank == 0:
         click.echo(message, err=True)
 
 

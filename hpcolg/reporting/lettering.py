@@ -61,8 +61,3 @@ def setting(value: Any) -> str:
         return "unset" if math.isnan(value) else format(value, ".10g")
     # A table that a config holds in full goes by its title.
     return str(value).partition("\n")[0].removeprefix("# ")
-
-
-def counted(count: int, noun: str) -> str:
-    """As in "1 region" and "1,000 scenarios"."""
-    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"

@@ -35,6 +35,11 @@ def aligned(rows: Sequence[Sequence[str]], left: int = 1) -> str:
     )
 
 
+def counted(count: int, noun: str) -> str:
+    """As in "1 region" and "1,000 scenarios"."""
+    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"
+
+
 def summary(result: Result) -> str:
     """The main findings. A result may bring its own."""
     if "summary" in result.texts or result.kind != "run":

@@ -82,7 +82,7 @@ def limit_seconds(time: str) -> int:
     units = (3600, 60, 1) if days or len(numbers) == 3 else (60, 1)
     seconds = 86400 * int(days or 0) + sum(n * u for n, u in zip(numbers, units, strict=False))
     if not seconds:
-        raise InputError(f"--time {time!r} is no time limit. Write 30, 4:00:00 or 2-00:00:00.")
+        raise InputError(f"--time {time!r} is not a time limit. Write 30, 4:00:00 or 2-00:00:00.")
     return seconds
 
 

@@ -5,8 +5,9 @@ import time
 from collections.abc import Iterator
 
 from hpcolg.results.stacking import RowLayout
+from hpcolg.results.summary import counted
 from hpcolg.sweeps import validation
-from hpcolg.sweeps.progress import counted, duration, file_size
+from hpcolg.sweeps.progress import duration, file_size
 from hpcolg.sweeps.session import SweepSession
 
 _MOST_TRIALS, _TRIAL_SECONDS = 12, 3.0

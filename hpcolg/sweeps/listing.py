@@ -13,10 +13,10 @@ from hpcolg.config.document import UNSET, toml_text
 from hpcolg.models import AnyConfig
 from hpcolg.results.result import Result
 from hpcolg.results.shards import FAILED, Catalogue
+from hpcolg.results.summary import counted
 from hpcolg.results.tables import Table, Variable
 from hpcolg.sweeps.axes import SweepAxis
 from hpcolg.sweeps.plan import SweepPlan, as_written, value_at
-from hpcolg.sweeps.progress import counted
 
 FITTED = "fitted."
 _PIECE = 2**14

@@ -26,11 +26,6 @@ def file_size(size: float) -> str:
     return f"{size / 1000**power:g} {'kMGTP'[power - 1]}B"
 
 
-def counted(number: int, noun: str) -> str:
-    """As in 1 rank, or 1,000 ranks."""
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 class SweepProgress:
     """On a terminal, one line that is redrawn. In a log, whole lines that grow further apart."""
 

@@ -26,10 +26,11 @@ from hpcolg.results.shards import (
     read_header,
     scan_shard,
 )
+from hpcolg.results.summary import counted
 from hpcolg.results.unfinished import BusyError, Part, Unfinished
 from hpcolg.sweeps import validation
 from hpcolg.sweeps.listing import sweep_header
-from hpcolg.sweeps.progress import SweepProgress, counted, duration, file_size
+from hpcolg.sweeps.progress import SweepProgress, duration, file_size
 from hpcolg.sweeps.session import SweepSession
 
 

@@ -1,6 +1,5 @@
 """hpcolg calibrate"""
 
-import functools
 from pathlib import Path
 
 import click
@@ -32,7 +31,7 @@ def calibrate(
     from hpcolg.calibration.job import run_calibration
     from hpcolg.config.document import parse_assignments
 
-    overrides, tell = parse_assignments(assignments), functools.partial(say, team)
-    *_, run = run_calibration(config, overrides, output, result_file, team, tell, click.echo)
+    overrides = parse_assignments(assignments)
+    *_, run = run_calibration(config, overrides, output, result_file, team, say, click.echo)
     for warning in run.warnings if run else ():
-        tell(f"Warning: {warning}")
+        say(f"Warning: {warning}")

@@ -37,7 +37,7 @@ def check(file: Path, scenarios: tuple[int, ...], restarts: int) -> None:
     team = join_team()
     from hpcolg.checks.findings import some_of
 
-    findings = api.run_check(file, scenarios, restarts, team, lambda line: say(team, line))
+    findings = api.run_check(file, scenarios, restarts, team, say)
     if team.is_root and findings.by_check:
         click.echo(findings.as_text())
     if findings.failed:
@@ -48,7 +48,7 @@ def check(file: Path, scenarios: tuple[int, ...], restarts: int) -> None:
         )
     if findings.obstacle:
         raise InputError(f"{file}: {findings.obstacle}")
-    say(team, f"{file} passes.")
+    say(f"{file} passes.")
 
 
 def _meaning(failed: list[str]) -> str:

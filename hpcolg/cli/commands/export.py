@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from hpcolg.cli.failures import end_after
 from hpcolg.errors import InputError, suggestion
 from hpcolg.parallel.launcher import launch
 
@@ -93,9 +92,5 @@ def export(
     variables = [name.strip() for names in given for name in names]
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
-    try:
-        if launch().rank == 0:
-            export_table(sys.stdout, chosen, variables, {k: v for k, v in labels.items() if v})
-    except BrokenPipeError as error:
-        # Left to click, a reader that has seen enough would count as a failure.
-        sys.exit(end_after(error))
+    if launch().rank == 0:
+        export_table(sys.stdout, chosen, variables, {k: v for k, v in labels.items() if v})

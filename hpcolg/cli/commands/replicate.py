@@ -47,14 +47,14 @@ def replicate(paper: str, as_csv: bool, figures: Path | None, formats: tuple[str
     from hpcolg.replication import listing
 
     module, model = PAPERS[paper]
-    models.named(model).load_kernels(team, lambda line: say(team, line))
+    models.named(model).load_kernels(team, say)
     started = time.perf_counter()
     replication = importlib.import_module(module).replicate(team)
     ranks = f" on {team.size} ranks" if team.size > 1 else ""
-    say(team, f"Computed in {time.perf_counter() - started:.1f} s{ranks}.")
+    say(f"Computed in {time.perf_counter() - started:.1f} s{ranks}.")
     if team.is_root and as_csv:
         listing.write_csv(sys.stdout, replication.cells)
-        say(team, listing.findings(replication))
+        say(listing.findings(replication))
     elif team.is_root:
         click.echo(listing.as_text(replication))
     if figures:
@@ -65,4 +65,4 @@ def replicate(paper: str, as_csv: bool, figures: Path | None, formats: tuple[str
             write_charts((each.chart() for each in replication.figures), figures, formats)
 
         team.on_root(draw)
-        say(team, f"Wrote {len(replication.figures)} figures and their data to {figures}.")
+        say(f"Wrote {len(replication.figures)} figures and their data to {figures}.")

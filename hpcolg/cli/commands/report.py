@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from hpcolg.cli.common import figures_option, format_option, output_option
+from hpcolg.cli.common import figures_option, format_option, output_option, say
 from hpcolg.errors import InputError
 from hpcolg.parallel.launcher import launch
 
@@ -43,11 +43,11 @@ def report(
     if launch().rank > 0:
         return
     from hpcolg.reporting.focus import Choice
-    from hpcolg.reporting.lettering import counted
     from hpcolg.reporting.writing import write_report
+    from hpcolg.results.summary import counted
 
     count = write_report(files, labels, Choice(span, regions), output, figures, formats)
     if output:
-        click.echo(f"Wrote {output}.", err=True)
+        say(f"Wrote {output}.")
     if figures:
-        click.echo(f"Wrote {counted(count, 'figure')} and their data to {figures}.", err=True)
+        say(f"Wrote {counted(count, 'figure')} and their data to {figures}.")

@@ -29,7 +29,7 @@ def run(config: str, output: Path | None, assignments: tuple[str, ...]) -> None:
     )
     if output:
         team.on_root(lambda: check_result_output(output, [config, *document.files()]))
-    economy = models.load_on_team(document, team, lambda line: say(team, line))
+    economy = models.load_on_team(document, team, say)
 
     started, progress = time.perf_counter(), PassCounter()
     try:
@@ -37,11 +37,11 @@ def run(config: str, output: Path | None, assignments: tuple[str, ...]) -> None:
     finally:
         progress.clear()
     ranks = f" on {team.size} ranks" if team.size > 1 else ""
-    say(team, f"Solved in {time.perf_counter() - started:.2f} s{ranks}.")
+    say(f"Solved in {time.perf_counter() - started:.2f} s{ranks}.")
     if output:
         team.on_root(lambda: result.save(output) if result else None)
-        say(team, f"Wrote {output}.")
+        say(f"Wrote {output}.")
     if result:
         click.echo(summary(result))
         for warning in result.warnings:
-            say(team, f"Warning: {warning}")
+            say(f"Warning: {warning}")

@@ -1,6 +1,5 @@
 """hpcolg sweep"""
 
-import functools
 import re
 from pathlib import Path
 
@@ -25,7 +24,7 @@ def _part(text: str | None) -> tuple[int, int] | None:
         return None
     numbers = re.fullmatch(r"([0-9]{1,7})/([0-9]{1,7})", text.strip())
     if not numbers or int(numbers[1]) >= int(numbers[2]):
-        raise InputError(f"--part {text!r} is no part. Count from 0: four parts are 0/4 to 3/4.")
+        raise InputError(f"--part {text!r} is not a part. Count from 0: four parts are 0/4 to 3/4.")
     return int(numbers[1]), int(numbers[2])
 
 
@@ -63,11 +62,11 @@ def sweep(
 
         options = SweepOptions(output, team_size, dry_run, _part(part), replace, True)
         overrides = parse_assignments(assignments)
-        outcome = run_sweep(job, overrides, options, ranks, alarm, functools.partial(say, ranks))
+        outcome = run_sweep(job, overrides, options, ranks, alarm, say)
     if ranks.is_root:
         click.echo(outcome.summary)
     for warning in outcome.warnings:
-        say(ranks, f"Warning: {warning}")
+        say(f"Warning: {warning}")
     if outcome.failed:
         raise NoEquilibriumError(
             f"{outcome.failed:,} of the scenarios failed. For the reasons, see "

@@ -7,9 +7,10 @@ import numpy as np
 
 from hpcolg.reporting.charts import AGE, Axis, Bars, Chart, Line, Plot
 from hpcolg.reporting.content import Headline, Item, Listing
-from hpcolg.reporting.lettering import counted, number
+from hpcolg.reporting.lettering import number
 from hpcolg.reporting.quantities import number_rows
 from hpcolg.reporting.runs.comparison import Comparison, Run
+from hpcolg.results.summary import counted
 from hpcolg.results.tables import Table
 
 _MOST_PROFILES = 9

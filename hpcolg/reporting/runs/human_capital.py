@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from hpcolg.reporting.charts import YEAR, Chart
 from hpcolg.reporting.content import Report, has_content, sections
-from hpcolg.reporting.lettering import counted
 from hpcolg.reporting.runs import calibration, economy, households, population, record, welfare
 from hpcolg.reporting.runs.arrangement import MOST_PANELS, plots_by_quantity
 from hpcolg.reporting.runs.comparison import Comparison
+from hpcolg.results.summary import counted
 
 
 def report(comparison: Comparison, title: str) -> Report:

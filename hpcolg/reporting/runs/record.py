@@ -7,8 +7,9 @@ import numpy as np
 
 from hpcolg.reporting.charts import YEAR, Axis, Chart, Line, Plot
 from hpcolg.reporting.content import Headline, Listing
-from hpcolg.reporting.lettering import MISSING, counted, number, setting, shortened
+from hpcolg.reporting.lettering import MISSING, number, setting, shortened
 from hpcolg.reporting.runs.comparison import Comparison, Run
+from hpcolg.results.summary import counted
 
 _MOST_DIFFERENCES = 40
 # The distance from the final steady state is not an account, and has a warning of its own.

@@ -8,9 +8,10 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.reporting.charts import BORN, YEAR, Axis, Band, Chart, Line, Plot
 from hpcolg.reporting.focus import BORN_SINCE_SHOCK, SINCE_SHOCK
-from hpcolg.reporting.lettering import counted, joined
+from hpcolg.reporting.lettering import joined
 from hpcolg.reporting.quantities import OWN_BASE_YEAR, Quantity, quantity
 from hpcolg.reporting.sweeps.stack import PanelGroup, ScenarioRows, SweepView
+from hpcolg.results.summary import counted
 from hpcolg.results.window import OLDEST_VALUED, base_year, counts_from_shock
 
 # The edges of three bands from the outside in, with the median between them.

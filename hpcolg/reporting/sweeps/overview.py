@@ -4,12 +4,13 @@ import numpy as np
 
 from hpcolg.reporting.content import Headline, Listing, Report, sections
 from hpcolg.reporting.focus import Choice
-from hpcolg.reporting.lettering import counted, setting, shortened
+from hpcolg.reporting.lettering import setting, shortened
 from hpcolg.reporting.quantities import OWN_BASE_YEAR
 from hpcolg.reporting.sweeps import drivers, failures, fans, outcomes
 from hpcolg.reporting.sweeps.design import Factor
 from hpcolg.reporting.sweeps.stack import SweepView
 from hpcolg.results.result import Result
+from hpcolg.results.summary import counted
 
 _MOST_VALUES = 8
 
