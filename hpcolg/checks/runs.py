@@ -83,7 +83,8 @@ def _inputs(result: Result | None) -> tuple[EconomyConfig, Mapping[str, Demograp
 
 def _whole_demography(table: Table | None, config: EconomyConfig) -> Table | None:
     years = list(range(config.time.first_year, config.time.last_year + 1))
-    needed = {"population", "survival", *["fertility"] * config.preferences.household_size}
+    has_children = any(config.preferences_of(name).household_size for name in config.regions)
+    needed = {"population", "survival", *["fertility"] * has_children}
     is_whole = table and needed <= set(table.variables) and table["year"].tolist() == years
     return table if table and is_whole and table["region"].tolist() == [*config.regions] else None
 

@@ -23,8 +23,10 @@ def faults(config: EconomyConfig) -> Iterator[str]:
     yield from _within("capital_market.opens", config.capital_market.opens, 0, last - 1)
     if config.bequests.rule != "heirs" and "generation_gap" in config.bequests.model_fields_set:
         yield 'bequests.generation_gap has no effect without rule = "heirs". Remove it.'
-    if config.preferences.household_size and config.preferences.sigma == 1:
-        yield "preferences.household_size has no effect under log utility (sigma = 1). Remove it."
+    for name in config.regions:
+        if (tastes := config.preferences_of(name)).household_size and tastes.sigma == 1:
+            key = config.key_for(name, "preferences", "household_size")
+            yield f"{key} has no effect under log utility (sigma = 1) in region {name}. Remove it."
     if welfare := config.welfare:
         yield from _within("welfare.base_year", welfare.base_year, first, last)
         yield from _within(
@@ -50,6 +52,14 @@ def faults(config: EconomyConfig) -> Iterator[str]:
             )
     for name, region in config.regions.items():
         yield from (f"regions.{name}.{fault}" for fault in _region_faults(name, region, config))
+
+
+def overridden(config: EconomyConfig) -> Iterator[str]:
+    """A note for each common key that no region uses. It is no fault, since the key is required."""
+    for table in ("preferences", "production"):
+        for key in sorted(getattr(config, table).model_fields_set):
+            if all(key in config.own_keys(name, table) for name in config.regions):
+                yield f"{table}.{key} has no effect, since every region sets its own."
 
 
 def _within(key: str, value: int | None, low: int, high: int) -> Iterator[str]:

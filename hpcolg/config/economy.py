@@ -25,7 +25,7 @@ class Ages(Section):
 
 
 class Preferences(Section):
-    """Utility (c^phi · leisure^(1 - phi))^(1 - sigma)/(1 - sigma), common to all regions."""
+    """Utility (c^phi · leisure^(1 - phi))^(1 - sigma)/(1 - sigma), unless a region differs."""
 
     sigma: Number = Field(gt=0, le=50, description="Curvature. 1 is log utility.")
     beta: Number = Field(gt=0, le=1.5, description="The yearly discount factor, survival apart.")
@@ -36,7 +36,7 @@ class Preferences(Section):
 
 
 class Production(Section):
-    """Cobb-Douglas firms, common to all regions."""
+    """Cobb-Douglas firms, unless a region has its own."""
 
     alpha: Number = Field(gt=0, lt=1, description="Capital's share of output.")
     delta: Annotated[Schedule, bounded(0, 1)] = Field(
@@ -130,3 +130,20 @@ class EconomyConfig(Section):
     regions: dict[Name, RegionConfig] = Field(min_length=1)
     projection: Projection | None = None
     reform: Reform | None = None
+
+    def preferences_of(self, region: str) -> Preferences:
+        """The common preferences, with the region's own keys in their place."""
+        return self.preferences.model_copy(update=self.own_keys(region, "preferences"))
+
+    def production_of(self, region: str) -> Production:
+        """The common technology, with the region's own keys in their place."""
+        return self.production.model_copy(update=self.own_keys(region, "production"))
+
+    def own_keys(self, region: str, table: str) -> dict[str, Any]:
+        """The keys of a common table that a region sets for itself."""
+        own = getattr(self.regions[region], table) or ()
+        return {key: value for key, value in own if value is not None}
+
+    def key_for(self, region: str, table: str, key: str) -> str:
+        """Where a key of a common table is set for a region."""
+        return f"regions.{region}." * (key in self.own_keys(region, table)) + f"{table}.{key}"

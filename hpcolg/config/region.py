@@ -8,9 +8,27 @@ from pydantic import Field, model_validator
 from hpcolg.config.demography import DemographyConfig
 from hpcolg.config.pension import PensionConfig
 from hpcolg.config.schedule import Schedule, Share, bounded
-from hpcolg.config.section import Name, Number, Section, Year
+from hpcolg.config.section import Flag, Name, Number, Section, Year
 
 Ability = Annotated[Schedule, bounded(0, 10)]
+
+
+class RegionPreferences(Section):
+    """The region's own preferences. A key that is left out has its value in `[preferences]`."""
+
+    sigma: Number | None = Field(None, gt=0, le=50, description="Curvature.")
+    beta: Number | None = Field(None, gt=0, le=1.5, description="The yearly discount factor.")
+    phi: Number | None = Field(None, gt=0, lt=1, description="The weight of consumption.")
+    household_size: Flag | None = Field(None, description="Whether children share consumption.")
+
+
+class RegionProduction(Section):
+    """The region's own firms. A key that is left out has its value in `[production]`."""
+
+    alpha: Number | None = Field(None, gt=0, lt=1, description="Capital's share of output.")
+    delta: Annotated[Schedule, bounded(0, 1)] | None = Field(
+        None, description="The yearly depreciation of capital."
+    )
 
 
 class Productivity(Section):
@@ -73,6 +91,8 @@ class RegionConfig(Section):
     """A population with its own productivity, learning technology and pension."""
 
     demography: DemographyConfig
+    preferences: RegionPreferences | None = None
+    production: RegionProduction | None = None
     productivity: Productivity
     human_capital: HumanCapital
     pension: PensionConfig

@@ -62,7 +62,8 @@ def build_economy(config: EconomyConfig, demographies: Mapping[str, Demography])
     time, ages = config.time, config.ages
     timeline = Timeline(time.first_year, time.last_year, ages.entry, ages.last - ages.entry + 1)
     inputs = [RegionInputs(name, config, demographies[name], timeline) for name in config.regions]
-    regions, markets = [_region(own) for own in inputs], _markets(config)
+    regions = [_region(own) for own in inputs]
+    markets = _markets(config, regions)
     if config.reform is None:
         return Economy(config, demographies, timeline, _with_rows(regions), markets)
 
@@ -71,7 +72,7 @@ def build_economy(config: EconomyConfig, demographies: Mapping[str, Demography])
         replace(region, blocks=_blocks(replace(own, config=after, baseline=own)))
         for region, own in zip(regions, inputs, strict=True)
     ]
-    both, later = _with_rows(regions + changed), _markets(after)
+    both, later = _with_rows(regions + changed), _markets(after, changed)
     reformed = Economy(after, demographies, timeline, both[len(regions) :], later)
     if year := config.reform.announced:
         earlier = {start: market for start, market in markets.items() if start < year}
@@ -90,11 +91,14 @@ def _with_rows(regions: list[Region]) -> tuple[Region, ...]:
     return tuple(replace(region, rows=tuple(rows)) for region in regions)
 
 
-def _markets(config: EconomyConfig) -> dict[int, CapitalMarket]:
+def _markets(config: EconomyConfig, regions: list[Region]) -> dict[int, CapitalMarket]:
     first, opens = config.time.first_year, config.capital_market.opens
     if opens is None:
         return {first: CapitalMarket()}
-    return {first: CapitalMarket(), max(opens, first): IntegratedMarket()}
+    return {
+        first: CapitalMarket(),
+        max(opens, first): IntegratedMarket.among([region.firms for region in regions]),
+    }
 
 
 def _region(inputs: RegionInputs) -> Region:
@@ -137,7 +141,7 @@ def _region(inputs: RegionInputs) -> Region:
     population = build_population(inputs.demography, [*own.types.values()], timeline, size_weight)
     trend = growth(timeline.years), own.productivity.level * np.exp(log_level)
     return Region(
-        name, types, config.preferences, population, learning, *trend, _blocks(inputs), ()
+        name, types, config.preferences_of(name), population, learning, *trend, _blocks(inputs), ()
     )
 
 
@@ -148,12 +152,13 @@ def _ability(region: RegionConfig, kind: str) -> Schedule:
 
 
 def _log_size_weight(name: str, config: EconomyConfig, demography: Demography) -> Floats | None:
-    tastes = config.preferences
+    tastes = config.preferences_of(name)
     if not tastes.household_size:
         return None
     if demography.fertility is None or demography.ages[0] > 0:
         raise InputError(
-            f"preferences.household_size needs fertility, and population from age 0, which "
-            f"regions.{name}.demography does not give. Add them, or remove the key."
+            f"{config.key_for(name, 'preferences', 'household_size')} needs fertility, and population "
+            f"from age 0, which regions.{name}.demography does not give. Add them, or remove "
+            "the key."
         )
     return tastes.phi * (tastes.sigma - 1) * np.log(household_size(demography, config.ages.entry))

@@ -4,14 +4,18 @@ The first unknown of every region is its capital intensity. A market says what i
 how the solver's own first row maps to it. Arrays are `[region, year]`.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.economy.block import Paths
-from hpcolg.economy.firms import Firms
+from hpcolg.economy.firms import Firms, demand, marginal_product
+
+_LOWEST_RENTAL = 1e-3  # of a first guess
 
 
 @dataclass(frozen=True)
@@ -41,10 +45,41 @@ class CapitalMarket:
 
 @dataclass(frozen=True)
 class IntegratedMarket(CapitalMarket):
-    """The regions share one interest rate, at which their wealth together equals their capital."""
+    """The regions share one interest rate, at which their wealth together equals their capital.
+
+    The first row is that rate, on the scale of log capital intensity: it is what reference firms
+    would use, which have the first region's α and the lowest cost of capital. On that scale the
+    equations are almost linear, and every value leaves all firms a positive rental rate.
+    """
 
     name = "open"
     is_open = is_pooled = True
 
+    alpha: Floats  # [region, 1]
+    extra_cost: Floats  # of each region's capital over that of the reference firms
+
+    @classmethod
+    def among(cls, firms: Sequence[Firms]) -> Self:
+        """The market of these regions' firms."""
+        cost = np.array([own.depreciation for own in firms])
+        return cls(np.array([[own.alpha] for own in firms]), cost - cost.min(axis=0))
+
+    @cached_property
+    def _is_uniform(self) -> bool:
+        return not (np.ptp(self.alpha) or self.extra_cost.any())
+
     def first_row(self, log_capital: Floats, years: slice, weights: Floats | None) -> Floats:
-        return np.broadcast_to(np.average(log_capital, 0, weights), log_capital.shape)
+        if self._is_uniform:
+            return np.asarray(np.average(log_capital, 0, weights, keepdims=True))
+        rentals = marginal_product(self.alpha, log_capital) - self.extra_cost[:, years]
+        rental = np.average(rentals, 0, weights, keepdims=True)
+        return demand(self.alpha[0], np.maximum(rental, _LOWEST_RENTAL))
+
+    def log_capital(self, first_row: Floats, years: slice) -> Floats:
+        if self._is_uniform:
+            return first_row
+        rental = marginal_product(self.alpha[0], first_row)
+        return demand(self.alpha, rental + self.extra_cost[:, years])
+
+    def stationary(self, year: int) -> Self:
+        return replace(self, extra_cost=self.extra_cost[:, year, None])

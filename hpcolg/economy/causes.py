@@ -71,13 +71,14 @@ def unpayable(economy: Economy, lower: Sequence[Paths], share: float, start: int
                 "in place of replacement_rate_held_at"
             )
         remedy += ", or hold the contribution rate."
+    phi = economy.config.key_for(region.name, "preferences", "phi")
     others = int((contributions.max(axis=1) > 0).sum()) > 1
     return (
         f"No equilibrium found: the pension budget of region {region.name} cannot pay {benefit}. "
         "Higher contributions cut hours, which raises contributions again. The highest that solves "
         f"is about {most}{', with the held benefits of all regions cut in proportion' * others}; "
         f"near it, contributions already reach {contributions[n, peak]:.0%} in "
-        f"{timeline.year(peak)}. {remedy} A preferences.phi above "
+        f"{timeline.year(peak)}. {remedy} A {phi} above "
         f"{region.preferences.phi:.3g} would make hours respond less."
     )
 
@@ -144,8 +145,9 @@ def of_households(economy: Economy, impasse: Impasse, share_of_psi: float | None
             f"clear the markets. It solves with {key} lowered from {psi:.3g} to about "
             f"{share_of_psi * psi:.2f}{everywhere}."
         )
+    beta, sigma = (economy.config.key_for(region.name, "preferences", k) for k in ("beta", "sigma"))
     return (
         "The cause was not traced. Saving, hours or training may respond too strongly to prices "
-        f"at preferences.beta = {tastes.beta:g}, preferences.sigma = {tastes.sigma:g} and {key} = "
-        f"{psi:.3g}. A sweep from the values of a preset to these finds the edge."
+        f"at {beta} = {tastes.beta:g}, {sigma} = {tastes.sigma:g} and {key} = {psi:.3g}. A sweep "
+        "from the values of a preset to these finds the edge."
     )

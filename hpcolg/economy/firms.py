@@ -43,7 +43,7 @@ class Firms(Block):
     @classmethod
     def build(cls, inputs: RegionInputs) -> Self:
         """The firms of a region."""
-        production = inputs.config.production
+        production = inputs.config.production_of(inputs.name)
         return cls(production.alpha, production.delta.at(inputs.timeline.policy_years))
 
     def guess(self, interest_rate: float, hours: float) -> Mapping[str, float]:
@@ -68,6 +68,11 @@ class Firms(Block):
 
     def stationary(self, year: int, cohort: int, length: int) -> Self:
         return replace(self, depreciation=np.full(length, self.depreciation[year]))
+
+
+def marginal_product(alpha: Floats | float, log_capital: Floats) -> Floats:
+    """The rental rate that firms pay at a capital intensity."""
+    return alpha * np.exp((alpha - 1.0) * log_capital)
 
 
 def demand(alpha: Floats | float, rental: Floats) -> Floats:

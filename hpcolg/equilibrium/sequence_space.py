@@ -41,6 +41,16 @@ def responses(steady: SteadyState, n: int) -> Floats:
     return (np.stack(moved, axis=1) - level[:, None])[..., : count + region.ages] / _DIFFERENCE
 
 
+def capital_response(steady: SteadyState) -> Floats:
+    """`[region]`: the derivative of log capital intensity with respect to a point's first row."""
+    market, log_capital, year = steady.market, steady.unknowns[:, 0], slice(0, 1)
+    if not market.is_pooled:
+        return np.ones(len(log_capital))
+    first_row = np.broadcast_to(market.first_row(log_capital, year, None), log_capital.shape)
+    change = market.log_capital(first_row + _DIFFERENCE, year) - market.log_capital(first_row, year)
+    return change[:, 0] / _DIFFERENCE
+
+
 def by_frequency(steady: SteadyState, n: int, period: int) -> Matrices:
     """`[residual, unknown, frequency]` for region n."""
     lead, rows = steady.regions[n].ages - 1, len(steady.regions[n].rows)

@@ -146,9 +146,11 @@ def _jacobian(
     """Every region's Schur complement, and the period of their transform if they have one."""
     period = sequence_space.period_for(stage.years.stop - stage.start, stage.timeline.ages)
     by_frequency = settings.jacobian == "sequence-space"
+    capital_response = sequence_space.capital_response(final)
 
     def complement(n: int) -> Matrices:
         whole = sequence_space.by_frequency(final, n, period)
+        whole[:, 0] *= capital_response[n]
         # Frequency zero is a permanent change, which is the steady state's own Jacobian.
         kept = whole if by_frequency else whole[..., :1].real
         return schur_complement(kept, stage.market.is_pooled)
