@@ -52,7 +52,7 @@ def check_accounts(tables: Mapping[str, Table], economy: Economy) -> Iterator[Fi
         if shown.config.regions[region.name].human_capital.fixed_at_average_of:
             exact = [pair for pair in exact if pair[0] != "choice of training"]
         yield from _judged(iter(exact), by_age, _HOUSEHOLD_ERROR)
-        audited.append(audit.region_accounts(region, paths, lives))
+        audited.append(audit.region_accounts(shown, n, paths, lives))
 
     yield _foreign_assets(stored, shown, allowed)
     if not audited:
@@ -96,7 +96,8 @@ def _lives(
 
 def _foreign_assets(stored: Mapping[str, Floats], economy: Economy, allowed: float) -> Finding:
     """They are nil in a closed region, and add up to nothing in an open world with one return."""
-    years, rates = calendar_years(economy), stored["interest_rate"]
+    years, regions = calendar_years(economy), economy.config.regions.values()
+    rates = stored["interest_rate"] - [region.return_wedge.at(years) for region in regions]
     ratios = stored["foreign_assets_output_ratio"]
     output = stored["output_per_adult"] * stored["adults"] * stored["productivity"]
     pooled = np.abs((ratios * output).sum(axis=0) / output.sum(axis=0)) + np.ptp(rates, axis=0)

@@ -98,6 +98,10 @@ class RegionConfig(Section):
     pension: PensionConfig
     types: dict[Name, HouseholdType] = Field(default_factory=dict)
     convergence: Convergence | None = None
+    return_wedge: Annotated[Schedule, bounded(-0.5, 0.5)] = Field(
+        Schedule((), (0.0,)),
+        description="While its capital market is open, the region's interest rate less the world's.",
+    )
 
     @model_validator(mode="after")
     def _types_are_complete(self) -> Self:

@@ -61,7 +61,7 @@ class IntegratedMarket(CapitalMarket):
     @classmethod
     def among(cls, firms: Sequence[Firms]) -> Self:
         """The market of these regions' firms."""
-        cost = np.array([own.depreciation for own in firms])
+        cost = np.array([own.depreciation + own.return_wedge for own in firms])
         return cls(np.array([[own.alpha] for own in firms]), cost - cost.min(axis=0))
 
     @cached_property

@@ -1,7 +1,7 @@
 """Competitive firms, which produce Y = K^α · L^(1-α) and pay marginal products."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar, Self
 
 import numpy as np
@@ -39,12 +39,14 @@ class Firms(Block):
 
     alpha: float
     depreciation: Floats  # [year]
+    return_wedge: Floats  # [year], what they pay over the world's rate in an open market
 
     @classmethod
     def build(cls, inputs: RegionInputs) -> Self:
         """The firms of a region."""
-        production = inputs.config.production_of(inputs.name)
-        return cls(production.alpha, production.delta.at(inputs.timeline.policy_years))
+        production, years = inputs.config.production_of(inputs.name), inputs.timeline.policy_years
+        wedge = inputs.config.regions[inputs.name].return_wedge
+        return cls(production.alpha, production.delta.at(years), wedge.at(years))
 
     def guess(self, interest_rate: float, hours: float) -> Mapping[str, float]:
         return {"log_capital": float(demand(self.alpha, interest_rate + self.depreciation[0]))}
@@ -67,7 +69,8 @@ class Firms(Block):
         return {"goods_market": v.output - investment}
 
     def stationary(self, year: int, cohort: int, length: int) -> Self:
-        return replace(self, depreciation=np.full(length, self.depreciation[year]))
+        held = (np.full(length, path[year]) for path in (self.depreciation, self.return_wedge))
+        return type(self)(self.alpha, *held)
 
 
 def marginal_product(alpha: Floats | float, log_capital: Floats) -> Floats:

@@ -7,7 +7,6 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.economy.block import Arrays, Paths, carried, total
 from hpcolg.economy.build import Economy
-from hpcolg.economy.region import Region
 from hpcolg.errors import NoEquilibriumError
 from hpcolg.outcomes.tabulation import by_region, calendar_years
 from hpcolg.results.tables import Table
@@ -17,12 +16,13 @@ ALLOWED_PER_TOLERANCE = 200
 _OF_HOUSEHOLDS = {"terminal_assets": ("wages", "The largest assets or debts left at the last age")}
 
 
-def region_accounts(region: Region, paths: Arrays, lives: Arrays) -> dict[str, Floats]:
-    """Each account's balance `[year]`, from a region's aggregates and its `lives[type, age, year]`.
+def region_accounts(economy: Economy, n: int, paths: Arrays, lives: Arrays) -> dict[str, Floats]:
+    """Each account's balance `[year]`, from region n's aggregates and its `lives[type, age, year]`.
 
     Beside them is `output`, in levels. Goods balance only when summed over a capital market, and
     need next year's capital, so they are NaN in the last year.
     """
+    region = economy.regions[n]
     v, people, assets = Paths(**paths), lives["population"], lives["assets"]
     v.labour = total(people, lives["human_capital"], lives["hours"])
     v.capital = v.capital_intensity * v.labour
@@ -35,6 +35,9 @@ def region_accounts(region: Region, paths: Arrays, lives: Arrays) -> dict[str, F
         "goods_market": carried(v, arrived) - total(people, lives["consumption"]),
         "terminal_assets": assets[:, -1] * (1.0 + v.interest_rate) - lives["consumption"][:, -1],
     }
+    # Households earn the region's wedge on their foreign assets, and no other region pays it.
+    foreign = v.foreign_assets_output_ratio * v.output
+    balances["goods_market"] += region.firms.return_wedge[economy.timeline.solved] * foreign
     for block in region.blocks:
         for name, entry in block.accounts(v, lives).items():
             balances[name] = balances.get(name, 0.0) + entry

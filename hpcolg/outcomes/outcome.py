@@ -69,8 +69,7 @@ def _audited(solution: Solution) -> tuple[Table, Table]:
     economy = solution.economy
     paths = [region_aggregates(solution, n) for n in range(len(economy.regions))]
     accounts = [
-        region_accounts(region, paths[n], region_lives(solution, n))
-        for n, region in enumerate(economy.regions)
+        region_accounts(economy, n, own, region_lives(solution, n)) for n, own in enumerate(paths)
     ]
     audit = audit_table(economy, accounts)
     require_balance(audit, economy.config.solver.tolerance)
