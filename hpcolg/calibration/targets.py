@@ -67,7 +67,7 @@ def _of_group(
         if abs(target.value) >= 1 and name not in _MULTIPLES:
             raise InputError(f"{key}.{name} is {target.value:g}. Give a fraction: 5% is 0.05.")
         own = years_in(f"{key}.{name}.years", target.years, config) if target.years else years
-        opens = config.capital_market.opens
+        opens = config.capital_market.open_from
         if name == "foreign_assets_output_ratio" and (opens is None or opens > own[-1]):
             raise InputError(
                 f"{key}.{name} is always 0, since the capital market is closed in its years. "

@@ -7,6 +7,8 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.checks import identities
 from hpcolg.checks.findings import Finding
+from hpcolg.config.economy import CapitalMarketConfig
+from hpcolg.config.reform import reform_start
 from hpcolg.economy.build import Economy
 from hpcolg.economy.region import Region
 from hpcolg.outcomes import audit
@@ -54,7 +56,7 @@ def check_accounts(tables: Mapping[str, Table], economy: Economy) -> Iterator[Fi
         yield from _judged(iter(exact), by_age, _HOUSEHOLD_ERROR)
         audited.append(audit.region_accounts(shown, n, paths, lives))
 
-    yield _foreign_assets(stored, shown, allowed)
+    yield _foreign_assets(stored, economy, allowed)
     if not audited:
         yield Finding(_OF_HOUSEHOLDS, np.nan, allowed, "the file keeps no life cycles")
         return
@@ -95,12 +97,25 @@ def _lives(
 
 
 def _foreign_assets(stored: Mapping[str, Floats], economy: Economy, allowed: float) -> Finding:
-    """They are nil in a closed region, and add up to nothing in an open world with one return."""
-    years, regions = calendar_years(economy), economy.config.regions.values()
-    rates = stored["interest_rate"] - [region.return_wedge.at(years) for region in regions]
+    """They are nil when closed. When open, there is one return, which is given or clears them."""
+    years, config = calendar_years(economy), economy.config
+    rates = stored["interest_rate"] - [
+        own.return_wedge.at(years) for own in config.regions.values()
+    ]
     ratios = stored["foreign_assets_output_ratio"]
     output = stored["output_per_adult"] * stored["adults"] * stored["productivity"]
-    pooled = np.abs((ratios * output).sum(axis=0) / output.sum(axis=0)) + np.ptp(rates, axis=0)
-    is_open = economy.years_with(lambda market: market.is_open)
-    gap, place = largest(np.where(is_open, pooled, np.abs(ratios).max(axis=0)), {"year": years})
+
+    def under(market: CapitalMarketConfig) -> Floats:
+        if market.world_interest_rate:
+            opened = np.abs(rates - market.world_interest_rate.at(years)).max(axis=0)
+        else:
+            opened = np.abs((ratios * output).sum(0) / output.sum(0)) + np.ptp(rates, axis=0)
+        is_open = market.open_from is not None and years >= market.open_from
+        return np.where(is_open, opened, np.abs(ratios).max(axis=0))
+
+    gaps = under(config.capital_market)
+    if economy.reformed:
+        reformed = under(economy.reformed.config.capital_market)
+        gaps = np.where(years < reform_start(config), gaps, reformed)
+    gap, place = largest(gaps, {"year": years})
     return Finding("foreign assets", gap, allowed, (place or _NOT_KEPT) if gap else "")

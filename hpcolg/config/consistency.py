@@ -18,9 +18,13 @@ def faults(config: EconomyConfig) -> Iterator[str]:
         yield f"time.last_year ({last}) must be at least 10 years after time.first_year ({first})."
     if config.ages.last - config.ages.entry < 2:
         yield f"ages.last must be at least 2 above ages.entry ({config.ages.entry})."
-    if config.capital_market.opens is not None and len(config.regions) == 1:
-        yield "capital_market.opens has no effect with one region. Remove it, or add a region."
-    yield from _within("capital_market.opens", config.capital_market.opens, 0, last - 1)
+    market = config.capital_market
+    if market.opens is not None and len(config.regions) == 1 and not market.world_interest_rate:
+        yield (
+            "capital_market.opens has no effect with one region. Remove it, add a region, or give "
+            "capital_market.world_interest_rate."
+        )
+    yield from _within("capital_market.opens", market.opens, 0, last - 1)
     if config.bequests.rule != "heirs" and "generation_gap" in config.bequests.model_fields_set:
         yield 'bequests.generation_gap has no effect without rule = "heirs". Remove it.'
     for name in config.regions:

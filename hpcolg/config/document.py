@@ -66,7 +66,7 @@ class Document:
             table[last] = value
         elif last in table:
             del table[last]
-        elif parents[:2] == ["reform", "regions"] and parents[3:] == ["pension"]:
+        elif _is_reformed_table(parents):
             # As in a file, the word then stands for taking out the baseline's key.
             table[last] = UNSET
         else:
@@ -115,7 +115,7 @@ def _plain(value: Any, path: list[str], depth: int = 0) -> Any:
         raise InputError(f"{key} is nested over {_DEEPEST} deep, or holds itself. Flatten it.")
     # Where a config lists changes to another, None takes a key out. Elsewhere it leaves one out.
     is_change = path[:1] in (["set"], ["grid"], ["scenarios"]) or (
-        path[:1] == ["reform"] and "regions" in path[1:]
+        path[:1] == ["reform"] and not {"regions", "capital_market"}.isdisjoint(path)
     )
     if value is None and is_change:
         return UNSET

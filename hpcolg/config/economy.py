@@ -44,14 +44,25 @@ class Production(Section):
     )
 
 
-class CapitalMarket(Section):
-    """Whether capital moves between regions."""
+class CapitalMarketConfig(Section):
+    """Whether capital moves between regions, or at a given interest rate."""
 
     opens: Year | None = Field(
         None,
         description="The year in which regions join one market, by surprise. At or before the "
-        "first year they have always been open; without it they stay closed.",
+        "first year they have always been open; without it they stay closed, unless there is a "
+        "world_interest_rate.",
     )
+    world_interest_rate: Annotated[Schedule, bounded(-0.5, 0.5)] | None = Field(
+        None,
+        description="The rate at which every region, as a small open economy, borrows and lends "
+        "from opens on, or always if there is no opens.",
+    )
+
+    @property
+    def open_from(self) -> int | None:
+        """The year from which capital moves, if it ever does."""
+        return 0 if self.opens is None and self.world_interest_rate else self.opens
 
 
 class Bequests(Section):
@@ -107,12 +118,16 @@ class RegionReform(Section):
 
 
 class Reform(Section):
-    """A change of pension rules, compared cohort by cohort with the rest of the config."""
+    """A change of pension rules or of the capital market, compared with the config without it."""
 
     announced: Year | None = Field(
         None, description="The year in which it surprises everyone. Without it, it is foreseen."
     )
-    regions: dict[Name, RegionReform] = Field(min_length=1)
+    regions: dict[Name, RegionReform] = Field(default_factory=dict)
+    capital_market: dict[str, Any] = Field(
+        default_factory=dict,
+        description='Keys of the capital market that replace the baseline\'s; "unset" removes one.',
+    )
 
 
 class EconomyConfig(Section):
@@ -123,7 +138,7 @@ class EconomyConfig(Section):
     ages: Ages
     preferences: Preferences
     production: Production
-    capital_market: CapitalMarket = Field(default_factory=CapitalMarket)
+    capital_market: CapitalMarketConfig = Field(default_factory=CapitalMarketConfig)
     bequests: Bequests = Field(default_factory=Bequests)
     welfare: Welfare | None = None
     solver: Solver = Field(default_factory=Solver)

@@ -9,39 +9,42 @@ from typing import Any
 from hpcolg.config import consistency
 from hpcolg.config.document import Document
 from hpcolg.config.economy import EconomyConfig
-from hpcolg.config.reform import reformed_pension
+from hpcolg.config.reform import reformed_table
 from hpcolg.config.region import RegionConfig
 from hpcolg.config.section import Section, section_in, validate
-from hpcolg.errors import InputError, suggestion
+from hpcolg.errors import InputError
 
 
 def parse_economy(document: Document) -> EconomyConfig:
     """Validate a document, and the economy that its reform would make. Reads no data files."""
-    config = validate(EconomyConfig, _with_region_defaults(document))
-    if fault := next(consistency.faults(config), None):
-        raise InputError(f"{document.origin}: {fault}")
-    if config.reform:
-        reformed_config(config, document.origin)
+    config = _consistent(_with_region_defaults(document))
+    sides = [config, reformed_config(config, document.origin)] if config.reform else [config]
+    wedged = [name for name, own in config.regions.items() if any(own.return_wedge.values)]
+    if wedged and all(side.capital_market.open_from is None for side in sides):
+        raise InputError(
+            f"{document.origin}: regions.{wedged[0]}.return_wedge has no effect while capital "
+            "markets are closed. Remove it, or set capital_market.opens or world_interest_rate."
+        )
     return config
 
 
 def reformed_config(config: EconomyConfig, origin: str = "config") -> EconomyConfig:
     """The economy under its reform, as if the new rules had always been known."""
-    assert config.reform
-    table = config.to_table()
-    del table["reform"]
-    for name in config.reform.regions:
-        if name not in config.regions:
-            hint = suggestion(name, config.regions) or f" There are {', '.join(config.regions)}."
-            raise InputError(f"{origin}: reform.regions.{name} is not a region.{hint}")
-        try:
-            table["regions"][name]["pension"] = reformed_pension(config, name)
-        except InputError as error:
-            raise InputError(f"{origin}: {error}") from None
-    reformed = parse_economy(Document(table, f"{origin}, under [reform]", Path.cwd()))
-    if reformed.regions == config.regions:
+    try:
+        table = reformed_table(config)
+    except InputError as error:
+        raise InputError(f"{origin}: {error}") from None
+    reformed = _consistent(Document(table, f"{origin}, under [reform]", Path.cwd()))
+    if dict(reformed) == dict(config) | {"reform": None}:
         raise InputError(f"{origin}: [reform] changes nothing. Change a value in it, or remove it.")
     return reformed
+
+
+def _consistent(document: Document) -> EconomyConfig:
+    config = validate(EconomyConfig, document)
+    if fault := next(consistency.faults(config), None):
+        raise InputError(f"{document.origin}: {fault}")
+    return config
 
 
 def _with_region_defaults(document: Document) -> Document:

@@ -1,4 +1,4 @@
-"""A region's pension keys under a reform."""
+"""A reform is a set of overrides: keys that replace those of the baseline's tables."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -21,16 +21,32 @@ def reform_start(config: EconomyConfig) -> int:
     return config.reform.announced or config.time.first_year
 
 
-def reformed_pension(config: EconomyConfig, region: str) -> dict[str, Any]:
+def reformed_table(config: EconomyConfig) -> dict[str, Any]:
     """The baseline's keys with the reform's in their place, before validation."""
     assert config.reform
-    baseline, named = config.regions[region].pension, named_keys(config, region)
-    prefix, table = f"reform.regions.{region}.pension", baseline.to_table()
-    if config.reform.announced and "formula" in named:
-        raise InputError(
-            f"{prefix}.formula cannot change by surprise, since claims earned under one formula "
-            "have no value under another. Remove reform.announced to have it foreseen."
-        )
+    table = config.to_table()
+    del table["reform"]
+    if market := config.reform.capital_market:
+        _override(table.setdefault("capital_market", {}), market, "reform.capital_market")
+    for name, change in config.reform.regions.items():
+        if name not in config.regions:
+            hint = suggestion(name, config.regions) or f" There are {', '.join(config.regions)}."
+            raise InputError(f"reform.regions.{name} is not a region.{hint}")
+        own = table["regions"][name]
+        if config.reform.announced and "formula" in change.pension:
+            raise InputError(
+                f"reform.regions.{name}.pension.formula cannot change by surprise, since claims "
+                "earned under one formula have no value under another. Remove reform.announced to "
+                "have it foreseen."
+            )
+        for part, named in change:
+            _override(own.setdefault(part, {}), named, f"reform.regions.{name}.{part}")
+        if _holds_contributions(config.regions[name].pension, change.pension, reform_start(config)):
+            own["pension"] = {k: value for k, value in own["pension"].items() if k not in RATE_KEYS}
+    return table
+
+
+def _override(table: dict[str, Any], named: Mapping[str, Any], prefix: str) -> None:
     for key, value in named.items():
         if value != UNSET:
             table[key] = value
@@ -39,9 +55,6 @@ def reformed_pension(config: EconomyConfig, region: str) -> dict[str, Any]:
                 f"{prefix}.{key} is unset, but the baseline does not set it either."
                 + (suggestion(key, table) or " Remove it.")
             )
-    if _holds_contributions(baseline, named, reform_start(config)):
-        return {key: value for key, value in table.items() if key not in RATE_KEYS}
-    return table
 
 
 def _holds_contributions(baseline: PensionConfig, named: Mapping[str, Any], start: int) -> bool:

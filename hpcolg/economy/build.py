@@ -13,7 +13,7 @@ from hpcolg.config.schedule import Schedule
 from hpcolg.demography.tables import Demography
 from hpcolg.economy.bequests import Bequests
 from hpcolg.economy.block import Block, RegionInputs
-from hpcolg.economy.capital_market import CapitalMarket, IntegratedMarket
+from hpcolg.economy.capital_market import CapitalMarket, GivenRate, IntegratedMarket
 from hpcolg.economy.firms import Firms
 from hpcolg.economy.household_size import household_size
 from hpcolg.economy.pensions import build_pension
@@ -63,7 +63,7 @@ def build_economy(config: EconomyConfig, demographies: Mapping[str, Demography])
     timeline = Timeline(time.first_year, time.last_year, ages.entry, ages.last - ages.entry + 1)
     inputs = [RegionInputs(name, config, demographies[name], timeline) for name in config.regions]
     regions = [_region(own) for own in inputs]
-    markets = _markets(config, regions)
+    markets = _markets(config, timeline, regions)
     if config.reform is None:
         return Economy(config, demographies, timeline, _with_rows(regions), markets)
 
@@ -72,7 +72,7 @@ def build_economy(config: EconomyConfig, demographies: Mapping[str, Demography])
         replace(region, blocks=_blocks(replace(own, config=after, baseline=own)))
         for region, own in zip(regions, inputs, strict=True)
     ]
-    both, later = _with_rows(regions + changed), _markets(after, changed)
+    both, later = _with_rows(regions + changed), _markets(after, timeline, changed)
     reformed = Economy(after, demographies, timeline, both[len(regions) :], later)
     if year := config.reform.announced:
         earlier = {start: market for start, market in markets.items() if start < year}
@@ -91,14 +91,23 @@ def _with_rows(regions: list[Region]) -> tuple[Region, ...]:
     return tuple(replace(region, rows=tuple(rows)) for region in regions)
 
 
-def _markets(config: EconomyConfig, regions: list[Region]) -> dict[int, CapitalMarket]:
-    first, opens = config.time.first_year, config.capital_market.opens
+def _markets(
+    config: EconomyConfig, timeline: Timeline, regions: list[Region]
+) -> dict[int, CapitalMarket]:
+    first, opens = timeline.first_year, config.capital_market.open_from
     if opens is None:
         return {first: CapitalMarket()}
-    return {
-        first: CapitalMarket(),
-        max(opens, first): IntegratedMarket.among([region.firms for region in regions]),
-    }
+    opens, firms = max(opens, first), [region.firms for region in regions]
+    if (rate := config.capital_market.world_interest_rate) is None:
+        return {first: CapitalMarket(), opens: IntegratedMarket.among(firms)}
+    market = GivenRate.at(rate.at(timeline.policy_years), firms)
+    for n, later in np.argwhere(~np.isfinite(market.demanded[:, timeline.index(opens) :]))[:1]:
+        raise InputError(
+            f"capital_market.world_interest_rate is {rate.at(opens + later):g} in {opens + later}. "
+            f"With the depreciation and any return_wedge of region {regions[n].name}, capital would "
+            "then cost its firms nothing. Raise the rate."
+        )
+    return {first: CapitalMarket(), opens: market}
 
 
 def _region(inputs: RegionInputs) -> Region:

@@ -1,4 +1,4 @@
-"""Whose wealth finances a region's capital: its own households', or that of all regions.
+"""Whose wealth finances a region's capital: its own households', all regions', or the world's.
 
 The first unknown of every region is its capital intensity. A market says what its residual is, and
 how the solver's own first row maps to it. Arrays are `[region, year]`.
@@ -26,8 +26,8 @@ class CapitalMarket:
     is_open: ClassVar[bool] = False  # whether regions hold foreign assets
     is_pooled: ClassVar[bool] = False  # whether the regions' residuals are summed into one
 
-    def residual(self, firms: Firms, v: Paths) -> Floats:
-        """`[year]`: the share of a region's capital that its own households do not supply."""
+    def residual(self, n: int, v: Paths) -> Floats:
+        """`[year]`: the share of region n's capital that its own households do not supply."""
         return np.asarray(1.0 - v.wealth / (v.capital_intensity * v.labour))
 
     def first_row(self, log_capital: Floats, years: slice, weights: Floats | None) -> Floats:
@@ -83,3 +83,29 @@ class IntegratedMarket(CapitalMarket):
 
     def stationary(self, year: int) -> Self:
         return replace(self, extra_cost=self.extra_cost[:, year, None])
+
+
+@dataclass(frozen=True)
+class GivenRate(CapitalMarket):
+    """Small open economies, which borrow and lend abroad at an interest rate that they do not move."""
+
+    name = "small open"
+    is_open = True
+
+    demanded: Floats  # the log of the capital intensity at which firms pay that rate
+
+    @classmethod
+    def at(cls, rate: Floats, firms: Sequence[Firms]) -> Self:
+        """The market of these regions' firms, at the world's `rate[year]`."""
+        rentals = [(own.alpha, rate + own.return_wedge + own.depreciation) for own in firms]
+        with np.errstate(all="ignore"):
+            return cls(np.array([demand(*each) for each in rentals]))
+
+    def residual(self, n: int, v: Paths) -> Floats:
+        return np.asarray(v.log_capital - self.demanded[n])
+
+    def first_row(self, log_capital: Floats, years: slice, weights: Floats | None) -> Floats:
+        return self.demanded[:, years]
+
+    def stationary(self, year: int) -> Self:
+        return replace(self, demanded=self.demanded[:, year, None])

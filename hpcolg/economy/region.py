@@ -107,10 +107,10 @@ class Region:
             block.terms(v, terms)
         return terms
 
-    def residuals(self, v: Paths, totals: Floats, market: CapitalMarket) -> list[Floats]:
-        """The residual `[year]` of each row, from the households' totals at the prices `v`."""
+    def residuals(self, v: Paths, totals: Floats, market: CapitalMarket, n: int) -> list[Floats]:
+        """Each row's residual `[year]`, at prices `v` and their totals, as region n of a market."""
         v = _with_totals(v, totals)
-        found = {self.rows[0].name: market.residual(self.firms, v)}
+        found = {self.rows[0].name: market.residual(n, v)}
         for block in self.blocks:
             found.update(block.residuals(v))
         return [found[row.name] if row.name in found else vars(v)[row.name] for row in self.rows]

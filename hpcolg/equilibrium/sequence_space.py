@@ -35,7 +35,7 @@ def responses(steady: SteadyState, n: int) -> Floats:
     terms, *changed = map(region.terms, prices)
     changes = region.households.responses(steady.cross_sections[n], range(count), terms, changed)
     level, *moved = (
-        np.array(region.residuals(v, totals + change, steady.market))
+        np.array(region.residuals(v, totals + change, steady.market, n))
         for v, change in zip(prices, [0.0, *changes], strict=True)
     )
     return (np.stack(moved, axis=1) - level[:, None])[..., : count + region.ages] / _DIFFERENCE

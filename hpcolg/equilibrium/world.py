@@ -115,7 +115,7 @@ class World:
             self.team.reduce(sums)
             self.totals[summed] = sums
         for n in self._judged:
-            residuals = self.regions[n].residuals(prices[n], self.totals[n], self.market)
+            residuals = self.regions[n].residuals(prices[n], self.totals[n], self.market, n)
             for row, residual in enumerate(residuals):
                 self.own[n, row] = residual[years]
             if self.market.is_pooled:

@@ -19,7 +19,7 @@ _OF_HOUSEHOLDS = {"terminal_assets": ("wages", "The largest assets or debts left
 def region_accounts(economy: Economy, n: int, paths: Arrays, lives: Arrays) -> dict[str, Floats]:
     """Each account's balance `[year]`, from region n's aggregates and its `lives[type, age, year]`.
 
-    Beside them is `output`, in levels. Goods balance only when summed over a capital market, and
+    Beside them is `output`, in levels. In a pooled market, goods balance only in sum. They
     need next year's capital, so they are NaN in the last year.
     """
     region = economy.regions[n]
@@ -35,9 +35,13 @@ def region_accounts(economy: Economy, n: int, paths: Arrays, lives: Arrays) -> d
         "goods_market": carried(v, arrived) - total(people, lives["consumption"]),
         "terminal_assets": assets[:, -1] * (1.0 + v.interest_rate) - lives["consumption"][:, -1],
     }
-    # Households earn the region's wedge on their foreign assets, and no other region pays it.
+    # Claims between regions cancel in a pooled market, but for the wedge, which no region pays.
     foreign = v.foreign_assets_output_ratio * v.output
-    balances["goods_market"] += region.firms.return_wedge[economy.timeline.solved] * foreign
+    between = foreign * economy.years_with(lambda market: market.is_pooled)
+    abroad, wedge = foreign - between, region.firms.return_wedge[economy.timeline.solved]
+    balances["goods_market"] += (
+        (1 + v.interest_rate) * abroad - carried(v, abroad) + wedge * between
+    )
     for block in region.blocks:
         for name, entry in block.accounts(v, lives).items():
             balances[name] = balances.get(name, 0.0) + entry

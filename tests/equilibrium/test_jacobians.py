@@ -46,7 +46,7 @@ def test_the_sequence_space_jacobian_is_that_of_a_flat_path(formula):
         unknowns[row, shocked] += step
         prices = region.prices(unknowns)
         totals = everyone.totals(region.terms(prices), EXACT)
-        residuals = np.array(region.residuals(prices, totals, CapitalMarket()))
+        residuals = np.array(region.residuals(prices, totals, CapitalMarket(), 0))
         return residuals[:, shocked - timeline.ages + 1 : shocked + timeline.ages + 1]
 
     differences = np.stack([(gaps(row, 1e-6) - gaps(row, -1e-6)) / 2e-6 for row in range(4)], 1)
