@@ -70,6 +70,8 @@ def of_constraints(region: Region, timeline: Timeline, paths: Arrays, lives: Arr
     entering = np.ones_like(h)
     entering[_NEXT] = (kept * h + xi * (training * h) ** psi)[_NOW]
     entering[:, 1:, 0] = np.nan
+    if region.learning.given is not None:
+        entering = region.learning.given[..., timeline.solved]
     yield "human capital", h / entering - 1
     available = 1.0 - is_retired(region, timeline)
     excess = np.maximum(hours + training - available, -np.minimum(hours, training))

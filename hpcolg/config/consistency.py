@@ -36,8 +36,10 @@ def faults(config: EconomyConfig) -> Iterator[str]:
         yield from _within(
             "welfare.future_cohorts", welfare.future_cohorts, 0, last - welfare.base_year
         )
-        fixed = [region.human_capital.fixed_at_average_of for region in config.regions.values()]
-        if welfare.value_of_training and all(fixed):
+        learning = [region.human_capital for region in config.regions.values()]
+        if welfare.value_of_training and all(
+            own.fixed_at_average_of or own.by_age for own in learning
+        ):
             yield "welfare.value_of_training has no effect with training fixed. Remove it."
     if config.reform:
         yield from _within("reform.announced", config.reform.announced, first + 1, last - 1)
@@ -125,10 +127,14 @@ def _region_faults(name: str, region: RegionConfig, config: EconomyConfig) -> It
             yield f"convergence.to is {convergence.to!r}, which is no other region.{hint}"
         elif (target := config.regions[convergence.to]).convergence:
             yield f"convergence.to: {convergence.to} itself converges. Name the region it goes to."
-        elif (
-            "learning" in convergence.of and target.types and set(region.types) != set(target.types)
-        ):
+        elif "learning" in convergence.of and not _learn_alike(region, target):
             yield (
                 f"convergence.of: learning can converge to {convergence.to} only if both regions "
-                'have the same types. Take "learning" out of the list.'
+                'have the same types, and both or neither give by_age. Take "learning" out of the '
+                "list."
             )
+
+
+def _learn_alike(region: RegionConfig, target: RegionConfig) -> bool:
+    given = [bool(own.human_capital.by_age) for own in (region, target)]
+    return all(given) if any(given) else not target.types or set(region.types) == set(target.types)

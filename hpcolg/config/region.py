@@ -49,15 +49,31 @@ class HumanCapital(Section):
     xi: Ability | None = Field(
         None, description="Learning ability, for the types that give none of their own."
     )
-    psi: Annotated[Schedule, bounded(0, 1, "()")] = Field(
-        description="The curvature of learning in time and human capital."
+    psi: Annotated[Schedule, bounded(0, 1, "()")] | None = Field(
+        None, description="The curvature of learning in time and human capital."
     )
-    delta: Share = Field(description="The yearly depreciation of human capital.")
+    delta: Share | None = Field(None, description="The yearly depreciation of human capital.")
+    by_age: Annotated[Schedule, bounded(0.001, 1000)] | None = Field(
+        None,
+        description="Human capital as a schedule by age, in place of all the other keys. Nobody "
+        "trains, and the hourly wage follows this profile.",
+    )
     fixed_at_average_of: tuple[Year, Year] | None = Field(
         None,
         description="Fixes training at each age at its average over these first and last years, "
         "in the same economy with training chosen.",
     )
+
+    @model_validator(mode="after")
+    def _is_learnt_or_given(self) -> Self:
+        if self.by_age is None:
+            if missing := [key for key in ("psi", "delta") if getattr(self, key) is None]:
+                raise ValueError(f"{missing[0]} is missing. Add it, or give a wage profile, by_age")
+        elif idle := [key for key, value in self if value and key != "by_age"]:
+            raise ValueError(f"by_age takes the place of training. Remove {' and '.join(idle)}")
+        elif (oldest := max(self.by_age.years, default=0)) > 130:
+            raise ValueError(f"by_age goes by age, and {oldest} is none. Write {{ 16 = 1.0, ... }}")
+        return self
 
 
 class HouseholdType(Section):
@@ -108,6 +124,10 @@ class RegionConfig(Section):
         total = sum(kind.share for kind in self.types.values())
         if self.types and not math.isclose(total, 1, abs_tol=1e-4):
             raise ValueError(f"the shares of the types add up to {total:.6g}. Make them add to 1")
+        if self.human_capital.by_age:
+            if able := [name for name, kind in self.types.items() if kind.xi]:
+                raise ValueError(f"types.{able[0]}.xi has no effect beside by_age. Remove it")
+            return self
         needs_xi = not self.types or any(kind.xi is None for kind in self.types.values())
         if needs_xi and self.human_capital.xi is None:
             raise ValueError("human_capital.xi, the learning ability, is missing. Add it")

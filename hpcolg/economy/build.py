@@ -5,11 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hpcolg.arrays import Bools, Floats, Ints
+from hpcolg.arrays import Bools, Floats
 from hpcolg.config.economy import EconomyConfig
 from hpcolg.config.parsing import reformed_config
-from hpcolg.config.region import RegionConfig
-from hpcolg.config.schedule import Schedule
 from hpcolg.demography.tables import Demography
 from hpcolg.economy.bequests import Bequests
 from hpcolg.economy.block import Block, RegionInputs
@@ -19,9 +17,9 @@ from hpcolg.economy.household_size import household_size
 from hpcolg.economy.pensions import build_pension
 from hpcolg.economy.population import build_population
 from hpcolg.economy.region import Region
+from hpcolg.economy.technology import build_learning, build_productivity
 from hpcolg.economy.timeline import Timeline
 from hpcolg.errors import InputError
-from hpcolg.households.parameters import Learning
 
 # In the order in which their prices are found. A builder gives None where a region lacks its block.
 BLOCKS: list[Callable[[RegionInputs], Block | None]] = [Firms.build, Bequests.build, build_pension]
@@ -112,52 +110,16 @@ def _markets(
 
 def _region(inputs: RegionInputs) -> Region:
     name, config, timeline = inputs.name, inputs.config, inputs.timeline
-    own = config.regions[name]
-    convergence = own.convergence
-    target = config.regions[convergence.to] if convergence else own
-
-    def path(aspect: str, start: Schedule, end: Schedule, years: Ints) -> Floats:
-        if convergence is None or aspect not in convergence.of:
-            return start.at(years)
-        arrived = np.interp(years, [convergence.start, convergence.end], [0.0, 1.0])
-        return (1.0 - arrived) * start.at(years) + arrived * end.at(years)
-
-    def growth(years: Ints) -> Floats:
-        clipped = years.clip(timeline.first_year, timeline.last_year)
-        return path("growth", own.productivity.growth, target.productivity.growth, clipped)
-
-    types, cohorts = tuple(own.types) or (ONE_TYPE,), timeline.entry_years
-    given, goal = own.human_capital, target.human_capital
-    learns = convergence is not None and "learning" in convergence.of
-    abilities = [(_ability(own, k), _ability(target if learns else own, k)) for k in types]
-    xi = np.array([path("learning", start, end, cohorts) for start, end in abilities])
-
-    level_year = own.productivity.level_year or timeline.first_year
-    years = np.arange(min(level_year, timeline.year(0)), max(level_year, timeline.years[-1]) + 1)
-    log_level = np.append(0.0, np.cumsum(np.log1p(growth(years[:-1]))))
-    log_level = log_level[timeline.years - years[0]] - log_level[level_year - years[0]]
-    if np.abs(log_level).max() > 600:
-        raise InputError(
-            f"regions.{name}.productivity.growth overflows over so many years. Shorten the horizon."
-        )
-    learning = Learning(
-        xi,
-        path("learning", given.psi, goal.psi, cohorts),
-        path("learning", given.delta, goal.delta, cohorts),
-        None if xi.any() else np.zeros((len(types), timeline.ages, 1)),
-    )
-    size_weight = _log_size_weight(name, config, inputs.demography)
-    population = build_population(inputs.demography, [*own.types.values()], timeline, size_weight)
-    trend = growth(timeline.years), own.productivity.level * np.exp(log_level)
+    own, size_weight = config.regions[name], _log_size_weight(name, config, inputs.demography)
     return Region(
-        name, types, config.preferences_of(name), population, learning, *trend, _blocks(inputs), ()
+        name,
+        tuple(own.types) or (ONE_TYPE,),
+        config.preferences_of(name),
+        build_population(inputs.demography, list(own.types.values()), timeline, size_weight),
+        build_learning(inputs),
+        *build_productivity(inputs),
+        _blocks(inputs),
     )
-
-
-def _ability(region: RegionConfig, kind: str) -> Schedule:
-    xi = (region.types[kind].xi if region.types else None) or region.human_capital.xi
-    assert xi is not None
-    return xi
 
 
 def _log_size_weight(name: str, config: EconomyConfig, demography: Demography) -> Floats | None:

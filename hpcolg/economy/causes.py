@@ -146,8 +146,9 @@ def of_households(economy: Economy, impasse: Impasse, share_of_psi: float | None
             f"{share_of_psi * psi:.2f}{everywhere}."
         )
     beta, sigma = (economy.config.key_for(region.name, "preferences", k) for k in ("beta", "sigma"))
+    learning = f" and {key} = {psi:.3g}" * region.learning.is_chosen
     return (
         "The cause was not traced. Saving, hours or training may respond too strongly to prices "
-        f"at {beta} = {tastes.beta:g}, {sigma} = {tastes.sigma:g} and {key} = {psi:.3g}. A sweep "
-        "from the values of a preset to these finds the edge."
+        f"at {beta} = {tastes.beta:g}, {sigma} = {tastes.sigma:g}{learning}. A sweep from the "
+        "values of a preset to these finds the edge."
     )

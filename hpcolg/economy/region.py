@@ -33,7 +33,7 @@ class Region:
     productivity: Floats  # [year]
     blocks: tuple[Block, ...]
     # The rows of `unknowns[row, year]`, alike in all regions. One that no block here has is zero.
-    rows: tuple[Unknown, ...]
+    rows: tuple[Unknown, ...] = ()
 
     def block(self, kind: type[AnyBlock]) -> AnyBlock:
         """The region's block of a kind."""

@@ -66,6 +66,7 @@ class Learning:
     psi: Floats  # [cohort]
     depreciation: Floats  # [cohort]
     fixed_training: Floats | None = None  # [type, age, year], where it is not chosen
+    given: Floats | None = None  # [1, age, year]: human capital, where it does not follow that law
 
     @property
     def is_chosen(self) -> bool:
@@ -76,7 +77,10 @@ class Learning:
         """One cohort's technology, for `length` cohorts."""
         held = (self.xi, self.psi, self.depreciation)
         xi, psi, depreciation = (each[..., cohort, None].repeat(length, -1) for each in held)
-        return Learning(xi, psi, depreciation, self.fixed_training)
+        given = self.given
+        if given is not None and given.shape[2] > 1:
+            given = by_cohort(given)[..., cohort, None]
+        return Learning(xi, psi, depreciation, self.fixed_training, given)
 
 
 @dataclass(frozen=True)

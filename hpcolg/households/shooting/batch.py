@@ -156,11 +156,15 @@ def _write_off(tile: Floats, state: Floats, schedule: Floats) -> None:
 
 
 @kernel
-def _impose_training(tile: Floats, state: Floats, kind: int, cohort: int, training: Floats) -> None:
+def _impose_training(
+    tile: Floats, state: Floats, kind: int, cohort: int, training: Floats, given: Floats
+) -> None:
     h, start = load(state, (Trait.HUMAN_CAPITAL,)), load(state, (Trait.START,))
     xi, psi = load(state, (Trait.XI,)), load(state, (Trait.PSI,))
     for age in range(tile.shape[0]):
         e = _read(training, kind, age, cohort + age)
+        if given.size:
+            h = _read(given, kind, age, cohort + age)
         for derivative in range(3):
             store(
                 tile, (age, ByAge.HUMAN_CAPITAL + derivative), h if derivative == 0 else lanes(0.0)
@@ -277,6 +281,7 @@ def solve_batch(
     people: Floats,
     dead: Floats,
     training: Floats,
+    human_capital: Floats,
     accrual_weights: Floats,
     schedule: Floats,
     generation_gap: int,
@@ -294,9 +299,10 @@ def solve_batch(
 ) -> int:
     """Solve `tiles[n] = (type, first cohort, cohorts, lineage)` in order.
 
-    An empty `training` means that it is chosen, an empty `schedule` that pensions do not depend on
-    earnings, and an empty `record` that only the sums are wanted. With a `generation_gap`, each
-    tile inherits `legacies[lineage, age, lane]` from the last tile of its lineage.
+    An empty `training` means that it is chosen, an empty `human_capital` that it follows from
+    training, an empty `schedule` that pensions do not depend on earnings, and an empty `record`
+    that only the sums are wanted. With a `generation_gap`, each tile inherits `legacies[lineage,
+    age, lane]` from the last tile of its lineage.
     Returns the first cohort that has no solution, or -1.
     """
     tables = (log_survival, log_size_weight, people, dead)
@@ -316,7 +322,7 @@ def solve_batch(
         )  # fmt: skip
         _write_off(tile, state, schedule)
         if fixed:
-            _impose_training(tile, state, kind, cohort, training)
+            _impose_training(tile, state, kind, cohort, training, human_capital)
         failed = solve_tile(tile, state, premium, schedule, sigma, phi, fixed, brent, precision)
         if failed >= 0:
             return cohort + failed

@@ -51,7 +51,11 @@ class ShootingHouseholds(Households):
         return len(self.learning.xi), rows, self.population.people.shape[1], len(self.growth)
 
     def profiles(self, record: Floats) -> dict[str, Floats]:
-        return dict(zip(_PROFILES, record.swapaxes(0, 1), strict=False))
+        profiles = dict(zip(_PROFILES, record.swapaxes(0, 1), strict=False))
+        if self.learning.given is not None:
+            # The kernels follow it only until retirement.
+            profiles["human_capital"] = np.broadcast_to(self.learning.given, record[:, 0].shape)
+        return profiles
 
     def survey(self, assignment: Assignment, terms: Terms, end: int) -> tuple[int, list[Rival]]:
         return all_rivals(self, assignment, terms, end) if self.learning.is_chosen else (0, [])

@@ -53,6 +53,7 @@ class TilePlanner:
             rules.schedule,
             households.generation_gap,
             brent,
+            learning.given,
         )
         tiles = tiles_of(households, assignment.cohorts, assignment.pieces)
         self.solver = BatchSolver(parameters, traits, tiles)

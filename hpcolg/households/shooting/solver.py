@@ -27,6 +27,7 @@ class BatchParameters:
     schedule: Floats = field(default_factory=lambda: np.empty((0, 3)))
     generation_gap: int = 0
     brent: bool = False
+    human_capital: Floats | None = None  # where it is given
 
 
 def plan_tiles(types: int, cohorts: range, generation_gap: int = 0) -> Ints:
@@ -87,8 +88,10 @@ class BatchSolver:
 
     def __init__(self, parameters: BatchParameters, traits: Floats, tiles: Ints) -> None:
         own, ages = parameters.population, parameters.population.people.shape[1]
-        tables = (own.log_survival, own.log_size_weight, own.people, own.dead, parameters.training)
-        self.tables = tuple(map(_in_lanes, tables))
+        tables = (own.log_survival, own.log_size_weight, own.people, own.dead)
+        self.tables = tuple(
+            map(_in_lanes, (*tables, parameters.training, parameters.human_capital))
+        )
         self.parameters, self.traits, self.tiles = parameters, traits, tiles
         self.tile = _aligned(ages, AGE_ROWS, WIDTH)
         self.state = _aligned(len(Trait), WIDTH)

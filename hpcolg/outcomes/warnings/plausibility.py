@@ -215,6 +215,8 @@ def _late_start(case: _Case, ages: np.ndarray, window: Window) -> str:
         text += f"; the first working age is {ages[window.base - window.first]} for those born in "
         text += str(window.base - entry)
     key = f"regions.{region.name}.human_capital"
+    if region.learning.given is not None:
+        return f"{text}. Early wages are too low beside later ones. Flatten {key}.by_age."
     return (
         f"{text}. At an interest rate of {case.value('interest_rate'):.1%}, training pays better "
         f"than work. Lower {key}.xi, or calibrate xi, psi and delta to a wage profile together "
