@@ -66,7 +66,7 @@ class Document:
             table[last] = value
         elif last in table:
             del table[last]
-        elif _is_reformed_table(parents):
+        elif parents[:1] == ["reform"] and (parents[1:] == ["capital_market"] or len(parents) == 4):
             # As in a file, the word then stands for taking out the baseline's key.
             table[last] = UNSET
         else:

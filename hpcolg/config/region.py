@@ -116,7 +116,7 @@ class RegionConfig(Section):
     convergence: Convergence | None = None
     return_wedge: Annotated[Schedule, bounded(-0.5, 0.5)] = Field(
         Schedule((), (0.0,)),
-        description="While its capital market is open, the region's interest rate less the world's.",
+        description="In an open capital market, the region's interest rate less the world's.",
     )
 
     @model_validator(mode="after")

@@ -102,8 +102,8 @@ def _markets(
     for n, later in np.argwhere(~np.isfinite(market.demanded[:, timeline.index(opens) :]))[:1]:
         raise InputError(
             f"capital_market.world_interest_rate is {rate.at(opens + later):g} in {opens + later}. "
-            f"With the depreciation and any return_wedge of region {regions[n].name}, capital would "
-            "then cost its firms nothing. Raise the rate."
+            f"With the depreciation and any return_wedge of region {regions[n].name}, capital "
+            "would then cost its firms nothing. Raise the rate."
         )
     return {first: CapitalMarket(), opens: market}
 
@@ -127,9 +127,9 @@ def _log_size_weight(name: str, config: EconomyConfig, demography: Demography) -
     if not tastes.household_size:
         return None
     if demography.fertility is None or demography.ages[0] > 0:
+        key = config.key_for(name, "preferences", "household_size")
         raise InputError(
-            f"{config.key_for(name, 'preferences', 'household_size')} needs fertility, and population "
-            f"from age 0, which regions.{name}.demography does not give. Add them, or remove "
-            "the key."
+            f"{key} needs fertility, and population from age 0, which regions.{name}.demography "
+            "does not give. Add them, or remove the key."
         )
     return tastes.phi * (tastes.sigma - 1) * np.log(household_size(demography, config.ages.entry))

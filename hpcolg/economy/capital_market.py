@@ -87,7 +87,7 @@ class IntegratedMarket(CapitalMarket):
 
 @dataclass(frozen=True)
 class GivenRate(CapitalMarket):
-    """Small open economies, which borrow and lend abroad at an interest rate that they do not move."""
+    """Small open economies, which borrow and lend abroad at a rate that they do not move."""
 
     name = "small open"
     is_open = True
