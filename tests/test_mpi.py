@@ -12,6 +12,11 @@ from hpcolg.config.document import parse_assignments
 pytestmark = pytest.mark.skipif(not MPIRUN, reason="needs mpirun")
 
 REFORM = "reform={announced=2025, regions.south.pension.retirement_age=66}"
+UNLIKE = [
+    "regions.south.production.alpha=0.4",
+    "regions.south.return_wedge=0.002",
+    "reform={announced=2025, capital_market.world_interest_rate=0.09}",
+]
 # Three tiles of cohorts in all, so some of five ranks have none.
 TINY = [
     "time.first_year=2000",
@@ -31,6 +36,7 @@ TINY = [
             [REFORM, "regions.north.human_capital.fixed_at_average_of=[1960, 2005]"],
         ),
         ("closed", 5, TINY),
+        ("open-reform", 3, UNLIKE),
     ],
 )
 def test_any_number_of_ranks_agrees_with_one(name, ranks, keys, tmp_path):

@@ -65,7 +65,7 @@ class CapitalMarketConfig(Section):
         return 0 if self.opens is None and self.world_interest_rate else self.opens
 
 
-class Bequests(Section):
+class BequestsConfig(Section):
     """Who gets the assets of the dead."""
 
     rule: Literal["everyone", "heirs"] = Field(
@@ -139,7 +139,7 @@ class EconomyConfig(Section):
     preferences: Preferences
     production: Production
     capital_market: CapitalMarketConfig = Field(default_factory=CapitalMarketConfig)
-    bequests: Bequests = Field(default_factory=Bequests)
+    bequests: BequestsConfig = Field(default_factory=BequestsConfig)
     welfare: Welfare | None = None
     solver: Solver = Field(default_factory=Solver)
     regions: dict[Name, RegionConfig] = Field(min_length=1)

@@ -133,6 +133,16 @@ def of_policy(economy: Economy, impasse: Impasse) -> str:
     )
 
 
+def of_market(economy: Economy, impasse: Impasse) -> str:
+    """The cause, if it may be a given interest rate; or nothing."""
+    market = economy.market_in(impasse.year)
+    return (
+        "The interest rate is given, so it cannot fall to stop wealth and bequests from growing "
+        "without bound, or rise to limit debt. Move capital_market.world_interest_rate toward the "
+        "rate that the economy has when it is closed."
+    ) * (market.is_open and not market.is_pooled)
+
+
 def of_households(economy: Economy, impasse: Impasse, share_of_psi: float | None) -> str:
     """The causes that remain. `share_of_psi` is a factor on psi at which the economy solves."""
     region = economy.regions[impasse.region]

@@ -80,7 +80,7 @@ class Attempts:
         with contextlib.suppress(StuckError):
             return self._with_other_jacobian(economy, None, thorough=True)
         impasse = failure.impasse
-        cause = causes.of_policy(economy, impasse)
+        cause = causes.of_policy(economy, impasse) or causes.of_market(economy, impasse)
         cause = cause or causes.of_households(economy, impasse, self._lower_psi(economy))
         early = causes.before_the_data(economy, economy.regions[impasse.region].name, impasse.year)
         raise NoEquilibriumError(f"{failure} {cause}{early}")

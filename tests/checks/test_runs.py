@@ -55,6 +55,23 @@ SWITCHES = {
         | {"regions.home.types.only.share": 1},
         None,
     ),
+    "unlike regions, a wedge and a wage profile in one market": (
+        {"regions.away.production": {"alpha": 0.4, "delta": 0.05}, "capital_market.opens": 1960}
+        | {"regions.away.preferences": {"sigma": 1.0, "beta": 0.96}}
+        | {"regions.home.return_wedge": {1960: 0.004, 2000: -0.002, "between": "linear"}}
+        | {"regions.home.human_capital": {"by_age": {16: 1.2, 50: 2.0, "between": "linear"}}},
+        TWO,
+    ),
+    "a given rate from an opening, which a reform changes": (
+        {"capital_market": {"opens": 1950, "world_interest_rate": 0.08}}
+        | {"reform": {"announced": 1990, "capital_market": {"world_interest_rate": 0.078}}},
+        None,
+    ),
+    "a reform that closes the market, and opens it at a given rate later": (
+        {"capital_market.opens": 1930, "reform.announced": 1960}
+        | {"reform.capital_market": {"opens": 1990, "world_interest_rate": 0.08}},
+        TWO,
+    ),
     "debts written off": (
         {"ages.last": 110, "preferences.beta": 0.97} | reform(2000, contribution_rate=0.02),
         None,

@@ -148,6 +148,7 @@ CHANGES = {
     "production.alpha": (0.34, {}),
     "production.delta": (0.04, {}),
     "capital_market.opens": (1980, AWAY),
+    "capital_market.world_interest_rate": (0.075, {}),
     "bequests.rule": ("heirs", {}),
     "bequests.generation_gap": (25, {"bequests.rule": "heirs"}),
     "welfare.base_year": (2005, WELFARE),
@@ -165,6 +166,17 @@ CHANGES = {
     f"{DEMOGRAPHY}.backcast.mortality_trend_from": (1900, FILES),
     f"{DEMOGRAPHY}.backcast.stable_before": (1900, FILES),
     f"{DEMOGRAPHY}.backcast.births_growth": (0.002, FILES),
+    f"{HOME}.preferences.sigma": (2.1, {}),
+    f"{HOME}.preferences.beta": (0.99, {}),
+    f"{HOME}.preferences.phi": (0.38, {}),
+    f"{HOME}.preferences.household_size": (True, {}),
+    f"{HOME}.production.alpha": (0.34, {}),
+    f"{HOME}.production.delta": (0.04, {}),
+    f"{HOME}.return_wedge": (0.005, AWAY | {"capital_market.opens": 1980}),
+    f"{HOME}.human_capital.by_age": (
+        {"22": 1.0, "40": 1.5},
+        {f"{HOME}.human_capital": {"by_age": 1}},
+    ),
     f"{HOME}.productivity.growth": (0.02, {}),
     f"{HOME}.productivity.level": (2.0, {}),
     f"{HOME}.productivity.level_year": (1990, {}),
@@ -211,6 +223,7 @@ CHANGES = {
     "projection.fit_from": (1980, DRAW),
     "projection.regions": (["home"], DRAW | AWAY),
     "reform.announced": (2000, REFORM),
+    "reform.capital_market": ({"world_interest_rate": 0.075}, {}),
     "reform.regions.home.pension": ({"retirement_age": 63}, REFORM),
 }
 # These say what a config or a data file is, which leaves no choice.

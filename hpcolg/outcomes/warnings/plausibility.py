@@ -21,6 +21,7 @@ from hpcolg.results.window import Window
 _MOST_REPLACEMENT, _MOST_CONTRIBUTIONS, _LATEST_START = 1.0, 0.5, 30
 # A rate that is held at a limit must not pass it by the solver's error.
 _SLACK = 1e-6
+_MOST_FOREIGN_ASSETS = 5.0  # times output
 
 Side = tuple[Solution, Table]  # with its aggregates
 
@@ -105,6 +106,9 @@ def implausible(sides: Sequence[Side], window: Window) -> Iterator[str]:
         yield _costly(case) + case.elsewhere("contributions above 50%")
     if case := shown.worst(-shown("investment_output_ratio")):
         yield _disinvesting(case) + case.elsewhere("negative investment")
+    foreign = np.abs(shown("foreign_assets_output_ratio")) * _has_given_return(sides)
+    if case := shown.worst(foreign - _MOST_FOREIGN_ASSETS):
+        yield _indebted(case) + case.elsewhere("such foreign positions")
     starts = np.array([_first_working_ages(solution, window) for solution, _ in sides])
     entry = sides[0][0].economy.timeline.entry_age
     if case := shown.worst(starts - max(_LATEST_START, entry)):
@@ -166,6 +170,7 @@ def _disinvesting(case: _Case) -> str:
 
     falls = 1 - parts(year + 1) / parts(year)
     is_open = economy.market_in(year).is_open
+    is_given = is_open and _has_given_return(case.sides)
     is_stated = case.region.pension.benefits_held[economy.timeline.index(year + 1)]
     is_stated &= economy.config.regions[name].pension.replacement_rate is not None
     rate = "replacement_rate" if is_stated else "contribution_rate"
@@ -180,7 +185,8 @@ def _disinvesting(case: _Case) -> str:
         ),
         (
             "capital per unit of labour",
-            "Capital leaves for other regions, unless capital_market.opens is later or unset."
+            "Capital leaves for other regions, unless capital_market.opens is later or unset"
+            + (", or any change of the given rate is phased in." if is_given else ".")
             if is_open
             else migration,
         ),
@@ -191,6 +197,24 @@ def _disinvesting(case: _Case) -> str:
         f"{case.value('investment_output_ratio'):.1%} of output in {case.year}. Capital shrinks "
         f"faster than it wears out, mainly because {subject} falls by {falls.max():.1%} in a year. "
         f"{remedy}"
+    )
+
+
+def _has_given_return(sides: Sequence[Side]) -> bool:
+    """Whether the config sets a rate or a wedge, to which saving may respond without limit."""
+    configs = [solution.economy.config for solution, _ in sides]
+    wedges = (any(own.return_wedge.values) for own in configs[0].regions.values())
+    return any(config.capital_market.world_interest_rate for config in configs) or any(wedges)
+
+
+def _indebted(case: _Case) -> str:
+    assets = case.value("foreign_assets_output_ratio")
+    change = "Lower" if assets > 0 else "Raise"
+    return (
+        f"The net foreign assets of {case.place} reach {assets:,.1f} times its output in "
+        f"{case.year}, at an interest rate of {case.value('interest_rate'):.1%}. Saving responds "
+        f"strongly to that rate. {change} it through capital_market.world_interest_rate or "
+        f"return_wedge, or else {change.lower()} the region's preferences.beta."
     )
 
 
