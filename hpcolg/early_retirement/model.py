@@ -16,7 +16,6 @@ from hpcolg.results.result import Result
 
 
 def parse(document: Document) -> EarlyRetirementConfig:
-    """Validate a document."""
     return validate(EarlyRetirementConfig, document)
 
 

@@ -1,6 +1,7 @@
 """Fit a mortality law to the survival of a cohort or a year, from the bundled data or a file."""
 
 import numpy as np
+from scipy.optimize import least_squares
 
 from hpcolg.arrays import Floats, Ints
 from hpcolg.config.early_retirement import MortalityConfig
@@ -9,7 +10,6 @@ from hpcolg.demography.bundle import un_demography
 from hpcolg.demography.countries import all_countries, find_countries
 from hpcolg.demography.remarks import Remarks
 from hpcolg.demography.tables import log_hazards
-from hpcolg.early_retirement.demography.fitting import fit_mortality
 from hpcolg.early_retirement.demography.mortality import Mortality
 from hpcolg.errors import InputError
 
@@ -17,6 +17,11 @@ _OLDEST_FITTED = 100
 # The fit needs at least this many ages, and some of them old.
 _FEWEST_AGES, _OLD = 6, 65
 _POOR_FIT = 0.05
+# The rising part is fitted by its level at this age, which is nearly independent of its growth.
+_PIVOT = 70.0
+# Bounds on mu0, on the log of that level, and on mu2.
+_LOW, _HIGH = (0.0, -25.0, 0.01), (0.2, 2.0, 0.5)
+_LARGEST_ERROR = 0.5
 
 
 def fitted_mortality(given: MortalityConfig) -> tuple[Mortality, Remarks]:
@@ -32,7 +37,7 @@ def fitted_mortality(given: MortalityConfig) -> tuple[Mortality, Remarks]:
             f"the life table has too few ages to fit to. Give at least {_FEWEST_AGES}, up to age "
             f"{_OLD} or beyond."
         )
-    law, error = fit_mortality(ages, survival)
+    law, error = _fit(ages, survival)
     poor = " That is a poor fit: the law has no peak of deaths in childhood."
     remarks.note(
         f"fitted mu0 = {law.mu0:.4g}, mu1 = {law.mu1:.4g} and mu2 = {law.mu2:.4g} to ages "
@@ -88,3 +93,40 @@ def _curve(
     rows = np.searchsorted(years, dates.clip(first, last))
     hazards = np.exp(log_hazards(survival[rows, ages - youngest]))
     return youngest + np.arange(len(ages) + 1.0), np.exp(-np.append(0.0, hazards.cumsum()))
+
+
+def _fit(ages: Floats, survival: Floats) -> tuple[Mortality, float]:
+    """The law that fits by least squares, as in the paper, and its largest error.
+
+    `survival` is from the first of the ages to each.
+    """
+    weights = np.sqrt(np.gradient(ages))
+
+    def residuals_and_jacobian(point: Floats) -> tuple[Floats, Floats]:
+        mu0, level, mu2 = point
+        rising = np.exp(level + mu2 * (ages - _PIVOT)) / mu2
+        terms = np.array([ages, rising, rising * (ages - _PIVOT - 1 / mu2)])
+        terms -= terms[:, :1]
+        fitted = np.exp(-mu0 * terms[0] - terms[1])
+        return weights * (fitted - survival), -(weights * fitted * terms).T
+
+    # Unlike the default method, dogbox can end exactly on a bound, such as mu0 = 0.
+    fit = least_squares(
+        lambda point: residuals_and_jacobian(point)[0],
+        [1e-3, np.log(0.03), 0.1],
+        lambda point: residuals_and_jacobian(point)[1],
+        bounds=(_LOW, _HIGH),
+        method="dogbox",
+        ftol=None,
+        xtol=1e-12,
+        gtol=None,
+    )
+    mu0, level, mu2 = fit.x.tolist()
+    largest = float(np.abs(fit.fun / weights).max())
+    if not largest <= _LARGEST_ERROR or mu2 in (_LOW[2], _HIGH[2]):
+        raise InputError(
+            "these death rates do not rise with age as the Gompertz-Makeham law requires "
+            f"(the best fit has an error in survival of {largest:.2f}). Check what the table "
+            "measures, and its unit."
+        )
+    return Mortality(mu0, float(np.exp(level - mu2 * _PIVOT)), mu2), largest

@@ -9,9 +9,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hpcolg.arrays import Floats
-from hpcolg.early_retirement.demography.mortality import NEW, OLD, Mortality
-from hpcolg.early_retirement.demography.tails import TailIntegral
-from hpcolg.early_retirement.numerics.piecewise import interpolant
+from hpcolg.early_retirement.demography.mortality import NEW, OLD, Mortality, TailIntegral
+from hpcolg.early_retirement.numerics.quadrature import interpolant
 
 _STEPS_A_YEAR = 4
 # The Fourier transform is circular. Damping by exp(-30) over its length removes what wraps around.

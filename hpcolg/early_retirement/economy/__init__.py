@@ -1,1 +1,1 @@
-"""Parameters, age profiles and policy."""
+"""Parameters and policy."""

@@ -8,14 +8,31 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.config.early_retirement import OLDEST_WORKER, EarlyRetirementConfig, Shock
-from hpcolg.early_retirement.demography.mortality import NEW, OLD, Mortality
+from hpcolg.config.schedule import Schedule
+from hpcolg.early_retirement.demography.mortality import NEW, OLD, Mortality, TailIntegral
 from hpcolg.early_retirement.demography.population import PopulationPath, StablePopulation
-from hpcolg.early_retirement.demography.tails import TailIntegral
-from hpcolg.early_retirement.economy.profiles import AgeProfile
 from hpcolg.errors import InputError
 
 # Nobody works beyond the age that this share reaches, since utility would change only by rounding.
 _FEWEST_WORKERS = 1e-6
+
+
+class AgeProfile:
+    """Efficiency or disutility by age. At a step it has its new value."""
+
+    def __init__(self, schedule: Schedule) -> None:
+        self._schedule = schedule
+        self.corners: Floats = np.array(schedule.years, dtype=float)
+
+    def __call__(self, age: Any) -> Any:
+        return self._schedule.at(age) if self.corners.size else float(self._schedule.values[0])
+
+    def slope(self, age: float) -> float:
+        """The change with age, from that age on."""
+        after = int(np.searchsorted(self.corners, age, side="right"))
+        if not self._schedule.linear or after in (0, len(self.corners)):
+            return 0.0
+        return float((np.diff(self._schedule.values) / np.diff(self.corners))[after - 1])
 
 
 class Tails(NamedTuple):

@@ -69,11 +69,6 @@ class PolicyChange:
         return cls(policy, policy, 0.0)
 
     @property
-    def changes_policy(self) -> bool:
-        """Whether anything changes."""
-        return self.before != self.after
-
-    @property
     def moves_incentives(self) -> bool:
         """Whether the return to a year of work changes, and not only wealth."""
         old, new = self.before, self.after

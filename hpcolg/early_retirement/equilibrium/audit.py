@@ -37,16 +37,11 @@ def audit(generations: Generations, paths: Mapping[str, Floats]) -> dict[str, fl
     scale = max(economy.typical_wage, abs(initial["assets"]) / 10, abs(initial["debt"]) / 10)
     at_steps = {name: values[-2 * _DATES :].reshape(2, -1) for name, values in paths.items()}
     net_rate = economy.interest_rate - at_steps["population_growth"]
-    saving = (
-        economy.wage * at_steps["employment"]
-        - at_steps["primary_surplus"]
-        - at_steps["consumption"]
-    )
+    income = economy.wage * at_steps["employment"] - at_steps["primary_surplus"]
+    saving = income - at_steps["consumption"]
 
     def unexplained(stock: Floats, inflow: Floats) -> Floats:
-        return np.asarray(
-            (stock[1] - stock[0]) / _TIME_STEP - (net_rate * stock + inflow).mean(axis=0)
-        )
+        return (stock[1] - stock[0]) / _TIME_STEP - (net_rate * stock + inflow).mean(axis=0)
 
     gaps = {
         "population": paths["head_count"] - 1.0,

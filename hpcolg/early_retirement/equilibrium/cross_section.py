@@ -44,7 +44,6 @@ class People:
 
     @property
     def consumption(self) -> Floats:
-        """Consumption per year."""
         return self.level * self.economy.consumption_profile(self.ages)
 
     @property
@@ -133,8 +132,6 @@ def _retiring(generations: Generations, dates: Floats) -> tuple[Ints, Floats]:
         at_b = b + generations.retirement_of(b) - dates[date]
         if np.abs(at_b).max(initial=0.0) < 1e-11:
             break
-    future = np.flatnonzero(dates >= generations.reform.year + generations.retirement[-1, 0])
-    return (
-        np.append(date, future),
-        np.append(dates[date] - b, np.full(len(future), generations.retirement[-1, 0])),
-    )
+    final_age = generations.retirement[-1, 0]
+    future = np.flatnonzero(dates >= generations.reform.year + final_age)
+    return np.append(date, future), np.append(dates[date] - b, np.full(len(future), final_age))

@@ -18,8 +18,7 @@ from hpcolg.early_retirement.economy.policy import PolicyChange
 from hpcolg.early_retirement.equilibrium.steady_state import RetirementSteadyState
 from hpcolg.early_retirement.households.choice import RetirementChoice, choose
 from hpcolg.early_retirement.households.life_cycle import CohortBudgets
-from hpcolg.early_retirement.numerics.piecewise import interpolant
-from hpcolg.early_retirement.numerics.quadrature import LOBATTO_8, on_panels
+from hpcolg.early_retirement.numerics.quadrature import LOBATTO_8, interpolant, on_panels
 
 # A panel's outer nodes lie this far inside it, so that they do not fall beyond a jump.
 _INSIDE = 1e-9

@@ -64,10 +64,8 @@ def _taxes_of_the_unborn(generations: Generations, dates: Floats, person_years: 
     from_edge = np.append(np.cumsum(extra.sum(axis=1)[::-1])[::-1], 0.0)
     early = np.minimum(dates, reform.year)
     from_date = from_edge[np.searchsorted(edges, early)] * np.exp(rate * early)
-    return np.asarray(
-        in_the_long_run * discounted_births(economy, person_years)
-        + from_date / economy.population.size(dates)
-    )
+    all_alike = in_the_long_run * discounted_births(economy, person_years)
+    return all_alike + from_date / economy.population.size(dates)
 
 
 def steady_values(state: RetirementSteadyState) -> dict[str, Any]:

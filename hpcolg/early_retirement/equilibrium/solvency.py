@@ -73,28 +73,24 @@ def restore_solvency(initial: RetirementSteadyState) -> tuple[Generations, float
         10 * TOLERANCE * wage * max(years, 1.0),
     )
     if not search.found:
-        raise _cannot_restore(asked.instrument.replace("-", " "), bounds, search)
+        raise NoEquilibriumError(
+            f"The {asked.instrument.replace('-', ' ')} cannot restore solvency: "
+            f"{_cause_of_failure(search, bounds)}. Choose another reform.instrument, an earlier "
+            "reform.year, or a smaller shock."
+        )
     return plans(reform(search.value)), unreformed_gap
 
 
-def _cannot_restore(
-    name: str, bounds: tuple[float, float], search: RootSearch
-) -> NoEquilibriumError:
+def _cause_of_failure(search: RootSearch, bounds: tuple[float, float]) -> str:
     if search.jumps:
-        cause = (
+        return (
             f"at {search.value:.4g} the best retirement age of all future cohorts jumps, and the "
             "budget jumps past balance"
         )
-    elif np.isnan(search.gap):
-        cause = "at every value tried, some cohort is left with nothing to consume"
-    else:
-        cause = (
-            f"of the affordable values tried from {bounds[0]:.3g} to {bounds[1]:.3g}, the best is "
-            f"{search.value:.4g}, which leaves a "
-            f"{'shortfall' if search.gap > 0 else 'surplus'} of {abs(search.gap):.3g} per head in "
-            "present value"
-        )
-    return NoEquilibriumError(
-        f"The {name} cannot restore solvency: {cause}. Choose another reform.instrument, an "
-        "earlier reform.year, or a smaller shock."
+    if np.isnan(search.gap):
+        return "at every value tried, some cohort is left with nothing to consume"
+    return (
+        f"of the affordable values tried from {bounds[0]:.3g} to {bounds[1]:.3g}, the best is "
+        f"{search.value:.4g}, which leaves a {'shortfall' if search.gap > 0 else 'surplus'} of "
+        f"{abs(search.gap):.3g} per head in present value"
     )

@@ -59,10 +59,8 @@ class RetirementSteadyState:
 
     def cohorts_at_shock(self, reform: PolicyChange, born: Floats) -> CohortBudgets:
         """Cohorts when they plan: the living in year 0, with their assets, and others at birth."""
-        alive = born < 0
-        cohorts = CohortBudgets(
-            self.economy, reform, born, -born * alive, np.where(alive, OLD, NEW)
-        )
+        alive, law = born < 0, np.where(born < 0, OLD, NEW)
+        cohorts = CohortBudgets(self.economy, reform, born, -born * alive, law)
         return cohorts.holding(self._stocks(cohorts)[0] * alive)
 
     @cached_property

@@ -33,12 +33,8 @@ def choose(cohorts: CohortBudgets) -> RetirementChoice:
     """The best plan of cohorts that still work."""
     economy, reform = cohorts.economy, cohorts.reform
     latest = economy.latest_retirement
-    corners = np.array(
-        sorted({*economy.corners, *reform.before.corners, *reform.after.corners, *latest})
-    )
-    fixed = np.concatenate(
-        [np.arange(0.0, latest.max(), _SPACING), corners, corners - _JUST_BEFORE]
-    )
+    corners = np.unique([*economy.corners, *reform.before.corners, *reform.after.corners, *latest])
+    fixed = np.hstack([np.arange(0.0, latest.max(), _SPACING), corners, corners - _JUST_BEFORE])
     earliest, last = cohorts.age, latest[cohorts.law]
     at_reform = cohorts.age_at_reform if reform.moves_incentives else earliest
     ages = np.empty((len(fixed) + 3, len(earliest)))
@@ -59,17 +55,15 @@ def choose(cohorts: CohortBudgets) -> RetirementChoice:
     between = optima - low > 2 * _JUST_BEFORE
     if between.any():
         ends = gain[rows, each], gain[rows + 1, each]
-        optima = false_position(
-            partial(_gain, cohorts), np.where(between, low, optima), optima, *ends
-        )
+        low = np.where(between, low, optima)
+        optima = false_position(partial(_gain, cohorts), low, optima, *ends)
 
     best = cohorts.utility(optima).argmax(axis=0) if len(optima) > 1 else 0
     age = optima[best, each]
     regime = np.searchsorted(corners, age, "left") + np.searchsorted(corners, age, "right")
     regime = 8 * regime + 4 * (age > earliest) + 2 * (age > at_reform) + (age >= at_reform)
-    return RetirementChoice(
-        age, regime, (age == earliest) | (age == at_reform), ~between[best, each]
-    )
+    dated = (age == earliest) | (age == at_reform)
+    return RetirementChoice(age, regime, dated, ~between[best, each])
 
 
 def _gain(cohorts: CohortBudgets, retirement: Floats) -> Floats:

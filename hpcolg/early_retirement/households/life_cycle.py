@@ -1,8 +1,8 @@
 """The budgets and utility of a batch of cohorts, for any retirement age.
 
 Consumption at age u is level·exp(σ(r − θ)u), so a plan is two numbers: that level and the
-retirement age. Arrays have the cohort as their last axis. Tail integrals fall with age, so that
-from the later of two ages is the smaller of the two, which saves evaluating it.
+retirement age. Arrays have the cohort as their last axis. Tail integrals fall with age, so the
+integral from the later of two ages is the smaller of the two integrals, and needs no evaluation.
 """
 
 import copy
@@ -30,7 +30,7 @@ class CohortBudgets:
         # From now on: what 1 a year is worth, gross wages, and consumption at a level of 1.
         self.annuity, self.wages, self.consumption_cost = self.tails.budget(age, law)
         self.age_at_reform, self.annuity_after, self.wages_after = age, self.annuity, self.wages
-        if reform.changes_policy:
+        if reform.before != reform.after:
             self.age_at_reform = np.maximum(reform.year - born, age)
             self.annuity_after, self.wages_after = self.tails.income(self.age_at_reform, law)
 
@@ -53,9 +53,8 @@ class CohortBudgets:
         old, new, eligible = reform.before, reform.after, self.economy.annuities_from
         earned = np.maximum(self.wages - wages, 0.0)
         income: Floats = (1.0 - old.labour_tax) * earned - old.poll_tax * self.annuity
-        drawn = np.minimum(
-            annuity, np.minimum(eligible(old.eligibility_age)[self.law], self.annuity)
-        )
+        before = np.minimum(eligible(old.eligibility_age)[self.law], self.annuity)
+        drawn = np.minimum(annuity, before)
         if new.eligibility_age == old.eligibility_age:
             income += old.benefit(retirement) * drawn
         else:
@@ -114,9 +113,8 @@ class CohortBudgets:
         wage = economy.wage * economy.efficiency(retirement)
         reward, added = new.net_reward(wage, retirement), new.benefit_slope(retirement) * annuity
         if self.reform.moves_incentives:
-            reward = np.where(
-                retirement < self.age_at_reform, old.net_reward(wage, retirement), reward
-            )
+            is_before = retirement < self.age_at_reform
+            reward = np.where(is_before, old.net_reward(wage, retirement), reward)
         if old.eligibility_age != new.eligibility_age:
             steeper = old.benefit_slope(retirement) - new.benefit_slope(retirement)
             added += steeper * np.maximum(annuity - self.annuity_after, 0.0)

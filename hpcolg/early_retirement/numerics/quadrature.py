@@ -1,7 +1,8 @@
-"""Gauss rules on panels, which are the intervals of a composite rule."""
+"""Gauss rules and interpolation on panels, which are the intervals of a composite rule."""
 
 import numpy as np
 from numpy.polynomial import legendre
+from scipy.interpolate import PPoly
 
 from hpcolg.arrays import Floats
 
@@ -37,3 +38,15 @@ def up_to(
     edges = np.sort(np.concatenate([np.arange(0.0, end, width), np.clip(corners, 0, end), [end]]))
     nodes, weights = on_panels(edges[:-1], edges[1:])
     return nodes.ravel(), weights.ravel()
+
+
+def interpolant(edges: Floats, nodes: Floats, values: Floats) -> PPoly:
+    """On each panel, the polynomial through `values`, which are `[..., panel, node]`.
+
+    `nodes` are measured from a panel's start, in widths of it. An edge belongs to the later panel.
+    """
+    # Fitting differences from the first node keeps a constant exact.
+    terms = (values - values[..., :1]) @ np.linalg.inv(np.vander(nodes)).T
+    terms[..., -1] += values[..., 0]
+    terms /= np.vander(np.diff(edges), len(nodes))
+    return PPoly(np.moveaxis(terms, (-1, -2), (0, 1)), edges)

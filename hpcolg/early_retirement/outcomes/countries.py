@@ -10,17 +10,10 @@ from hpcolg.arrays import Floats
 from hpcolg.early_retirement.demography.mortality import OLD
 from hpcolg.early_retirement.economy.parameters import OpenEconomy
 
-COUNTRIES = (
-    "Belgium",
-    "Canada",
-    "France",
-    "Italy",
-    "Japan",
-    "Netherlands",
-    "Spain",
-    "United Kingdom",
-    "United States",
-)
+COUNTRIES = [
+    *("Belgium", "Canada", "France", "Italy", "Japan", "Netherlands", "Spain"),
+    *("United Kingdom", "United States"),
+]
 AGES = np.arange(55, 71)
 # [age, country]: the tax on working from that age to the next.
 IMPLICIT_TAXES = np.array(

@@ -11,16 +11,10 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.early_retirement.equilibrium.steady_state import RetirementSteadyState
 
-# The last three change in proportion. A change of slope keeps the benefit at the chosen age.
-PARAMETERS = (
-    "poll_tax",
-    "labour_tax",
-    "benefit",
-    "benefit_slope",
-    "disutility",
-    "efficiency",
-    "mu1",
-)
+# The effects of these are per log unit, and those of the others per unit.
+_PROPORTIONAL = "disutility", "efficiency", "mu1"
+# A change of slope keeps the benefit at the chosen age.
+PARAMETERS = "poll_tax", "labour_tax", "benefit", "benefit_slope", *_PROPORTIONAL
 
 
 def comparative_statics(state: RetirementSteadyState) -> Floats:
@@ -38,9 +32,8 @@ def comparative_statics(state: RetirementSteadyState) -> Floats:
 
     # The paper's ζ₁ is what more lifetime income adds to the cost.
     zeta_1 = cost / (economy.sigma * income)
-    cost_slope = cost * (
-        economy.disutility.slope(age) / economy.disutility(age) + rate - economy.theta
-    )
+    disutility_growth = economy.disutility.slope(age) / economy.disutility(age)
+    cost_slope = cost * (disutility_growth + rate - economy.theta)
     reward_slope = kept * economy.wage * economy.efficiency.slope(age)
     reward_slope += slope * ((rate + law.rate(age)) * pension_years / discount - 2.0)
     zeta_0 = cost_slope + zeta_1 * cost * discount - reward_slope

@@ -33,13 +33,8 @@ def _table(
     coords: Mapping[str, np.ndarray], values: Mapping[str, Any], about: Mapping[str, Sequence[str]]
 ) -> Table:
     shape = [len(labels) for labels in coords.values()]
-    return Table(
-        coords,
-        {
-            name: Variable(tuple(coords), np.asarray(values[name], float).reshape(shape), *texts)
-            for name, texts in about.items()
-        },
-    )
+    arrays = {name: np.asarray(values[name], float).reshape(shape) for name in about}
+    return Table(coords, {k: Variable(tuple(coords), v, *about[k]) for k, v in arrays.items()})
 
 
 def _by_state(solution: RetirementSolution, values_of: Any) -> dict[str, Any]:

@@ -30,11 +30,8 @@ def gains(generations: Generations, born: Floats) -> dict[str, Floats]:
         as_good = old.level_for(level, old.disutility(age) - disutility)
         return (as_good - old.level(age)) * old.consumption_cost
 
-    planned = np.where(
-        dates < 0,
-        initial.retirement,
-        RetirementSteadyState(economy, initial.policy, NEW).retirement,
-    )
+    if_born_later = RetirementSteadyState(economy, initial.policy, NEW).retirement
+    planned = np.where(dates < 0, initial.retirement, if_born_later)
     wealth = old.level(planned) * old.consumption_cost
     held = needed = transfer(planned)
     # The least such transfer over all ages is the one at the age that would then be chosen.
