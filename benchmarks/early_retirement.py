@@ -9,7 +9,7 @@ from typing import Any
 
 import hpcolg
 from benchmarks.harness import Measure, best_times, command
-from hpcolg.replication.heijdra_romp.published import EXPERIMENTS
+from hpcolg.replication.heijdra_romp.tables import EXPERIMENTS
 
 # Retirement is then interior, and every cohort's differs.
 _OFF_THE_KINK = {

@@ -22,13 +22,12 @@ _WIDTH = 96
 
 def write_csv(stream: TextIO, cells: Sequence[PaperCell]) -> None:
     """One row a cell, in full precision. Tolerance and bound are empty where a cell has none."""
-
-    def row(cell: PaperCell) -> tuple[str | float, ...]:
+    rows = []
+    for cell in cells:
         tolerance = math.nan if cell.tolerance is None else cell.tolerance
         numbers = map(float, (cell.published, cell.computed, tolerance))
-        return cell.table, cell.cell, *numbers, cell.kind.value, cell.bound or ""
-
-    write_rows(stream, _COLUMNS, map(row, cells))
+        rows.append([cell.table, cell.cell, *numbers, cell.kind.value, cell.bound or ""])
+    write_rows(stream, _COLUMNS, rows)
 
 
 def as_text(replication: Replication) -> str:
@@ -67,14 +66,9 @@ def _table(title: str, cells: Sequence[PaperCell]) -> str:
     for cell in cells:
         # One digit more than was published, so that a near miss can be told from rounding.
         decimals = max(_decimals(cell.published) + 1, _decimals(cell.tolerance or 0.0))
-        rows.append(
-            [
-                f"  {cell.cell}",
-                f"{cell.bound or ''} {_as_printed(cell.published)}".lstrip(),
-                f"{cell.computed:z.{decimals}f}",
-                "none" if cell.tolerance is None else f"{cell.tolerance:.3g}",
-            ]
-        )
+        published = f"{cell.bound or ''} {_as_printed(cell.published)}".lstrip()
+        tolerance = "none" if cell.tolerance is None else f"{cell.tolerance:.3g}"
+        rows.append([f"  {cell.cell}", published, f"{cell.computed:z.{decimals}f}", tolerance])
         mark = "" if cell.kind == Kind.RESULT else f"  {cell.kind}"
         mark += "" if cell.is_reproduced else "  NOT REPRODUCED"
         marks.append(mark + (f"  [{notes.index(cell.note) + 1}]" if cell.note else ""))

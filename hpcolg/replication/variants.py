@@ -50,7 +50,6 @@ class SolvedVariant:
 
     @property
     def years_shown(self) -> Floats:
-        """The years of a figure."""
         return np.arange(self.base_year, LAST_YEAR_SHOWN + 1.0)
 
     def line(self, name: str, scale: float | None = 100.0) -> Line:

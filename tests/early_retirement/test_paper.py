@@ -5,8 +5,7 @@ import pytest
 from retirement_as_stated import solved, value
 
 from hpcolg.parallel.team import SOLO
-from hpcolg.replication.heijdra_romp.published import EXPERIMENTS
-from hpcolg.replication.heijdra_romp.tables import replicate
+from hpcolg.replication.heijdra_romp.tables import EXPERIMENTS, replicate
 
 # For the misprinted cells: the independent value, and the tolerance.
 MISPRINTS = {

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from hpcolg.replication.comparisons import PaperFigure
+from hpcolg.replication.comparisons import Line, PaperFigure
 from hpcolg.results.tables import Table
 
 Tables = Mapping[str, Table]
@@ -35,20 +35,16 @@ def figures(runs: Mapping[str, Tables], no_pensions: Tables) -> Iterator[PaperFi
     yield from _paths("11", "Longevity, eligibility age", later)
 
 
-def _figure(
-    number: str, title: str, x: str, y: str, lines: Mapping[str, tuple[np.ndarray, np.ndarray]]
-) -> PaperFigure:
+def _figure(number: str, title: str, x: str, y: str, lines: Mapping[str, Line]) -> PaperFigure:
     return PaperFigure(f"figure-{number}", f"Figure {number}. {title}", x, y, lines)
 
 
 def _choice(number: str, title: str, run: Tables, states: list[str]) -> PaperFigure:
     table = run["incentives"]
     shown = table["retirement_age"] >= 30
+    x = table["transformed_age"][:, shown]
     lines = {
-        f"{name.replace('_', ' ')}, {state}": (
-            table["transformed_age"][n, shown],
-            table[name][n, shown],
-        )
+        f"{name.replace('_', ' ')}, {state}": (x[n], table[name][n, shown])
         for n, state in enumerate(states)
         for name in ("lifetime_income", "indifference_curve")
     }
@@ -63,14 +59,10 @@ def _by_age(number: str, title: str, run: Tables, name: str, states: int = 2) ->
 
 def _countries(table: Table) -> Iterator[PaperFigure]:
     continental = ("Belgium", "France", "Italy", "Netherlands", "Spain")
+    incomes = dict(zip(table["country"].tolist(), table["lifetime_income"], strict=True))
     for panel, title, wanted in [("a", "continental Europe", True), ("b", "elsewhere", False)]:
-        lines = {
-            country: (table["transformed_age"], income)
-            for country, income in zip(
-                table["country"].tolist(), table["lifetime_income"], strict=True
-            )
-            if (country in continental) == wanted
-        }
+        shown = [country for country in incomes if (country in continental) == wanted]
+        lines = {country: (table["transformed_age"], incomes[country]) for country in shown}
         labels = "Transformed retirement age, from 55 to 70", "Years of net wage"
         yield _figure(f"5{panel}", f"Lifetime income, {title}", *labels, lines)
 
@@ -81,7 +73,5 @@ def _paths(number: str, title: str, run: Tables) -> Iterator[PaperFigure]:
         years, label = table["year"], name.replace("_", " ")
         before = np.full(len(years), run["steady_states"][name][0])
         lines = {label: (years, table[name][0]), "before the shock": (years, before)}
-        units = table.variables[name].units
-        yield _figure(
-            f"{number}{panel}", f"{title}: {label}", "Years since the shock", units, lines
-        )
+        axes = "Years since the shock", table.variables[name].units
+        yield _figure(f"{number}{panel}", f"{title}: {label}", *axes, lines)

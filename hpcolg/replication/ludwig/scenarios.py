@@ -1,4 +1,4 @@
-"""The economies of Ludwig, Schelkle and Vogel (2010), and its main results for them."""
+"""The economies of Ludwig, Schelkle and Vogel (2010), as overrides of `us`."""
 
 import itertools
 from collections.abc import Mapping
@@ -44,8 +44,3 @@ Runs = Mapping[LudwigCase, SolvedVariant]
 PLAIN = [LudwigCase(*words) for words in itertools.product(HELD, TRAININGS)]
 CONSTANT_PENSIONS = [scenario._replace(welfare="constant pensions") for scenario in PLAIN[:2]]
 CHANGING_SURVIVAL = [scenario._replace(welfare="changing survival") for scenario in PLAIN]
-
-# As published, in the order of PLAIN: percent of consumption, and points from 2005 to a year.
-LARGEST_LOSS = -6.8, -10.5, -3.1, -5.2
-NEWBORN = 0.8, 0.9, -3.0, -3.0
-FALL_IN_INTEREST = {LAST_YEAR_SHOWN: (0.3, 0.9, 0.1, 0.5), 2025: (0.4, 1.1, 0.7, 1.1)}

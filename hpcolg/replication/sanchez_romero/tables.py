@@ -18,9 +18,7 @@ from hpcolg.replication.sanchez_romero.scenarios import ABILITIES, PensionCase, 
 _YES_OR_NO = "1 if it holds, 0 if not."
 _SHORTER_LIVES = "The paper's people live about four years longer than the UN projects."
 _FITTED = "An input of the paper. The drift of frailty, which it does not print, is fitted to it."
-_ORDER_ONLY = (
-    "Only the order is tested: it carries the gaps in both bequests and social security wealth."
-)
+_ORDER_ONLY = "Only the order is tested, since this sum has the errors of both its parts."
 _WITH_INTEREST = "Bequests are valued as heirs receive them, with a year's interest."
 _BOUND = "The paper gives a bound. That it holds does not show that the level is the paper's."
 _NO_REDISTRIBUTION = "The paper prints no numbers, and says that the formula does not redistribute."
@@ -115,9 +113,8 @@ def _redistribution(baseline: PensionCase, flat: PensionCase) -> Iterator[PaperC
     table, years = "Figure 5", baseline.during(1990, 2090)
     name = "benefits less contributions (% of budget)"
     now, then = (100 * s.by_year["net_benefits"][:, years].mean(axis=1) for s in (baseline, flat))
-    yield from _by_ability(
-        table, f"baseline, {name}", (0, 0, 0), now, 2.0, _NO_REDISTRIBUTION, Kind.CHECK
-    )
+    label = f"baseline, {name}"
+    yield from _by_ability(table, label, (0, 0, 0), now, 2.0, _NO_REDISTRIBUTION, Kind.CHECK)
     yield from _by_ability(table, f"flat, {name}", (None, None, 4), then, 3.5)
     yield _claim(table, "flat, high ability gains at least 3%", then[2] >= 3, Kind.CHECK)
     yield _claim(table, "flat, both other groups pay", (then[:2] < 0).all())
