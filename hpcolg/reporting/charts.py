@@ -12,6 +12,7 @@ import numpy as np
 from hpcolg.arrays import Floats
 
 Row = dict[str, Any]  # of a figure's CSV, by column
+Events = Mapping[str, float]  # places on the x axis, by label
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Axis:
 YEAR = Axis("Year", whole=True)
 AGE = Axis("Age", "years", whole=True)
 BORN = Axis("Year of birth", whole=True)
+MOST_LINES = 9  # in one panel, which is as many as there are colours
 
 
 @dataclass(frozen=True)
@@ -58,14 +60,14 @@ class Band:
 
 @dataclass(frozen=True)
 class Plot:
-    """Lines over bands, which go from the widest to the narrowest. `events` mark places on x."""
+    """Lines over bands, which go from the widest to the narrowest."""
 
     title: str
     x: Axis
     y: Axis
     lines: Sequence[Line]
     bands: Sequence[Band] = ()
-    events: Mapping[str, float] = field(default_factory=dict)
+    events: Events = field(default_factory=dict)
 
     def rows(self) -> Iterator[Row]:
         """A row of CSV for each point."""

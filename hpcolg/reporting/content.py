@@ -74,7 +74,6 @@ class Report:
 
 
 def has_content(item: Item) -> bool:
-    """Whether there is anything to show."""
     return bool(item.panels if isinstance(item, Chart) else item.rows)
 
 

@@ -25,9 +25,7 @@ def figure_formats(folder: Path | None, formats: tuple[str, ...]) -> tuple[str, 
 
 def check_folder(folder: Path) -> None:
     """Refuse, before any work is done, a folder that can be neither used nor made."""
-    nearest = next(
-        place for place in [folder, *folder.absolute().parents] if os.path.lexists(place)
-    )
+    nearest = next(filter(os.path.lexists, [folder, *folder.absolute().parents]))
     if not os.path.isdir(nearest):
         raise InputError(f"Cannot write figures to {folder}: {nearest} is a file. Name a folder.")
     if not os.access(nearest, os.W_OK):

@@ -49,7 +49,6 @@ class Focus:
 
     @property
     def span(self) -> tuple[int, int]:
-        """The first and the last year."""
         return self.first, self.last
 
     @property

@@ -57,7 +57,6 @@ class Legend:
         return self._styles.setdefault(label, (self._colour_index(label, place), place))
 
     def colour(self, label: str) -> str:
-        """The label's colour."""
         return style.COLOURS[self._style(label)[0] % len(style.COLOURS)]
 
     def pattern(self, label: str, patterns: Sequence[Any]) -> Any:

@@ -20,7 +20,6 @@ _TAG = re.compile(r"<[^>]*>")
 
 
 def render_page(report: Report) -> str:
-    """The whole page."""
     from hpcolg.reporting.drawing import draw, is_wide
 
     def picture(chart: Chart) -> Markup:

@@ -10,6 +10,15 @@ OWN_BASE_YEAR = (
     "Welfare by age is measured against each run's own base year, so a gap between runs is not "
     "the gain from a reform."
 )
+# The aggregates of most interest. The leading ones are among a run's findings.
+LEADING_AGGREGATES = [
+    *("benefit_ratio", "pension_output_ratio", "contribution_rate"),
+    *("dependency_ratio", "interest_rate"),
+]
+MAIN_AGGREGATES = [
+    *(*LEADING_AGGREGATES, "wage", "replacement_rate", "average_human_capital"),
+    *("output_per_adult", "foreign_assets_output_ratio"),
+]
 # Any other variable goes by its own name.
 _TITLES = {
     "average_human_capital": "Human capital",
@@ -47,15 +56,8 @@ _OWN_UNITS = {
 }
 # For these the sign matters, so their figures show zero.
 _SIGNED = {
-    "cev",
-    "future_cev",
-    "lowest_cev",
-    "value_of_training",
-    "foreign_assets_output_ratio",
-    "net_benefits",
-    "social_security_wealth",
-    "expected_social_security_wealth",
-    "accrual",
+    *("cev", "future_cev", "lowest_cev", "value_of_training", "foreign_assets_output_ratio"),
+    *("net_benefits", "social_security_wealth", "expected_social_security_wealth", "accrual"),
 }
 
 
@@ -70,7 +72,6 @@ class Quantity:
 
     @property
     def title(self) -> str:
-        """Its name for a reader."""
         return self.heading or self.axis.name
 
     def text(self, value: float) -> str:

@@ -11,15 +11,8 @@ from matplotlib import font_manager
 
 # From Okabe and Ito's palette and Paul Tol's: nine that red-green blind readers can tell apart.
 COLOURS = [
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#882255",
-    "#56B4E9",
-    "#000000",
-    "#E69F00",
-    "#332288",
-    "#DDCC77",
+    *("#0072B2", "#D55E00", "#009E73", "#882255", "#56B4E9"),
+    *("#000000", "#E69F00", "#332288", "#DDCC77"),
 ]
 # Lines differ in their dashes too. The two lengths have no common factor, so 36 lines all differ.
 DASHES = ["-", (0, (4.5, 1.5)), (0, (1.2, 1.2)), (0, (5.5, 1.3, 1.2, 1.3))]
@@ -34,13 +27,8 @@ SMALL = 7.5  # points
 
 # The first three have the same widths, so a page looks alike whichever its reader has.
 _SANS = ["Arial", "Liberation Sans", "Helvetica", "DejaVu Sans"]
-_OTHER_SCRIPTS = [
-    "DejaVu Sans",
-    "Noto Sans CJK JP",
-    "Droid Sans Fallback",
-    "Microsoft YaHei",
-    "Arial Unicode MS",
-]
+_CJK = ["Noto Sans CJK JP", "Droid Sans Fallback", "Microsoft YaHei"]
+_OTHER_SCRIPTS = ["DejaVu Sans", *_CJK, "Arial Unicode MS"]
 _TICKS = {"color": MUTED, "labelcolor": INK, "labelsize": 8, "major.size": 2.5, "major.width": 0.6}
 
 

@@ -1,18 +1,19 @@
 """Decide which curves share a panel, and what each is called."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from hpcolg.reporting.charts import Axis, Bars, Line, Plot
+from hpcolg.reporting.charts import MOST_LINES, Axis, Bars, Events, Line, Plot
 from hpcolg.reporting.content import Headline
 from hpcolg.reporting.focus import Focus
 from hpcolg.reporting.lettering import joined
 from hpcolg.reporting.runs.comparison import Curve
 
-MOST_LINES, MOST_PANELS, _MOST_ROWS = 9, 12, 6
+MOST_PANELS, _MOST_ROWS = 12, 6
 _KEYS = ("run", "region", "type")
+_Measure = Callable[[Curve], float]
 
 
 def varying(curves: Sequence[Curve]) -> list[str]:
@@ -26,11 +27,7 @@ def label(curve: Curve, keys: Sequence[str]) -> str:
 
 
 def plots_by_group(
-    curves: Sequence[Curve],
-    focus: Focus,
-    x: Axis,
-    y: Axis,
-    events: Mapping[str, float] | None = None,
+    curves: Sequence[Curve], focus: Focus, x: Axis, y: Axis, events: Events | None = None
 ) -> list[Plot]:
     """Panels of one quantity. Runs share a panel, or else types do, or else regions."""
     named = [curve for curve in curves if curve.region not in focus.others]
@@ -89,11 +86,7 @@ def plots_by_quantity(
 
 
 def bars(
-    curves: Sequence[Curve],
-    measure: Callable[[Curve], float],
-    axis: Axis,
-    item: str,
-    title: str = "",
+    curves: Sequence[Curve], measure: _Measure, axis: Axis, item: str, title: str = ""
 ) -> list[Bars]:
     """One number of each curve, with a bar for each run. Regions are ranked; types keep order."""
     keys = [key for key in varying(curves) if key != "run"] or [item]
@@ -113,11 +106,7 @@ def bars(
 
 
 def finding(
-    title: str,
-    note: str,
-    curves: Sequence[Curve],
-    measure: Callable[[Curve], float],
-    text: Callable[[Curve], str],
+    title: str, note: str, curves: Sequence[Curve], measure: _Measure, text: Callable[[Curve], str]
 ) -> Headline:
     """A row for each curve; or, of many, for the two lowest and the two highest by `measure`."""
     keys = varying(curves)

@@ -1,7 +1,7 @@
 """Runs side by side, and their variables as curves."""
 
 import tomllib
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any
@@ -36,7 +36,6 @@ class Run:
         return int(self.config.get("ages", {}).get("entry", 0))
 
     def has(self, table: str, name: str) -> bool:
-        """Whether it holds a variable."""
         return table in self.tables and name in self.tables[table].variables
 
 
@@ -62,11 +61,9 @@ def groups(table: Table, name: str, regions: Collection[str]) -> Iterator[tuple[
     for region in regions:
         if region in known:
             values = np.asarray(variable.values[known.index(region)], dtype=float)
-            by_type = (
-                zip(table["type"].tolist(), values, strict=True)
-                if "type" in variable.dims
-                else [("", values)]
-            )
+            by_type: Iterable[tuple[str, Floats]] = [("", values)]
+            if "type" in variable.dims:
+                by_type = zip(table["type"].tolist(), values, strict=True)
             yield from ((region, kind, own) for kind, own in by_type if np.isfinite(own).any())
 
 
@@ -162,3 +159,11 @@ class Comparison:
                     for region, kind, values in groups(own, name, self.regions)
                 ]
         return [curve for curve in curves if np.isfinite(curve.y).any()]
+
+    def series(
+        self, table: str, names: Iterable[str], span: Span = EVERYWHERE
+    ) -> Iterator[tuple[Quantity, list[Curve]]]:
+        """For each of the variables that any run has, how to show it, and its curves."""
+        for name in names:
+            if shown := self.quantity(table, name):
+                yield shown, self.curves(table, name, span)

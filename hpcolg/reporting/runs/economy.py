@@ -8,24 +8,12 @@ import numpy as np
 from hpcolg.reporting.charts import YEAR, Axis, Chart
 from hpcolg.reporting.content import Headline, Listing
 from hpcolg.reporting.lettering import number
+from hpcolg.reporting.quantities import LEADING_AGGREGATES, MAIN_AGGREGATES, Quantity
 from hpcolg.reporting.runs.arrangement import bars, finding, label, plots_by_group, varying
 from hpcolg.reporting.runs.comparison import Comparison, Curve, groups
 from hpcolg.results.window import nearest
 
-_LEADING = [
-    "benefit_ratio",
-    "pension_output_ratio",
-    "contribution_rate",
-    "dependency_ratio",
-    "interest_rate",
-]
-_TABULATED = [
-    *_LEADING,
-    "wage",
-    "average_human_capital",
-    "output_per_adult",
-    "foreign_assets_output_ratio",
-]
+_TABULATED = [name for name in MAIN_AGGREGATES if name != "replacement_rate"]
 _MOST_ROWS = 24
 # The surprises that explain jumps in the paths, and the keys that date them.
 SURPRISES = {"markets open": "capital_market.opens", "reform announced": "reform.announced"}
@@ -73,11 +61,10 @@ def output_per_head(comparison: Comparison) -> Iterator[Chart]:
 def rankings(comparison: Comparison) -> Iterator[Chart]:
     """Every region's ageing and foreign assets, where there are too many for a line each."""
     compared, year = comparison.with_baseline, comparison.focus.horizon
+    names = ("dependency_ratio", "foreign_assets_output_ratio") if compared.focus.others else ()
     panels = []
-    for name in ("dependency_ratio", "foreign_assets_output_ratio"):
-        if compared.focus.others and (shown := compared.quantity("aggregates", name)):
-            curves = compared.curves("aggregates", name)
-            panels += bars(curves, lambda curve: curve.at(year), shown.axis, "region")
+    for shown, curves in compared.series("aggregates", names):
+        panels += bars(curves, lambda curve: curve.at(year), shown.axis, "region")
     yield Chart("regions_ranked", f"All regions in {year}", panels)
 
 
@@ -86,38 +73,27 @@ def findings(comparison: Comparison) -> Iterator[Headline]:
     compared = comparison.with_baseline
     base, horizon = comparison.focus.base, comparison.focus.horizon
 
-    def levels(name: str) -> Headline:
-        shown = compared.quantity("aggregates", name)
-        assert shown
-        return finding(
-            shown.title,
-            f"{shown.axis.unit}, {base} → {horizon}",
-            compared.curves("aggregates", name),
-            lambda curve: curve.at(horizon),
-            lambda curve: f"{shown.text(curve.at(base))} → {shown.text(curve.at(horizon))}",
-        )
+    def levels(shown: Quantity, curves: list[Curve]) -> Headline:
+        def text(curve: Curve) -> str:
+            return f"{shown.text(curve.at(base))} → {shown.text(curve.at(horizon))}"
+
+        note = f"{shown.axis.unit}, {base} → {horizon}"
+        return finding(shown.title, note, curves, lambda curve: curve.at(horizon), text)
 
     def growth(curve: Curve) -> float:
         return 100 * (curve.at(horizon) / curve.at(base) - 1)
 
-    yield from map(levels, _LEADING)
-    yield finding(
-        "Output per adult",
-        f"% change, {base} → {horizon}, trend growth apart",
-        compared.curves("aggregates", "output_per_adult"),
-        growth,
-        lambda curve: number(growth(curve), "+.1f"),
-    )
+    yield from (levels(*each) for each in compared.series("aggregates", LEADING_AGGREGATES))
+    note = f"% change, {base} → {horizon}, trend growth apart"
+    curves = compared.curves("aggregates", "output_per_adult")
+    yield finding("Output per adult", note, curves, growth, lambda c: number(growth(c), "+.1f"))
 
 
 def listing(comparison: Comparison) -> Listing:
     """The main aggregates in a few years."""
     compared, focus = comparison.with_baseline, comparison.focus
-    columns = []
-    for name in _TABULATED:
-        curves = compared.curves("aggregates", name, focus.span)
-        if (shown := compared.quantity("aggregates", name)) and any(c.y.any() for c in curves):
-            columns.append((shown, curves))
+    series = compared.series("aggregates", _TABULATED, focus.span)
+    columns = [(shown, curves) for shown, curves in series if any(c.y.any() for c in curves)]
     leading = columns[0][1]
     middle = nearest(leading[0].x, round((focus.base + focus.horizon) / 2, -1))
     years = sorted({focus.base, middle, focus.horizon, focus.last})

@@ -80,7 +80,7 @@ def has_types(comparison: Comparison) -> bool:
 
 
 def by_cohort(comparison: Comparison) -> Iterator[Chart]:
-    """What each cohort gets from the pension system, where there is a line for each group."""
+    """Pensions by cohort, unless there are several runs with types, and so too many lines."""
     if len(comparison.runs) > 1 and has_types(comparison):
         return
     age, focus = comparison.runs[0].entry_age, comparison.focus
@@ -121,9 +121,8 @@ def by_type(comparison: Comparison) -> Iterator[Chart]:
     born, named = comparison.focus.base - comparison.runs[0].entry_age, comparison.named_only
     panels = [
         panel
-        for name in [*_PENSIONS, "effective_contribution_rate"]
-        if (shown := named.quantity("cohorts", name))
-        for panel in bars(named.curves("cohorts", name), lambda c: c.at(born), shown.axis, "type")
+        for shown, curves in named.series("cohorts", [*_PENSIONS, "effective_contribution_rate"])
+        for panel in bars(curves, lambda curve: curve.at(born), shown.axis, "type")
     ]
     yield Chart("pensions_by_type", "Pensions by type", panels, f"The cohort born in {born}.")
 
@@ -131,9 +130,5 @@ def by_type(comparison: Comparison) -> Iterator[Chart]:
 def _plots(
     comparison: Comparison, table: str, variables: Sequence[str], x: Axis, span: Span
 ) -> tuple[list[Plot], str]:
-    quantities = [
-        (shown.axis, comparison.named_only.curves(table, variable, span))
-        for variable in variables
-        if (shown := comparison.quantity(table, variable))
-    ]
-    return plots_by_quantity(quantities, x)
+    series = comparison.named_only.series(table, variables, span)
+    return plots_by_quantity([(shown.axis, curves) for shown, curves in series], x)

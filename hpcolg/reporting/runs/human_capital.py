@@ -62,24 +62,17 @@ def report(comparison: Comparison, title: str) -> Report:
     groups = {(c.region, c.type) for c in comparison.named_only.curves("cohorts", "entrants")}
     if len(comparison.runs) > 1 and len(groups) > MOST_PANELS:
         notes.append(f"A figure shows at most {MOST_PANELS} panels. Choose fewer with --region.")
-    return Report(
-        title,
-        f"{counted(len(comparison.regions), 'region')}, {focus.first} to {focus.last}",
-        [finding for finding in findings if finding.rows],
-        parts,
-        notes,
-        spare=list(filter(has_content, paths.values())),
-    )
+    subtitle = f"{counted(len(comparison.regions), 'region')}, {focus.first} to {focus.last}"
+    findings = [finding for finding in findings if finding.rows]
+    spare = list(filter(has_content, paths.values()))
+    return Report(title, subtitle, findings, parts, notes, spare=spare)
 
 
 def _overview(comparison: Comparison) -> Chart:
     """Ageing, what it does to the interest rate, and who pays."""
-    compared, span = comparison.with_baseline, comparison.focus.span
-    panels = [
-        (YEAR, shown.axis, compared.curves("aggregates", name, span))
-        for name in ("dependency_ratio", "interest_rate", "output_per_adult")
-        if (shown := compared.quantity("aggregates", name))
-    ]
+    names = "dependency_ratio", "interest_rate", "output_per_adult"
+    series = comparison.with_baseline.series("aggregates", names, comparison.focus.span)
+    panels = [(YEAR, shown.axis, curves) for shown, curves in series]
     gains = welfare.main_gains(comparison)
     if gains and gains[2] and not households.has_types(comparison):
         panels[-1] = gains

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from hpcolg.arrays import Floats
 from hpcolg.reporting.charts import Axis, Chart, Pyramid
 from hpcolg.reporting.lettering import joined
 from hpcolg.reporting.runs.comparison import Comparison, Run, groups
@@ -22,7 +21,8 @@ def pyramids(comparison: Comparison) -> Iterator[Chart]:
         build = _from_demography if "demography" in run.tables else _from_households
         for pyramid in build(run, comparison.focus.regions, years):
             count += 1
-            if not any(_same(pyramid, other) for _, other in distinct):
+            earlier = (other.shares for _, other in distinct if other.title == pyramid.title)
+            if not any(np.array_equal(pyramid.shares, shares) for shares in earlier):
                 distinct.append((run.label, pyramid))
     regions = [pyramid.title for _, pyramid in distinct]
     panels = [
@@ -37,10 +37,6 @@ def pyramids(comparison: Comparison) -> Iterator[Chart]:
     yield Chart("pyramids", "Population pyramids", panels[:_MOST_PANELS], caption)
 
 
-def _same(one: Pyramid, other: Pyramid) -> bool:
-    return one.title == other.title and np.array_equal(one.shares, other.shares)
-
-
 def _from_households(run: Run, regions: Sequence[str], years: tuple[int, int]) -> Iterator[Pyramid]:
     """In the early-retirement model, people work from birth until they choose to stop."""
     table = run.tables["households"]
@@ -51,22 +47,18 @@ def _from_households(run: Run, regions: Sequence[str], years: tuple[int, int]) -
 
 
 def _from_demography(run: Run, regions: Sequence[str], years: tuple[int, int]) -> Iterator[Pyramid]:
-    for region, _, people in groups(run.tables["demography"], "population", regions):
-        yield _pyramid(run, region, people, years)
-
-
-def _pyramid(run: Run, region: str, people: Floats, years: tuple[int, int]) -> Pyramid:
-    """`people` is `[year, age]`."""
     table, aggregates = run.tables["demography"], run.tables["aggregates"]
-    people = people[np.searchsorted(table["year"], years)]
-    # The last ages of a life table hold almost nobody.
-    oldest = np.flatnonzero((people > 2e-5 * np.nansum(people)).any(axis=0))[-1]
-    kept = np.isfinite(people[0]) & (np.arange(people.shape[1]) <= oldest)
-    ages = table["age"][kept]
-    ((_, _, retirement),) = groups(aggregates, "retirement_age", [region])
-    entered = np.array(years)[:, None] - (ages - run.entry_age)
-    is_retired = ages >= np.interp(entered, aggregates["year"], retirement)
-    stages = np.select([ages < run.entry_age, is_retired], ["children", "retired"], "working age")
-    whole = "the population" if ages[0] == 0 else f"those aged {ages[0]}+"
-    shares = 100 * people[:, kept] / np.nansum(people, axis=1, keepdims=True)
-    return Pyramid(region, years, ages, Axis(f"Share of {whole}", "%"), shares, stages)
+    for region, _, by_year in groups(table, "population", regions):
+        people = by_year[np.searchsorted(table["year"], years)]  # [year, age]
+        # The last ages of a life table hold almost nobody.
+        oldest = np.flatnonzero((people > 2e-5 * np.nansum(people)).any(axis=0))[-1]
+        kept = np.isfinite(people[0]) & (np.arange(people.shape[1]) <= oldest)
+        ages = table["age"][kept]
+        ((_, _, retirement),) = groups(aggregates, "retirement_age", [region])
+        entered = np.array(years)[:, None] - (ages - run.entry_age)
+        is_retired = ages >= np.interp(entered, aggregates["year"], retirement)
+        is_child = ages < run.entry_age
+        stages = np.select([is_child, is_retired], ["children", "retired"], "working age")
+        whole = "the population" if ages[0] == 0 else f"those aged {ages[0]}+"
+        shares = 100 * people[:, kept] / np.nansum(people, axis=1, keepdims=True)
+        yield Pyramid(region, years, ages, Axis(f"Share of {whole}", "%"), shares, stages)

@@ -1,4 +1,4 @@
-"""Why the numbers can be trusted, and what went in: the audit, convergence and settings."""
+"""The audit, the solver's convergence, and the settings in which runs differ."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -34,14 +34,10 @@ def finding(comparison: Comparison) -> Headline:
 def audit_listing(comparison: Comparison) -> Listing:
     """Each check's largest gap."""
     gaps = [_largest_gaps(run) for run in comparison.runs]
-    rows = [
-        [
-            name.replace("_", " ").capitalize(),
-            f"{variable.description} ({variable.units})",
-            *(number(own.get(name, np.nan), ".1e") for own in gaps),
-        ]
-        for name, variable in comparison.runs[0].tables["audit"].variables.items()
-    ]
+    rows = []
+    for name, variable in comparison.runs[0].tables["audit"].variables.items():
+        words = name.replace("_", " ").capitalize(), f"{variable.description} ({variable.units})"
+        rows.append([*words, *(number(own.get(name, np.nan), ".1e") for own in gaps)])
     header = ["Check", "Measure", *(run.label for run in comparison.runs)]
     caption = "The largest gap in any region and year, recomputed from the households' plans."
     return Listing("Audit", header, rows, labels=2, caption=caption)

@@ -5,11 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hpcolg.reporting.charts import BORN, Axis, Chart
+from hpcolg.reporting.charts import BORN, MOST_LINES, Axis, Chart
 from hpcolg.reporting.content import Headline, Item, Listing
 from hpcolg.reporting.lettering import number
 from hpcolg.reporting.quantities import OWN_BASE_YEAR, Quantity
-from hpcolg.reporting.runs import arrangement
 from hpcolg.reporting.runs.arrangement import bars, finding, label, plots_by_group, varying
 from hpcolg.reporting.runs.comparison import Comparison, Curve
 from hpcolg.results.window import OLDEST_VALUED, base_year
@@ -82,7 +81,7 @@ def _against_base_year(comparison: Comparison) -> Iterator[Item]:
     plots = plots_by_group(living, focus, age, gain.axis)
     yield Chart("welfare_by_age", "Welfare by age", plots, caption)
 
-    if 0 < len(living) <= arrangement.MOST_LINES:
+    if 0 < len(living) <= MOST_LINES:
         yield _listing(living, age, gain)
 
     years = _base_years(comparison)

@@ -58,7 +58,6 @@ class Design:
 
     @classmethod
     def of(cls, sweep: Result) -> "Design":
-        """From the table of scenarios."""
         table = sweep.tables["scenarios"]
         statuses = pieces(table.variables["status"])
         solved = np.concatenate([texts == "solved" for _, texts in statuses])

@@ -45,9 +45,8 @@ def charts(sweep: SweepView, leading: Sequence[Indicator]) -> Iterator[Chart]:
         yield _ranking(shown, factors, shares)
     ranked = [factors[n] for n in np.argsort(-shares.sum(axis=0), kind="stable")]
     # Cells of a sample hold few scenarios each, and would show mostly noise.
-    gridded = [
-        f for f in ranked if f.kind not in ("draws", "sample") and len(f.labels) <= _MOST_LEVELS
-    ]
+    discrete = [f for f in ranked if f.kind not in ("draws", "sample")]
+    gridded = [f for f in discrete if len(f.labels) <= _MOST_LEVELS]
     for n, pair in enumerate(itertools.combinations(gridded[:_MOST_CROSSED], 2)):
         across, down = sorted(
             pair, key=lambda f: (not f.is_numeric, len(f.labels), -factors.index(f))
@@ -122,13 +121,10 @@ def _against_ageing(sweep: SweepView, leading: Sequence[Indicator]) -> Iterator[
         return
     shown = [outcome for outcome in leading if outcome.varies and outcome is not ageing]
     most = _MOST_DOTS // len(sweep.groups)
+    dots = [(group.label, group.members[:most]) for group in sweep.groups]
     plots = []
     for outcome in shown[:_MOST_OUTCOMES]:
-        lines = [
-            Line(group.label, ageing.values[first], outcome.values[first], "cloud")
-            for group in sweep.groups
-            for first in [group.members[:most]]
-        ]
+        lines = [Line(label, ageing.values[n], outcome.values[n], "cloud") for label, n in dots]
         axis = replace(outcome.shown.axis, zero=False)
         plots.append(Plot(outcome.shown.title, ageing.shown.axis, axis, lines))
     is_cut = any(len(group.members) > most for group in sweep.groups)

@@ -9,7 +9,7 @@ from hpcolg.arrays import Floats
 from hpcolg.reporting.charts import BORN, YEAR, Axis, Band, Chart, Line, Plot
 from hpcolg.reporting.focus import BORN_SINCE_SHOCK, SINCE_SHOCK
 from hpcolg.reporting.lettering import joined
-from hpcolg.reporting.quantities import OWN_BASE_YEAR, Quantity, quantity
+from hpcolg.reporting.quantities import MAIN_AGGREGATES, OWN_BASE_YEAR, Quantity, quantity
 from hpcolg.reporting.sweeps.stack import PanelGroup, ScenarioRows, SweepView
 from hpcolg.results.summary import counted
 from hpcolg.results.window import OLDEST_VALUED, base_year, counts_from_shock
@@ -19,12 +19,7 @@ _QUANTILES = [0.0, 0.05, 0.25, 0.5, 0.75, 0.95, 1.0]
 _BANDS = ["all", "90%", "50%"]
 _ByGroup = Iterator[tuple[list[Line], list[Band]]]
 _MOST_PANELS, _MOST_FIGURES = 9, 10
-# The aggregates of most interest, over calendar years and over the years since a shock.
-_MAIN = [
-    *("benefit_ratio", "pension_output_ratio", "contribution_rate", "dependency_ratio"),
-    *("interest_rate", "wage", "replacement_rate", "average_human_capital"),
-    *("output_per_adult", "foreign_assets_output_ratio"),
-]
+# The aggregates of most interest in the early-retirement model.
 _MAIN_AFTER_SHOCK = [
     *("dependency_ratio", "population_growth", "output", "consumption"),
     *("debt", "foreign_assets"),
@@ -38,7 +33,7 @@ def main_variables(sweep: SweepView, table: str) -> list[str]:
         kept = [name for name in kept if name != "replacement_rate"]
     if len(kept) <= _MOST_FIGURES:
         return kept
-    preferred = _MAIN_AFTER_SHOCK if counts_from_shock(sweep.config) else _MAIN
+    preferred = _MAIN_AFTER_SHOCK if counts_from_shock(sweep.config) else MAIN_AGGREGATES
     main = [name for name in preferred if name in kept]
     return main if table == "aggregates" and main else kept[: _MOST_FIGURES // 2]
 

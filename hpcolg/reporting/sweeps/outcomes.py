@@ -17,16 +17,11 @@ from hpcolg.results.window import OLDEST_VALUED, counts_from_shock
 # Differences below this share of an outcome's size are due to the solver's tolerance.
 _CONSTANT = 1e-6
 _RETIREMENT = [
-    "future_cev",
-    "lowest_cev",
-    "retirement_age",
-    "eligibility_age",
-    "poll_tax",
-    "labour_tax",
-    "fiscal_gap",
+    *("future_cev", "lowest_cev", "retirement_age", "eligibility_age"),
+    *("poll_tax", "labour_tax", "fiscal_gap"),
 ]
 _LEADING = ("benefit_ratio", "pension_output_ratio")
-# Shown in figures, but they say little that the others do not.
+# These come last, since they add little to the other outcomes.
 _SECONDARY = ("wage", "replacement_rate", "average_human_capital")
 _MOST_ROWS, _MOST_FINDINGS, _MOST_LISTED = 6, 7, 30
 
@@ -146,15 +141,11 @@ def listing(sweep: SweepView, every: Sequence[Indicator], leading: Sequence[Indi
         ]
         return Listing("Outcomes by scenario", header, rows, labels=1 + len(factors))
     several = len({outcome.region for outcome in every}) > 1
-    rows = [
-        [
-            outcome.shown.axis.label,
-            joined(outcome.region * several, group.label),
-            *map(outcome.shown.text, quantiles(outcome.values, group, [0, 0.05, 0.5, 0.95, 1])),
-        ]
-        for outcome in every
-        if outcome.varies
-        for group in sweep.groups
-    ]
+    rows = []
+    for outcome in (outcome for outcome in every if outcome.varies):
+        for group in sweep.groups:
+            words = outcome.shown.axis.label, joined(outcome.region * several, group.label)
+            values = quantiles(outcome.values, group, [0, 0.05, 0.5, 0.95, 1])
+            rows.append([*words, *map(outcome.shown.text, values)])
     header = ["Outcome", "", "Lowest", "5%", "Median", "95%", "Highest"]
     return Listing("The spread of outcomes", header, rows, labels=2)

@@ -53,15 +53,10 @@ def report(result: Result, choice: Choice, title: str) -> Report:
             f"{failed:,} of {counted(len(design.solved), 'scenario')} failed. "
             + ("All results leave them out, which may bias the spread." if leading else "")
         )
-    return Report(
-        title,
-        f"A sweep of {counted(len(design.solved), 'scenario')}",
-        [_counts(sweep), *outcomes.findings(sweep, leading)],
-        parts,
-        notes,
-        warnings,
-        inputs={"Job": result.texts.get("job", "")},
-    )
+    subtitle = f"A sweep of {counted(len(design.solved), 'scenario')}"
+    findings = [_counts(sweep), *outcomes.findings(sweep, leading)]
+    inputs = {"Job": result.texts.get("job", "")}
+    return Report(title, subtitle, findings, parts, notes, warnings, inputs)
 
 
 def _counts(sweep: SweepView) -> Headline:

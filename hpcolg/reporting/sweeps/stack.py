@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from hpcolg.arrays import Floats, Ints
+from hpcolg.reporting.charts import MOST_LINES
 from hpcolg.reporting.focus import Choice, Focus, choose_focus
 from hpcolg.reporting.lettering import setting, shortened
 from hpcolg.reporting.sweeps.design import PROJECTIONS, Design, Factor, crossed, describe
@@ -19,7 +20,7 @@ from hpcolg.results.tables import Table, Variable
 
 # The most values read at once, unless there are more scenarios than this.
 PIECE = 2**21
-MOST_LINES, _MOST_GROUPS = 9, 6
+_MOST_GROUPS = 6
 
 
 @dataclass(frozen=True)
@@ -124,15 +125,13 @@ class SweepView:
             return []
         labels = {dim: own[dim].tolist() for dim in middle}
         wanted = [self.focus.regions if dim == "region" else labels[dim] for dim in middle]
-        stacks = []
+        x, stacks = own[last][inside], []
         for found in itertools.product(*wanted):
             keys = dict(zip(middle, found, strict=True))
             if all(key in labels[dim] for dim, key in keys.items()):
                 places = tuple(labels[dim].index(key) for dim, key in keys.items())
                 region, kind = keys.get("region", self.focus.regions[0]), keys.get("type", "")
-                stacks.append(
-                    ScenarioRows(region, kind, own[last][inside], variable, places, inside[0])
-                )
+                stacks.append(ScenarioRows(region, kind, x, variable, places, inside[0]))
         return stacks
 
 
