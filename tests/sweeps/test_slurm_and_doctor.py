@@ -71,7 +71,7 @@ def test_the_file_chooses_the_template(tmp_path, monkeypatch, arguments, command
     ("arguments", "message"),
     [
         (["reforms", "--partition", "a\n#SBATCH --x"], "cannot stand in a batch script"),
-        (["reforms", "--time", "soon"], "no time limit"),
+        (["reforms", "--time", "soon"], "not a time limit"),
         (["reforms", "--array", 5], "more than the 4 scenarios"),
         (["reforms", "--ntasks", 3, "--team-size", 2], "does not divide"),
         (["reforms", "--sbatch", "array=0-3"], "Give it as --array"),
