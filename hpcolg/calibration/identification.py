@@ -38,7 +38,7 @@ def on_bounds(problem: CalibrationProblem, point: Floats) -> list[str]:
 def fit_warnings(
     problem: CalibrationProblem, chosen: Attempt, attempts: Sequence[Attempt]
 ) -> Iterator[str]:
-    """Warnings about a fit."""
+    """Warn of parameters that are not identified or are at a bound, and of missed targets."""
     assert chosen.jacobian is not None
     keys, (idle, tied) = np.array(problem.keys), unidentified(chosen.jacobian)
     for key in keys[idle]:

@@ -81,13 +81,10 @@ def run_calibration(
     document = team.on_root(read)
     models.model_of(document).load_kernels(team, say)
     started = time.perf_counter()
-    fit = calibrate(
-        document, team, lambda n, most: say(f"Transition {n}: largest residual {most:.1e}")
-    )
+    fit = calibrate(document, team, lambda n, r: say(f"Transition {n}: largest residual {r:.1e}"))
     ranks = f" on {team.size} ranks" if team.size > 1 else ""
-    say(
-        f"Fitted in {fit.transitions} transitions and {time.perf_counter() - started:.2f} s{ranks}."
-    )
+    seconds = time.perf_counter() - started
+    say(f"Fitted in {fit.transitions} transitions and {seconds:.2f} s{ranks}.")
     if team.is_root:
         show_fit(side_by_side(fit.tables))
 

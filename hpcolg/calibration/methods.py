@@ -73,9 +73,8 @@ class _SteadyFit:
 
     def jacobian(self, point: Floats) -> Floats:
         if self.kept is None or np.abs(point - self.kept[0]).max() > _STALE:
-            rows = jacobian_at(
-                point, self.residuals(point), lambda at: np.array([*map(self.residuals, at)])
-            )
+            here = self.residuals(point)
+            rows = jacobian_at(point, here, lambda at: np.array([*map(self.residuals, at)]))
             self.kept = point.copy(), rows
         return self.kept[1]
 

@@ -72,16 +72,13 @@ def parse_calibration(document: Document) -> CalibrationProblem:
             f"{document.origin} has no [calibration] table, which names the parameters and the "
             "targets. Add one; `hpcolg init calibrate-us` prints an example."
         )
-    settings = validate(
-        Calibrating, replace(document, table={KEY: document.table[KEY]})
-    ).calibration
-    economy = document.with_overrides({KEY: None})
+    table, economy = {KEY: document.table[KEY]}, document.with_overrides({KEY: None})
+    settings = validate(Calibrating, replace(document, table=table)).calibration
     config = parse_economy(economy)
     parameters = find_parameters(settings.parameters, economy, config)
     try:
-        problem = CalibrationProblem(
-            settings, config, parameters, tuple(find_moments(settings, config))
-        )
+        targets = tuple(find_moments(settings, config))
+        problem = CalibrationProblem(settings, config, parameters, targets)
         _require_effect(problem)
     except InputError as error:
         raise InputError(f"{document.origin}: {error}") from None
@@ -89,10 +86,8 @@ def parse_calibration(document: Document) -> CalibrationProblem:
 
 
 def _require_effect(problem: CalibrationProblem) -> None:
-    settings, counts = (
-        problem.settings,
-        f"{len(problem.labels)} moments and {len(problem.keys)} parameters",
-    )
+    settings = problem.settings
+    counts = f"{len(problem.labels)} moments and {len(problem.keys)} parameters"
     if settings.method == "scaling" and problem.excess_moments:
         raise InputError(
             f'calibration.method = "scaling" needs as many moments as parameters, not {counts}. '

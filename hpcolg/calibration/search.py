@@ -79,10 +79,8 @@ def _attempt(trials: Trials, start: Floats) -> Attempt:
                 break
             start = (start + problem.parameters.start) / 2
     best, jacobian = trials.best, None
-    if trials.meets(best) or is_minimum:
+    if (is_met := trials.meets(best)) or is_minimum:
         at, jacobian = trials.last_jacobian or (np.inf, None)
         if np.abs(at - best.point).max() > _NEARBY:
             jacobian = trials.jacobian(best.point)
-    return Attempt(
-        trials.log, best, trials.meets(best), is_minimum, jacobian, trials.solver.last_failure
-    )
+    return Attempt(trials.log, best, is_met, is_minimum, jacobian, trials.solver.last_failure)

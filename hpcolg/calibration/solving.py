@@ -6,12 +6,7 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.calibration.problem import CalibrationProblem
-from hpcolg.calibration.samples import (
-    Sample,
-    along_transition,
-    in_steady_state,
-    steady_state_of,
-)
+from hpcolg.calibration.samples import Sample, along_transition, in_steady_state, steady_state_of
 from hpcolg.config.economy import EconomyConfig
 from hpcolg.config.parsing import parse_economy
 from hpcolg.demography.regions.build import build_demographies
@@ -35,6 +30,7 @@ class MomentSolver:
         self.warm_start: Solution | None = None
         self.steady: SteadyState | None = None
         self.last_failure = ""
+        self._regions = {target.group.region for target in problem.targets}
 
     def along_transition(self, point: Floats, keep: bool) -> Floats:
         """`[moment]`. With `keep`, later solves start from this one."""
@@ -44,7 +40,7 @@ class MomentSolver:
             return self._failed(error)
         if keep:
             self.warm_start = solution
-        return self._moments({n: along_transition(solution, n) for n in self._regions()})
+        return self._moments({n: along_transition(solution, n) for n in self._regions})
 
     def in_steady_state(self, point: Floats) -> Floats:
         """`[moment]` in the steady state of the scaling iteration."""
@@ -54,7 +50,7 @@ class MomentSolver:
             self.steady = state = steady_state_of(self._economy(point), year, self.steady)
         except HpcolgError as error:
             return self._failed(error)
-        return self._moments({n: in_steady_state(state, n, entry_age) for n in self._regions()})
+        return self._moments({n: in_steady_state(state, n, entry_age) for n in self._regions})
 
     def _economy(self, point: Floats) -> Economy:
         config = parse_economy(self.problem.parameters.document_at(point))
@@ -65,14 +61,10 @@ class MomentSolver:
         same = _demographic(config) == _demographic(self.problem.config)
         return build_economy(config, self.demographies if same else build_demographies(config))
 
-    def _regions(self) -> set[int]:
-        return {target.group.region for target in self.problem.targets}
-
     def _moments(self, samples: Mapping[int, Sample]) -> Floats:
         with np.errstate(all="ignore"):
-            return np.concatenate(
-                [t.measure(samples[t.group.region]) for t in self.problem.targets]
-            )
+            moments = [each.measure(samples[each.group.region]) for each in self.problem.targets]
+        return np.concatenate(moments)
 
     def _failed(self, error: HpcolgError) -> Floats:
         self.last_failure = str(error)

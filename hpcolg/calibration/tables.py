@@ -25,15 +25,13 @@ def calibration_tables(
         "miss": (best.residuals, "The weighted residual, whose squares are minimised"),
     }
     jacobian = np.eye(len(problem.keys)) if chosen.jacobian is None else chosen.jacobian
+    is_unidentified = np.any(unidentified(jacobian), axis=0)
     parameters = {
         "start": (box.values(box.start), "The value at the first start"),
         "fitted": (box.values(best.point), "The fitted value"),
         "low": (box.low, "The lower bound"),
         "high": (box.high, "The upper bound"),
-        "identified": (
-            1.0 - np.any(unidentified(jacobian), axis=0),
-            "1 if the targets pin it down",
-        ),
+        "identified": (1.0 - is_unidentified, "1 if the targets pin it down"),
     }
     tables = {
         "targets": _table({"target": np.array(problem.labels)}, targets),
@@ -46,22 +44,14 @@ def calibration_tables(
 
 def side_by_side(tables: Mapping[str, Table]) -> str:
     """Each target beside its fit, and each parameter beside its start."""
-    targets, parameters = tables["targets"], tables["parameters"]
+    targets = _as_text(tables["targets"], "target", wanted=".6g", fitted=".6g", miss=".0e")
+    styles = dict.fromkeys(("start", "fitted", "low", "high"), ".6g")
+    return f"{targets}\n\n{_as_text(tables['parameters'], 'parameter', **styles)}"
 
-    def block(table: Table, label: str, styles: Mapping[str, str]) -> str:
-        columns = [
-            [format(value, style) for value in table[name]] for name, style in styles.items()
-        ]
-        return aligned([[label, *styles], *zip(table[label], *columns, strict=True)])
 
-    return "\n\n".join(
-        [
-            block(targets, "target", {"wanted": ".6g", "fitted": ".6g", "miss": ".0e"}),
-            block(
-                parameters, "parameter", dict.fromkeys(("start", "fitted", "low", "high"), ".6g")
-            ),
-        ]
-    )
+def _as_text(table: Table, label: str, **styles: str) -> str:
+    columns = [[format(value, style) for value in table[name]] for name, style in styles.items()]
+    return aligned([[label, *styles], *zip(table[label], *columns, strict=True)])
 
 
 def _table(coords: dict[str, np.ndarray], columns: Mapping[str, tuple[np.ndarray, str]]) -> Table:

@@ -5,14 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from hpcolg.arrays import Ints
-from hpcolg.calibration.moments import (
-    UNITS,
-    Average,
-    Moment,
-    TargetGroup,
-    WageCurve,
-    wage_coefficients,
-)
+from hpcolg.calibration import moments
+from hpcolg.calibration.moments import Average, Moment, TargetGroup, WageCurve
 from hpcolg.calibration.wage_file import WIDEST_PROFILE, read_wages
 from hpcolg.config.calibration import CalibrationConfig, GroupTargets, Target
 from hpcolg.config.economy import EconomyConfig
@@ -62,7 +56,7 @@ def _of_group(
     for name, target in targets:
         if not isinstance(target, Target):
             continue
-        if target.value <= 0 and name not in UNITS:
+        if target.value <= 0 and name not in moments.UNITS:
             raise InputError(f"{key}.{name} is {target.value:g}. Give a value above 0.")
         if abs(target.value) >= 1 and name not in _MULTIPLES:
             raise InputError(f"{key}.{name} is {target.value:g}. Give a fraction: 5% is 0.05.")
@@ -107,7 +101,7 @@ def _wage_curve(
             f"{key}: the cohort that enters in {years[-1]} is not yet {ages[-1]} when the horizon "
             "ends. Raise time.last_year."
         )
-    wanted = np.array(targets.wage_polynomial or wage_coefficients(ages, wages, degree))
+    wanted = np.array(targets.wage_polynomial or moments.wage_coefficients(ages, wages, degree))
     curve = WageCurve(group, wanted, targets.wage_weight, years, ages, by_cohort)
     if np.ptp(curve.log_wages(wanted)) > np.log(WIDEST_PROFILE):
         raise InputError(

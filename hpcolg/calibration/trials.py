@@ -47,15 +47,14 @@ def jacobian_at(point: Floats, residuals: Floats, measure: Callable[[Floats], Fl
     jacobian = (measure(point + np.diag(steps)) - residuals) / steps[:, None]
     # At the edge of the parameters that have an equilibrium, step in the other direction.
     if (failed := ~np.isfinite(jacobian).all(axis=1)).any():
-        jacobian[failed] = (residuals - measure((point - np.diag(steps))[failed])) / steps[
-            failed, None
-        ]
+        behind = measure((point - np.diag(steps))[failed])
+        jacobian[failed] = (residuals - behind) / steps[failed, None]
     matters = np.isfinite(jacobian).all(axis=1) & (np.abs(jacobian).max(axis=1) > _NO_EFFECT)
     return np.where(matters, jacobian.T, 0.0)
 
 
 class Trials:
-    """Every rank solves each step, to start its share of the derivatives from. The root logs."""
+    """Every rank solves each step, as the warm start of its derivatives. The root keeps a log."""
 
     def __init__(self, solver: MomentSolver, team: Team, progress: OnStep | None) -> None:
         self.solver, self.problem, self.team, self.progress = solver, solver.problem, team, progress
