@@ -25,7 +25,7 @@ def check_output(
 ) -> None:
     """Refuse, before any work is done, an output that cannot be written or is also an input.
 
-    Given the output's kind, also refuse to replace a file of the other kind.
+    If `is_hdf5` is given, also refuse to replace an HDF5 file by another kind, or the reverse.
     """
     folder = os.path.dirname(os.path.realpath(path))
     if os.path.exists(path) and not os.path.isfile(path):

@@ -83,7 +83,7 @@ def _this_process() -> dict[str, Any]:
 
 
 def _machine() -> str | None:
-    """The same for just those processes that can look each other up by id."""
+    """A text that two processes share if, and only if, they can look each other up by id."""
     try:
         boot = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
         return f"{boot} {os.readlink('/proc/self/ns/pid')} {os.getuid()}"
@@ -92,7 +92,7 @@ def _machine() -> str | None:
 
 
 def _started(pid: object) -> str | None:
-    """When a live process began, since ids are used again."""
+    """When a process began, or None if it has ended. Its id alone may have been used again."""
     try:
         state, *fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
     except (OSError, ValueError):
@@ -134,9 +134,8 @@ def _require_dead(leases: list[Path], say: Callable[[str], None]) -> None:
             else:
                 alive = False if waited > SILENCE_SECONDS else None
                 if not said:
-                    say(
-                        f"Waiting up to {SILENCE_SECONDS:.0f} s to see if {_name(holder)} is alive."
-                    )
+                    name = _name(holder)
+                    say(f"Waiting up to {SILENCE_SECONDS:.0f} s to see if {name} is alive.")
                     said = True
             if alive:
                 raise HeldError(_name(holder))

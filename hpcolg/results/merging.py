@@ -7,7 +7,7 @@ safe on any file system because they pass through one page cache.
 
 import contextlib
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +27,8 @@ from hpcolg.results.writing import create_group, create_variable, write_header, 
 
 _BLOCK_BYTES = 2**23
 
-Put = Callable[[Slot, int, Floats], None]  # a variable, its first scenario, and `[scenario, cell]`
+Pieces = Iterator[tuple[Slot, int, Floats]]  # a variable, a first scenario, and `[scenario, cell]`
+Offsets = dict[tuple[str, str], int]  # where each variable lies in the file, by table and name
 
 
 def is_parallel() -> bool:
@@ -85,13 +86,13 @@ def merge(
         if uses_mpio(ranks):
             file = ranks.together(guarded(_open_together, draft, ranks))
             try:
-                ranks.together(guarded(_fill, ranks, layout, catalogue, _putting_into(file), check))
+                ranks.together(guarded(_write_into, file, _pieces(ranks, layout, catalogue, check)))
             finally:
                 ranks.together(guarded(_close_together, file))
         else:
             node = ranks.on_this_node()
             is_writer = node.share(ranks.is_root)
-            plainly = guarded(_fill_plainly, node, layout, catalogue, draft, offsets, check)
+            plainly = guarded(_write_at, draft, offsets, _pieces(node, layout, catalogue, check))
             ranks.together(plainly if is_writer else lambda: None)
         ranks.on_root(guarded(_publish, draft, unfinished.target))
     finally:
@@ -99,8 +100,8 @@ def merge(
             draft.unlink(missing_ok=True)
 
 
-def _lay_out(draft: Path, front: Result, layout: RowLayout) -> dict[tuple[str, str], int]:
-    """Write all but the stacked values, and give the place in the file of each variable."""
+def _lay_out(draft: Path, front: Result, layout: RowLayout) -> Offsets:
+    """Write all but the stacked values."""
     scenarios, offsets = front.tables["scenarios"].coords, {}
     # A new file, in case a killed job still has the old one open.
     draft.unlink(missing_ok=True)
@@ -120,9 +121,9 @@ def _lay_out(draft: Path, front: Result, layout: RowLayout) -> dict[tuple[str, s
     return offsets
 
 
-def _fill(
-    writers: Team, layout: RowLayout, catalogue: Catalogue, put: Put, check: Callable[[], None]
-) -> None:
+def _pieces(
+    writers: Team, layout: RowLayout, catalogue: Catalogue, check: Callable[[], None]
+) -> Pieces:
     """Each writer takes one stretch of scenarios, so that few of them share a disk block."""
     count = len(catalogue.places)
     start, stop = (count * n // writers.size for n in (writers.rank, writers.rank + 1))
@@ -140,37 +141,24 @@ def _fill(
         fill_added_columns(layout, rows)
         for slot in layout.slots:
             if slot.span.stop > slot.span.start:
-                put(slot, first, np.ascontiguousarray(rows[:, slot.span]))
+                yield slot, first, np.ascontiguousarray(rows[:, slot.span])
 
 
-def _fill_plainly(
-    writers: Team,
-    layout: RowLayout,
-    catalogue: Catalogue,
-    draft: Path,
-    offsets: Mapping[tuple[str, str], int],
-    check: Callable[[], None],
-) -> None:
+def _write_at(draft: Path, offsets: Offsets, pieces: Pieces) -> None:
     with draft.open("rb+") as stream:
-
-        def put(slot: Slot, first: int, values: Floats) -> None:
+        for slot, first, values in pieces:
             stream.seek(offsets[slot.table, slot.name] + first * values[0].nbytes)
             stream.write(values.data)
-
-        _fill(writers, layout, catalogue, put, check)
 
 
 def _open_together(draft: Path, ranks: Any) -> h5py.File:
     return h5py.File(draft, "r+", driver="mpio", comm=ranks.comm, locking=False)
 
 
-def _putting_into(file: h5py.File) -> Put:
+def _write_into(file: h5py.File, pieces: Pieces) -> None:
     """Independent writes: no rank waits for another, and one that fails hangs nobody."""
-
-    def put(slot: Slot, first: int, values: Floats) -> None:
+    for slot, first, values in pieces:
         file[slot.table][slot.name][first : first + len(values)] = values.reshape(-1, *slot.shape)
-
-    return put
 
 
 def _close_together(file: h5py.File) -> None:

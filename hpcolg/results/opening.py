@@ -4,43 +4,30 @@ Many cluster file systems have no locks, so none is wanted. But HDF5 refuses to 
 one process with different locking, and xarray and h5py lock by default.
 """
 
-from collections.abc import Callable
+import functools
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING
 
 import h5py
 
 if TYPE_CHECKING:
     import xarray
 
-Opened = TypeVar("Opened")
-_UNLOCKED = {"locking": False}
-
-
-def _either_way(attempt: Callable[[Any], Opened], first: Any, second: Any) -> Opened:
-    try:
-        return attempt(first)
-    except OSError:
-        return attempt(second)
-
 
 def open_briefly(path: Path) -> h5py.File:
     """For a file that is closed before the user's code goes on."""
-    return _either_way(lambda options: h5py.File(path, "r", **options), _UNLOCKED, {})
+    try:
+        return h5py.File(path, "r", locking=False)
+    except OSError:
+        return h5py.File(path, "r")
 
 
 def open_table(path: Path, name: str) -> "xarray.Dataset":
     """A table that stays on disk, and so open. It locks where it can, as the user's code will."""
     import xarray
 
-    def attempt(options: dict[str, bool] | None) -> xarray.Dataset:
-        return xarray.open_dataset(
-            path,
-            group=name,
-            engine="h5netcdf",
-            driver_kwds=options,
-            decode_times=False,
-            decode_timedelta=False,
-        )
-
-    return _either_way(attempt, None, _UNLOCKED)
+    table = functools.partial(xarray.open_dataset, path, group=name, engine="h5netcdf")
+    try:
+        return table(decode_times=False, decode_timedelta=False)
+    except OSError:
+        return table(decode_times=False, decode_timedelta=False, driver_kwds={"locking": False})

@@ -90,9 +90,8 @@ def sweep_texts(path: Path) -> dict[str, str] | None:
     """The texts and warnings of a sweep's file; None if there is no such file at the path."""
     with contextlib.suppress(InputError), _opened(path) as file:
         if str(file.attrs.get("kind")) == "sweep":
-            return {
-                key.removeprefix("text_"): str(text) for key, text in migrated(file.attrs).items()
-            }
+            header = migrated(file.attrs)
+            return {key.removeprefix("text_"): str(text) for key, text in header.items()}
     return None
 
 

@@ -74,7 +74,7 @@ class ShardContents:
     forgotten: int = 0
 
     def forget(self, is_void: Callable[[int], bool]) -> None:
-        """Pass over some scenarios, so that they are solved again."""
+        """Drop some scenarios, so that they are solved again."""
         places = np.frombuffer(bytes(self.places), _PLACE)
         void = np.fromiter(map(is_void, places["scenario"].tolist()), bool, len(places))
         self.places, self.forgotten = bytearray(places[~void].tobytes()), int(void.sum())
@@ -165,8 +165,7 @@ def scan_shard(path: Path) -> ShardContents:
     """Check every entry, up to the first that is damaged."""
     contents = ShardContents(path, read_header(path))
     if not contents.header:
-        contents.damaged = True
-        return contents
+        return ShardContents(path, damaged=True)
     with path.open("rb") as file:
         size = os.fstat(file.fileno()).st_size
         try:
@@ -204,6 +203,7 @@ class Catalogue:
         renumbered = np.full(len(numbers) + 1, FAILED)
         renumbered[order] = np.arange(len(order))
         self.places["shape"] = renumbered[self.places["shape"]]
+        self.is_failed = self.places["shape"] == FAILED
         texts = list(numbers)
         self.shapes = [texts[shape] for shape in order]
 
@@ -214,8 +214,7 @@ class Catalogue:
 
     def failures(self, scenarios: range) -> int:
         """How many of the scenarios are recorded as failed."""
-        failed = self.places["scenario"][self.places["shape"] == FAILED]
-        return sum(number in scenarios for number in failed.tolist())
+        return sum(n in scenarios for n in self.places["scenario"][self.is_failed].tolist())
 
     def notes(self, places: np.ndarray) -> Iterator[tuple[int, dict[str, Any]]]:
         """The notes of those places that have any, each with its position among them."""
@@ -230,12 +229,11 @@ class Catalogue:
 
     def _entries(self, places: np.ndarray) -> Iterator[tuple[int, _EntryHeader, str, BinaryIO]]:
         for shard in np.unique(places["shard"]):
-            path = self._paths[shard]
-            with contextlib.ExitStack() as stack:
-                try:
-                    file = stack.enter_context(path.open("rb"))
-                except FileNotFoundError:
-                    raise DamagedShardError(path) from None
+            try:
+                file = self._paths[shard].open("rb")
+            except FileNotFoundError:
+                raise DamagedShardError(self._paths[shard]) from None
+            with file:
                 for n in np.flatnonzero(places["shard"] == shard).tolist():
                     file.seek(places["offset"][n])
                     yield n, *_head_and_text(file), file

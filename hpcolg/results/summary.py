@@ -62,10 +62,8 @@ def summary(result: Result) -> str:
     if (count := len(tables["aggregates"]["region"])) > _MOST_REGIONS:
         parts.append(f"These are {_MOST_REGIONS} of {count} regions. The result holds them all.")
     audit = tables["audit"]
-    gaps = (
-        f"{name.replace('_', ' ')} {np.nanmax(abs(audit[name])):.0e}" for name in audit.variables
-    )
-    return "\n\n".join([*parts, f"Largest gaps in the audit: {', '.join(gaps)}."])
+    gaps = ", ".join(f"{name} {np.nanmax(abs(audit[name])):.0e}" for name in audit.variables)
+    return "\n\n".join([*parts, f"Largest gaps in the audit: {gaps.replace('_', ' ')}."])
 
 
 def _aggregates(table: Table, start: int) -> str:

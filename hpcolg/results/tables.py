@@ -1,7 +1,7 @@
 """Labelled arrays, light enough that solving and saving need no xarray."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -35,17 +35,12 @@ class Table:
 
     def without(self, dim: str) -> "Table":
         """The table with a dimension of length one dropped."""
-        variables = {
-            name: Variable(
-                tuple(other for other in variable.dims if other != dim),
-                np.squeeze(variable.values, variable.dims.index(dim)),
-                variable.units,
-                variable.description,
-            )
-            if dim in variable.dims
-            else variable
-            for name, variable in self.variables.items()
-        }
+        variables = dict(self.variables)
+        for name, variable in self.variables.items():
+            if dim in variable.dims:
+                dims = tuple(other for other in variable.dims if other != dim)
+                values = np.squeeze(variable.values, variable.dims.index(dim))
+                variables[name] = replace(variable, dims=dims, values=values)
         return Table({name: v for name, v in self.coords.items() if name != dim}, variables)
 
     def to_xarray(self) -> "xarray.Dataset":

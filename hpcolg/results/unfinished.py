@@ -26,7 +26,7 @@ class Part:
 
     @property
     def name(self) -> str:
-        """In file names."""
+        """What its files are called."""
         return _WHOLE if self.of == 1 else f"part-{self.number}-of-{self.of}"
 
     def may_be_in(self, shard: Path) -> bool:
@@ -56,7 +56,7 @@ class Unfinished:
             ) from None
 
     def shards(self) -> list[Path]:
-        """Of all attempts and parts so far."""
+        """The shards of all attempts and parts so far."""
         return sorted(self.folder.glob("*.shard")) if os.path.isdir(self.folder) else []
 
     def new_shard(self, part: Part, rank: int) -> Path:

@@ -44,8 +44,7 @@ def valued_cohorts(base: int, last: int) -> tuple[int, int]:
 
 def base_year(config: Mapping[str, Any]) -> int | None:
     """The year against whose prices welfare is measured."""
-    year: int | None = config.get("welfare", {}).get("base_year")
-    return year
+    return config.get("welfare", {}).get("base_year")
 
 
 def counts_from_shock(config: Mapping[str, Any]) -> bool:

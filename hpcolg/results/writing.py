@@ -85,9 +85,8 @@ def create_variable(
     """An empty dataset of the variable's type, over the group's dimensions."""
     shape = tuple(len(group[dim]) for dim in variable.dims)
     is_text = variable.values.dtype.kind in "UO"
-    dataset = group.create_dataset(
-        name, shape, h5py.string_dtype() if is_text else variable.values.dtype, **options
-    )
+    kind = h5py.string_dtype() if is_text else variable.values.dtype
+    dataset = group.create_dataset(name, shape, kind, **options)
     dataset.attrs.update(units=variable.units, long_name=variable.description)
     for axis, dim in enumerate(variable.dims):
         dataset.dims[axis].attach_scale(group[dim])

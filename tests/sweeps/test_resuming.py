@@ -51,7 +51,7 @@ def test_twenty_kills_at_seeded_lines(tmp_path):
         note = on_each_line(lambda frame: log.write(f"{frame.f_code.co_name}\n".encode()))
         assert forked(note, "sweep", job, "-o", tmp_path / "whole.h5").wait().status == 0
     functions, chance = (tmp_path / "lines").read_text().split(), random.Random(5)
-    delicate = ["__init__", "_write", "_lay_out", "put", "_publish", "remove", "discard"]
+    delicate = ["__init__", "_write", "_lay_out", "_write_at", "_publish", "remove", "discard"]
     moments = [chance.choice([n for n, f in enumerate(functions) if f == one]) for one in delicate]
     moments += chance.sample(sorted({*range(len(functions))} - {*moments}), 20 - len(moments))
     for moment in moments:
