@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from hpcolg.models import AnyEconomy, Say
     from hpcolg.parallel.team import Team
     from hpcolg.reporting.result import DrawableResult
+    from hpcolg.results.result import Result
 
 File: TypeAlias = str | os.PathLike[str]
 Keys: TypeAlias = Mapping[str, Any]
@@ -93,9 +94,8 @@ def solve(economy: AnyEconomy) -> DrawableResult:
     from hpcolg.reporting.result import DrawableResult
 
     if not _is_economy(economy):
-        raise InputError(
-            f"solve takes an economy, not {_shown(economy)}. Pass it hpcolg.load(...)."
-        )
+        given = _shown(economy)
+        raise InputError(f"solve takes an economy, not {given}. Pass it hpcolg.load(...).")
     result = models.solve(economy)
     assert result is not None
     _warn(result.warnings)
@@ -230,40 +230,16 @@ def check(
     the value shows them all. `scenarios` limits a sweep to those numbers. `restarts` is the number
     of dispersed price paths to solve from. `verbose` prints progress to stderr.
     """
+    from hpcolg.sweeps.checking import check_result
 
     def read_options() -> tuple[list[int], int]:
         wanted = [_whole("scenarios", n) for n in _several(scenarios)]
         return wanted, _whole("restarts", restarts, least=0, most=MOST_RESTARTS)
 
     with _all_ranks(verbose) as (ranks, say):
-        return run_check(result, *ranks.on_root(read_options), ranks, say)
-
-
-def run_check(
-    result: object, scenarios: Sequence[int], restarts: int, ranks: Team, say: Say
-) -> Findings:
-    """`check`, for the command too. Ranks share the cohorts of a run, or a sweep's scenarios."""
-    from hpcolg import models
-    from hpcolg.results.result import Result
-    from hpcolg.sweeps.checking import check_sweep
-
-    def read() -> Result:
-        return result if isinstance(result, Result) else open(_result_file(result))
-
-    run = ranks.together(lambda: read() if ranks.is_root else None)
-    name = ranks.share("The result" if isinstance(result, Result) else str(result))
-    model = models.named(ranks.share(run and run.model), name)
-    sweep_file = ranks.share(run.source if run and run.kind == "sweep" else None)
-    if scenarios and not sweep_file:
-        raise InputError(f"{name} holds one run, and has no scenarios. Remove --scenario.")
-    model.load_kernels(ranks, say)
-    if sweep_file:
-        stored = ranks.together(lambda: open(sweep_file))
-        return check_sweep(stored, scenarios, restarts, ranks, say)
-    try:
-        return ranks.share(model.check(run, restarts, ranks, say))
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        options = ranks.on_root(read_options)
+        source = ranks.together(lambda: _result_or_file(result) if ranks.is_root else None)
+        return check_result(source, *options, ranks, say)
 
 
 def report(
@@ -284,11 +260,10 @@ def report(
     """
     from hpcolg.reporting.focus import Choice, span_of
     from hpcolg.reporting.writing import write_report
-    from hpcolg.results.result import Result
 
     def write() -> None:
         write_report(
-            [own if isinstance(own, Result) else _result_file(own) for own in _several(results)],
+            [_result_or_file(own) for own in _several(results)],
             _texts("labels", labels),
             Choice(span_of(years), _texts("regions", regions)),
             _path("output", output),
@@ -365,7 +340,11 @@ def _path(name: str, value: object) -> Path | None:
     return None if value is None else as_path(name, value)
 
 
-def _result_file(value: object) -> Path:
+def _result_or_file(value: object) -> Result | Path:
+    from hpcolg.results.result import Result
+
+    if isinstance(value, Result):
+        return value
     if not isinstance(value, str | os.PathLike):
         raise InputError(
             f"A result is needed, not {_shown(value)}. Give its file, or what hpcolg.solve, "

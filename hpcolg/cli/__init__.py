@@ -1,16 +1,22 @@
 """The `hpcolg` command. Commands import what is heavy only when they run."""
 
 import importlib
+import os
 import pkgutil
 import sys
+import time
+import traceback
 from typing import Any
 
 import click
 
 from hpcolg import __version__
 from hpcolg.cli import commands
-from hpcolg.cli.failures import end_after
-from hpcolg.parallel.launcher import pin_threads
+from hpcolg.errors import HpcolgError
+from hpcolg.parallel import launcher
+from hpcolg.parallel.signals import StoppedError
+
+_INTERRUPTED = 130
 
 
 class _Commands(click.Group):
@@ -22,16 +28,14 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.list_commands(ctx):
             return None
-        module = importlib.import_module(f"{commands.__name__}.{cmd_name}")
-        command: click.Command = getattr(module, cmd_name)
-        return command
+        return getattr(importlib.import_module(f"{commands.__name__}.{cmd_name}"), cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
         except BrokenPipeError as error:
             # Left to click, a reader that stops early would count as a failure.
-            return end_after(error)
+            return _end_after(error)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -47,10 +51,51 @@ def hpcolg() -> None:
 
 def main() -> None:
     """Run a command, and turn any failure into one message and an exit status."""
-    pin_threads()
+    launcher.pin_threads()
     try:
         status = hpcolg.main(prog_name="hpcolg", standalone_mode=False)
         sys.stdout.flush()
     except Exception as error:
-        status = end_after(error)
+        status = _end_after(error)
     sys.exit(status)
+
+
+def _end_after(error: Exception) -> int:
+    """Report a failure once for the whole job, leave no rank waiting, and give the exit status."""
+    if isinstance(error, BrokenPipeError):
+        # The reader has what it wanted. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    status, message = _describe(error)
+    job = launcher.whole_job() if launcher.whole_job.cache_info().currsize else None
+    if job is not None and not job.all_have_failed():
+        click.echo(f"{message} (on rank {job.rank} of {job.size})", err=True)
+        # The launcher may drop output that is still on its way when the abort comes.
+        time.sleep(0.2)
+        job.abort(status)
+    if launcher.launch().rank == 0:
+        click.echo(message, err=True)
+    elif job is None:
+        # Some launchers end all ranks as soon as one fails, so give rank 0 time to print.
+        time.sleep(1.0)
+    return status
+
+
+def _describe(error: Exception) -> tuple[int, str]:
+    if isinstance(error, StoppedError):
+        return error.exit_status, str(error)
+    if isinstance(error, HpcolgError):
+        return error.exit_status, f"Error: {error}"
+    if isinstance(error, click.exceptions.NoArgsIsHelpError):
+        return error.exit_code, error.format_message()
+    if isinstance(error, click.UsageError):
+        command = error.ctx.command_path if error.ctx else "hpcolg"
+        return error.exit_code, f"Error: {error.format_message()}\nSee `{command} --help`."
+    if isinstance(error, click.Abort):
+        return _INTERRUPTED, "Interrupted."
+    if isinstance(error, MemoryError):
+        return 1, "Error: out of memory. Use fewer years, regions or types, or a larger node."
+    if isinstance(error, OSError):
+        return 1, f"Error: {error}. Check the disk, the path and its permissions."
+    trace = "".join(traceback.format_exception(error))
+    return 1, f"{trace}Error: this is a fault in hpcolg. Please report it with the lines above."

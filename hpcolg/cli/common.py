@@ -12,6 +12,8 @@ from hpcolg.parallel.launcher import launch, whole_job
 if TYPE_CHECKING:
     from hpcolg.parallel.team import Team
 
+PATH = click.Path(path_type=Path)
+
 set_option = click.option(
     "--set",
     "assignments",
@@ -22,7 +24,7 @@ set_option = click.option(
 
 figures_option = click.option(
     "--figures",
-    type=click.Path(path_type=Path),
+    type=PATH,
     metavar="DIR",
     help="Write each figure to this folder, with its data as CSV.",
 )
@@ -35,10 +37,9 @@ format_option = click.option(
 )
 
 
-def output_option(about: str, required: bool = True) -> Any:
-    """The option -o."""
-    kind = click.Path(path_type=Path)
-    return click.option("-o", "--output", type=kind, required=required, metavar="FILE", help=about)
+def output_option(about: str) -> Any:
+    """The option -o, with a command's own help."""
+    return click.option("-o", "--output", type=PATH, metavar="FILE", help=about)
 
 
 def join_team() -> "Team":

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from hpcolg.errors import InputError
-from hpcolg.parallel.launcher import MATCH_THEM, launch, whole_job
-from hpcolg.parallel.library import Library, NoLibraryError, mpi_library
+from hpcolg.parallel import launcher
+from hpcolg.parallel.launcher import MATCH_THEM, Library, NoLibraryError
 from hpcolg.parallel.team import SOLO, Team
 
 
@@ -25,11 +25,12 @@ class Diagnosis(NamedTuple):
 
 
 def diagnose() -> Iterator[Diagnosis]:
-    """Each as soon as it is known, since a library that does not suit its launcher may abort."""
-    started, library, job = launch(), None, SOLO
+    """Yield each diagnosis at once, since a library that does not suit its launcher may abort."""
+    started, library, job = launcher.launch(), None, SOLO
     try:
-        library = mpi_library()
-        yield Diagnosis("MPI library", "ok", f"{library}{_loaded_from()}")
+        library = launcher.mpi_library()
+        source = "".join(f", from {path}" for path in _mpi_files()[:1])
+        yield Diagnosis("MPI library", "ok", f"{library}{source}")
     except NoLibraryError as error:
         yield Diagnosis(
             "MPI library",
@@ -43,7 +44,7 @@ def diagnose() -> Iterator[Diagnosis]:
     elif library:
         yield from _doubt_about_srun(library)
         try:
-            job = whole_job() or SOLO
+            job = launcher.whole_job() or SOLO
             nodes = len(set(job.all_gather(socket.gethostname())))
             fact = f"{started.launcher} started {job.size} ranks on {nodes} node{'s' * (nodes > 1)}"
             yield Diagnosis("Launcher", "ok", fact)
@@ -51,36 +52,28 @@ def diagnose() -> Iterator[Diagnosis]:
         except InputError as error:
             fact = str(error).removesuffix(f". {MATCH_THEM}")
             yield Diagnosis("Launcher", "problem", fact, MATCH_THEM)
-    for check in (_hdf5, _threads, _cache):
-        own = job.all_gather(check(job))
+    for check in (_hdf5, lambda: _threads(job), _cache):
+        own = job.all_gather(check())
         yield max(own, key=lambda diagnosis: ("ok", "note", "problem").index(diagnosis.verdict))
 
 
 def _mpi_files() -> list[str]:
     """The MPI libraries in this process."""
     try:
-        paths = {
-            line.split(maxsplit=5)[-1]
-            for line in Path("/proc/self/maps").read_text().split("\n")
-            if line
-        }
+        lines = Path("/proc/self/maps").read_text().split("\n")
     except OSError:
         return []
+    paths = {line.split(maxsplit=5)[-1] for line in lines if line}
     names = ("libmpi.so", "libmpich.so", "libmpi_cray.so")
     return sorted(path for path in paths if os.path.basename(path).startswith(names))
-
-
-def _loaded_from() -> str:
-    return "".join(f", from {path}" for path in _mpi_files()[:1])
 
 
 def _launcher_on_path(library: Library) -> Diagnosis:
     srun = f"srun --mpi={library.srun_plugin}" if library.srun_plugin else "srun"
     how = f"Check a launch with `mpirun -n 2 hpcolg doctor`, or `{srun} -n 2 hpcolg doctor`."
     if not (mpirun := shutil.which("mpirun")):
-        return Diagnosis(
-            "Launcher", "note", "there is no mpirun on PATH", f"Load its module. {how}"
-        )
+        fact = "there is no mpirun on PATH"
+        return Diagnosis("Launcher", "note", fact, f"Load its module. {how}")
     try:
         asked = subprocess.run([mpirun, "--version"], capture_output=True, timeout=20)
         answer = asked.stdout + asked.stderr
@@ -110,35 +103,29 @@ def _mpi_threads() -> Diagnosis:
 
     if has_threads():
         return Diagnosis("MPI threads", "ok", "the first rank can hand out scenarios as it solves")
-    return Diagnosis(
-        "MPI threads",
-        "note",
-        "without MPI_THREAD_MULTIPLE, teams may wait for the first one's scenario to end",
-        "Unset MPI4PY_RC_THREAD_LEVEL, or load an MPI module that supports threads.",
-    )
+    fact = "without MPI_THREAD_MULTIPLE, teams may wait for the first one's scenario to end"
+    remedy = "Unset MPI4PY_RC_THREAD_LEVEL, or load an MPI module that supports threads."
+    return Diagnosis("MPI threads", "note", fact, remedy)
 
 
-def _hdf5(_job: Team) -> Diagnosis:
+def _hdf5() -> Diagnosis:
+    topic = "Parallel HDF5"
     rebuild = "Build h5py again as docs/cluster.md shows, or pip install --force-reinstall h5py."
     try:
         from hpcolg.results.merging import hdf5_versions, is_parallel
     except (ImportError, RuntimeError) as error:
         fact = f"h5py cannot be loaded ({str(error).splitlines()[0]})"
-        return Diagnosis(
-            "Parallel HDF5", "problem", fact, f"Load its HDF5 and MPI modules. {rebuild}"
-        )
+        return Diagnosis(topic, "problem", fact, f"Load its HDF5 and MPI modules. {rebuild}")
     if len(libraries := _mpi_files()) > 1:
         fact = f"h5py and mpi4py load different MPI libraries: {' and '.join(libraries)}"
-        return Diagnosis("Parallel HDF5", "problem", fact, f"Run pip uninstall mpich. {rebuild}")
+        return Diagnosis(topic, "problem", fact, f"Run pip uninstall mpich. {rebuild}")
+    versions = hdf5_versions()
     if is_parallel():
-        fact = f"yes, {hdf5_versions()}: all ranks write a sweep's file through MPI-IO"
-        return Diagnosis("Parallel HDF5", "ok", fact)
-    return Diagnosis(
-        "Parallel HDF5",
-        "note",
-        f"no, {hdf5_versions()}: the ranks of one node merge a sweep's shards, into the same file",
-        "For very large sweeps on many nodes, build h5py with MPI as docs/cluster.md shows.",
-    )
+        fact = f"yes, {versions}: all ranks write a sweep's file through MPI-IO"
+        return Diagnosis(topic, "ok", fact)
+    fact = f"no, {versions}: the ranks of one node merge a sweep's shards, into the same file"
+    remedy = "For very large sweeps on many nodes, build h5py with MPI as docs/cluster.md shows."
+    return Diagnosis(topic, "note", fact, remedy)
 
 
 def _threads(job: Team) -> Diagnosis:
@@ -157,12 +144,11 @@ def _threads(job: Team) -> Diagnosis:
         if ranks > room:
             fact = f"{ranks} ranks share {room} core{'s' * (room > 1)} on {socket.gethostname()}"
             return Diagnosis("Threads", "note", fact, "Start one rank for each core, or fewer.")
-    return Diagnosis(
-        "Threads", "ok", f"one a rank, whatever OMP_NUM_THREADS says; cores here: {crowds[0][1]}"
-    )
+    fact = f"one a rank, whatever OMP_NUM_THREADS says; cores here: {crowds[0][1]}"
+    return Diagnosis("Threads", "ok", fact)
 
 
-def _cache(_job: Team) -> Diagnosis:
+def _cache() -> Diagnosis:
     from hpcolg.households.shooting import cache
 
     topic, folder = "Kernel cache", cache.folder()
@@ -172,16 +158,10 @@ def _cache(_job: Team) -> Diagnosis:
     if (is_there or is_writable) and cache.read() is not None:
         return Diagnosis(topic, "ok", f"ready for this processor; its folder is {folder}")
     state = "damaged" if is_there else "empty"
-    if not is_writable:
-        return Diagnosis(
-            topic,
-            "note",
-            f"{folder} is {state} and cannot be written, so each node compiles for itself",
-            "Set NUMBA_CACHE_DIR to a folder that all nodes can write.",
-        )
-    return Diagnosis(
-        topic,
-        "note",
-        f"{folder} is {state} for this processor, so the next job compiles first",
-        "Run `hpcolg run us` once on a compute node, to spare a large job the wait.",
-    )
+    if is_writable:
+        fact = f"{folder} is {state} for this processor, so the next job compiles first"
+        remedy = "Run `hpcolg run us` once on a compute node, to spare a large job the wait."
+    else:
+        fact = f"{folder} is {state} and cannot be written, so each node compiles for itself"
+        remedy = "Set NUMBA_CACHE_DIR to a folder that all nodes can write."
+    return Diagnosis(topic, "note", fact, remedy)

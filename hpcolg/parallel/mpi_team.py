@@ -44,8 +44,7 @@ class MpiTeam(Team):
         self.comm.Recv(array, source=rank)
 
     def share(self, value: Value) -> Value:
-        shared: Value = self.comm.bcast(value)
-        return shared
+        return self.comm.bcast(value)
 
     def all_gather(self, value: Value) -> list[Value]:
         return self.comm.allgather(value)

@@ -7,7 +7,6 @@ import shutil
 import sys
 import sysconfig
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 from hpcolg.config.shipped import shipped_folder
 from hpcolg.errors import InputError
@@ -20,43 +19,43 @@ _USAGE = re.compile(r"^#\n# Fill it in:.*\n# Or as it is:.*\n", re.MULTILINE)
 _LONGEST_NOTICE = 120
 
 
-@dataclass(frozen=True)
-class Script:
-    """`directives` are sbatch's options without their dashes, as in "partition=short"."""
+def batch_script(
+    kind: str,
+    directives: Sequence[str],
+    variables: Mapping[str, str | Sequence[str]],
+    modules: Sequence[str],
+) -> str:
+    """The template of a kind, with the given directives and variables in place of its own.
 
-    template: str
-    directives: Sequence[str]
-    variables: Mapping[str, str | Sequence[str]]
-    modules: Sequence[str]
+    `directives` are sbatch's options without their dashes, as in "partition=short".
+    """
+    template = (shipped_folder("slurm") / f"{kind}.sbatch").read_text("utf-8")
+    given = {_directive_name(text): f"#SBATCH --{text}" for text in directives}
+    lines = _USAGE.sub("", template).splitlines()
+    last_directive = max(n for n, line in enumerate(lines) if line.startswith("#SBATCH"))
+    filled = []
+    for n, line in enumerate(lines):
+        name = line.removeprefix("#SBATCH --").partition("=")[0]
+        if line.startswith("#SBATCH"):
+            filled.append(given.pop(name, line))
+        elif name in variables:
+            value = variables[name]
+            quoted = shlex.quote(value) if isinstance(value, str) else f"({shlex.join(value)})"
+            filled.append(f"{name}={quoted}")
+        else:
+            filled += _set_up(modules) if line == _SET_UP else [line]
+        if n == last_directive:
+            filled += given.values()
+    return "\n".join(filled) + "\n"
 
-    def text(self) -> str:
-        """The template, with the given directives and variables in place of its own."""
-        template = (shipped_folder("slurm") / f"{self.template}.sbatch").read_text("utf-8")
-        given = {_directive_name(text): f"#SBATCH --{text}" for text in self.directives}
-        lines = _USAGE.sub("", template).splitlines()
-        last_directive = max(n for n, line in enumerate(lines) if line.startswith("#SBATCH"))
-        filled = []
-        for n, line in enumerate(lines):
-            name = line.removeprefix("#SBATCH --").partition("=")[0]
-            if line.startswith("#SBATCH"):
-                filled.append(given.pop(name, line))
-            elif name in self.variables:
-                value = self.variables[name]
-                quoted = shlex.quote(value) if isinstance(value, str) else f"({shlex.join(value)})"
-                filled.append(f"{name}={quoted}")
-            else:
-                filled += self._set_up() if line == _SET_UP else [line]
-            if n == last_directive:
-                filled += given.values()
-        return "\n".join(filled) + "\n"
 
-    def _set_up(self) -> list[str]:
-        loads = [f"module load {shlex.quote(module)} || exit 2" for module in self.modules]
-        scripts = sysconfig.get_path("scripts")
-        command = shutil.which("hpcolg", path=scripts) or shutil.which("hpcolg") or sys.executable
-        folder = shlex.quote(os.path.dirname(os.path.abspath(command)))
-        reminder = ["# Load the site's MPI module here, unless hpcolg[mpich] is installed."]
-        return [*(loads or reminder), f'export PATH={folder}:"$PATH"']
+def _set_up(modules: Sequence[str]) -> list[str]:
+    loads = [f"module load {shlex.quote(module)} || exit 2" for module in modules]
+    scripts = sysconfig.get_path("scripts")
+    command = shutil.which("hpcolg", path=scripts) or shutil.which("hpcolg") or sys.executable
+    folder = shlex.quote(os.path.dirname(os.path.abspath(command)))
+    reminder = ["# Load the site's MPI module here, unless hpcolg[mpich] is installed."]
+    return [*(loads or reminder), f'export PATH={folder}:"$PATH"']
 
 
 def _directive_name(text: str) -> str:

@@ -8,7 +8,7 @@ from hpcolg.results.stacking import RowLayout
 from hpcolg.results.summary import counted
 from hpcolg.sweeps import validation
 from hpcolg.sweeps.progress import duration, file_size
-from hpcolg.sweeps.session import SweepSession
+from hpcolg.sweeps.solving import SweepSession
 
 _MOST_TRIALS, _TRIAL_SECONDS = 12, 3.0
 # HDF5's own needs, roughly: for the file, each variable, and each text in the `scenarios` table.
@@ -45,9 +45,7 @@ def estimate(session: SweepSession) -> Iterator[str]:
     size = plan.count * (8 * numbers + _TEXT_BYTES * texts)
     size += _FILE_BYTES + _VARIABLE_BYTES * len(layout.slots)
     each, teams = seconds / len(records), ranks.size // session.team.size
-    axes = [
-        f"{axis.size} ({axis.keys[0] if axis.kind == 'grid' else axis.kind})" for axis in plan.axes
-    ]
+    axes = [f"{own.size} ({own.keys[0] if own.kind == 'grid' else own.kind})" for own in plan.axes]
     yield f"Scenarios:       {plan.count}" + f" = {' x '.join(axes)}" * (len(axes) > 1)
     yield f"Tables:          {', '.join([*layout.coords, 'scenarios'])}"
     yield f"File size:       about {file_size(size)}, and as much again in shards until the end"

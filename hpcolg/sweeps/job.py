@@ -13,7 +13,7 @@ from hpcolg.results.unfinished import Part
 from hpcolg.sweeps.estimate import estimate
 from hpcolg.sweeps.plan import SweepPlan, read_sources
 from hpcolg.sweeps.running import SweepRunner, SweepStatus
-from hpcolg.sweeps.session import SweepSession
+from hpcolg.sweeps.solving import SweepSession
 
 
 class SweepOptions(NamedTuple):

@@ -1,6 +1,6 @@
 """Cut a scenario's result down to what the job keeps."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -16,13 +16,14 @@ MAIN_TABLES = (
     *("outcome", "steady_states", "targets", "parameters"),
 )
 
+KeptName = tuple[str, object]  # a key of `[keep]` and one of its values, such as ("years", 2020)
+
 
 def kept_tables(tables: Mapping[str, Table], keep: Keep) -> dict[str, Table]:
     """The chosen part of the tables. Those left out are never built."""
     wanted = {"year": keep.years, "region": keep.regions}
-    kept = [
-        name for name in (MAIN_TABLES if keep.tables is None else keep.tables) if name in tables
-    ]
+    named = MAIN_TABLES if keep.tables is None else keep.tables
+    kept = [name for name in named if name in tables]
     return {name: _cut(tables[name], _names(tables, name, keep), wanted) for name in kept}
 
 
@@ -59,43 +60,29 @@ def _cut(table: Table, names: tuple[str, ...], wanted: Mapping[str, tuple[object
     return Table({dim: labels for dim, labels in coords.items() if dim in used}, variables)
 
 
-class AvailableNames:
-    """The names in some scenarios' results, to tell a misspelt name from one that few have."""
-
-    def __init__(self, keep: Keep) -> None:
-        self._keep = keep
-        self._seen: dict[str, dict[object, None]] = {
-            key: {} for key in ("tables", "variables", "years", "regions")
-        }
-
-    def add(self, tables: Mapping[str, Table]) -> None:
-        """Take in the tables of one more scenario."""
-        self._seen["tables"] |= dict.fromkeys([*tables, "scenarios"])
-        for table in kept_tables(tables, Keep(tables=self._keep.tables)).values():
-            self._seen["variables"] |= dict.fromkeys(_numeric(table))
-            for key, dim in [("years", "year"), ("regions", "region")]:
-                self._seen[key] |= dict.fromkeys(table.coords.get(dim, np.empty(0)).tolist())
-
-    @property
-    def suffices(self) -> bool:
-        """Whether everything that the job names has been seen."""
-        return next(self._unseen(), None) is None
-
-    def require(self, origin: str) -> None:
-        """Refuse a name that no scenario had. If none was solved, there is nothing to go by."""
-        for key, name in self._unseen() if self._seen["tables"] else ():
-            place = "the results do" if key == "tables" else "the kept tables do"
-            raise InputError(
-                f"{origin}: keep.{key} has {name}, but {place} not.{_hint(name, self._seen[key])}"
-            )
-
-    def _unseen(self) -> Iterator[tuple[str, object]]:
-        for key, seen in self._seen.items():
-            yield from ((key, name) for name in getattr(self._keep, key) or () if name not in seen)
+def names_in(tables: Mapping[str, Table], keep: Keep) -> Iterator[KeptName]:
+    """All that `[keep]` could name in a scenario's tables."""
+    yield from (("tables", name) for name in [*tables, "scenarios"])
+    for table in kept_tables(tables, Keep(tables=keep.tables)).values():
+        yield from (("variables", name) for name in _numeric(table))
+        for key, dim in [("years", "year"), ("regions", "region")]:
+            yield from ((key, label) for label in table.coords.get(dim, np.empty(0)).tolist())
 
 
-def _hint(name: object, seen: Iterable[object]) -> str:
-    known = list(map(str, seen))
+def unseen(keep: Keep, seen: Collection[KeptName]) -> list[KeptName]:
+    """What the job names, and no scenario has had so far."""
+    return [(key, name) for key, names in keep for name in names or () if (key, name) not in seen]
+
+
+def require_seen(keep: Keep, seen: Collection[KeptName], origin: str) -> None:
+    """Refuse a name that no scenario had. If none was solved, there is nothing to go by."""
+    for key, name in unseen(keep, seen) if seen else ():
+        place = "the results do" if key == "tables" else "the kept tables do"
+        hint = _hint(name, [str(other) for own_key, other in seen if own_key == key])
+        raise InputError(f"{origin}: keep.{key} has {name}, but {place} not.{hint}")
+
+
+def _hint(name: object, known: list[str]) -> str:
     if not known:
         return " Remove it."
     if not isinstance(name, str):

@@ -1,7 +1,6 @@
 """The `scenarios` table and the header of a sweep's file, made a piece at a time."""
 
 import json
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +11,7 @@ from hpcolg.arrays import Ints
 from hpcolg.config.document import UNSET, toml_text
 from hpcolg.models import AnyConfig
 from hpcolg.results.result import Result
-from hpcolg.results.shards import FAILED, Catalogue
+from hpcolg.results.shards import Catalogue
 from hpcolg.results.summary import counted
 from hpcolg.results.tables import Table, Variable
 from hpcolg.sweeps.axes import SweepAxis
@@ -65,30 +64,25 @@ def sweep_header(
 ) -> Result:
     """A sweep's result without its stacked tables. `config` is the base's."""
     notes = _Notes(catalogue)
-    failed = catalogue.places["shape"] == FAILED
-    warnings = list(_warnings(notes))
-    axes = [
-        {
-            "kind": axis.kind,
-            "size": axis.size,
-            "columns": ["name"] * bool(axis.names) + list(map(column_name, axis.keys)),
-        }
-        for axis in plan.axes
-    ]
     sources = plan.sources
     places = {"base": sources.base.origin, "folder": str(sources.base.folder)}
     texts = {
-        "summary": "\n".join(_summary(plan, failed, catalogue.places["passes"], notes)),
-        "axes": json.dumps(axes),
+        "summary": "\n".join(_summary(plan, catalogue, notes)),
+        "axes": json.dumps([_described(axis) for axis in plan.axes]),
         "job": toml_text(sources.job.table),
         "base": toml_text(sources.base.table),
         "places": json.dumps(places | {"anchors": sources.anchors}),
         "inputs": json.dumps(digests),
-        "failed": str(failed.sum()),
+        "failed": str(catalogue.is_failed.sum()),
     }
     table = Table({"scenario": np.arange(plan.count)}, dict(_columns(plan, catalogue, notes)))
-    tables = {"scenarios": table}
-    return Result(config.model, config.to_toml(), tables, tuple(warnings), "sweep", texts)
+    tables, warnings = {"scenarios": table}, tuple(_warnings(notes))
+    return Result(config.model, config.to_toml(), tables, warnings, "sweep", texts)
+
+
+def _described(axis: SweepAxis) -> dict[str, Any]:
+    columns = ["name"] * bool(axis.names) + list(map(column_name, axis.keys))
+    return {"kind": axis.kind, "size": axis.size, "columns": columns}
 
 
 def _columns(
@@ -101,11 +95,10 @@ def _columns(
     def along(axis: SweepAxis, stride: int, values: np.ndarray, about: str) -> Variable:
         return looked_up(values, lambda scenarios: scenarios // stride % axis.size, about)
 
-    is_failed = (catalogue.places["shape"] == FAILED).view(np.int8)
+    is_failed = catalogue.is_failed.view(np.int8)
     statuses = np.array(["solved", "failed"], object)
     yield "status", looked_up(statuses, is_failed.take, "Whether an equilibrium was found")
-    for n, axis in enumerate(plan.axes):
-        stride = math.prod(later.size for later in plan.axes[n + 1 :])
+    for axis, stride in zip(plan.axes, plan.strides, strict=True):
         if axis.names:
             yield "name", along(axis, stride, np.array(axis.names, object), "The job's name for it")
         for key in axis.keys:
@@ -139,9 +132,8 @@ def _warnings(notes: _Notes) -> Iterator[str]:
         )
 
 
-def _summary(
-    plan: SweepPlan, failed: np.ndarray, passes: np.ndarray, notes: _Notes
-) -> Iterator[str]:
+def _summary(plan: SweepPlan, catalogue: Catalogue, notes: _Notes) -> Iterator[str]:
+    failed, passes = catalogue.is_failed, catalogue.places["passes"]
     solved = int((~failed).sum())
     effort = f", in {passes.sum() / solved:.1f} passes each on average" if passes.any() else ""
     yield (

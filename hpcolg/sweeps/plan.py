@@ -99,7 +99,11 @@ class SweepPlan:
             self.axes = tuple(job_axes(self.job, list(regions) if type(regions) is dict else []))
         except InputError as error:
             raise InputError(f"{self.origin}: {error}") from None
-        self.count = math.prod(axis.size for axis in self.axes)
+        sizes = [axis.size for axis in self.axes]
+        self.count = math.prod(sizes)
+        # For each axis, how far apart the numbers of neighbouring levels are.
+        self.strides = [math.prod(sizes[n + 1 :]) for n in range(len(sizes))]
+        self.sampled_keys = tuple(self.job.sample.ranges if self.job.sample else ())
         self._refuse_overlaps()
 
     def require(self, scenario: int) -> None:
@@ -111,18 +115,12 @@ class SweepPlan:
 
     def levels(self, scenario: int) -> list[int]:
         """A scenario's level on each axis."""
-        levels = []
-        for axis in reversed(self.axes):
-            scenario, level = divmod(scenario, axis.size)
-            levels.append(level)
-        return levels[::-1]
+        pairs = zip(self.axes, self.strides, strict=True)
+        return [scenario // stride % axis.size for axis, stride in pairs]
 
     def number(self, levels: Sequence[int]) -> int:
         """The inverse of `levels`."""
-        scenario = 0
-        for axis, level in zip(self.axes, levels, strict=True):
-            scenario = scenario * axis.size + level
-        return scenario
+        return sum(level * stride for level, stride in zip(levels, self.strides, strict=True))
 
     def overrides(self, scenario: int) -> dict[str, Any]:
         """The keys that a scenario sets, as the job wrote them."""

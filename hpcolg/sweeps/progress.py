@@ -32,10 +32,6 @@ class SweepProgress:
     def __init__(self, total: int, done_before: int, failed_before: int) -> None:
         self._total, self._done_before, self._failed_before = total, done_before, failed_before
         self._live, self._drawn = sys.stderr.isatty(), False
-        self.start()
-
-    def start(self) -> None:
-        """Set the clock going."""
         self._started = time.monotonic()
         self._due = _REDRAW if self._live else _FIRST_LINE
 

@@ -1,10 +1,10 @@
 """A sweep from start to end: claim the output, solve what no shard holds yet, and merge."""
 
 import contextlib
+import functools
 import json
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,20 +18,13 @@ from hpcolg.results.lease import Lease
 from hpcolg.results.merging import merge, saving, uses_mpio
 from hpcolg.results.migration import may_hold_old_reforms, restated
 from hpcolg.results.reading import sweep_texts
-from hpcolg.results.shards import (
-    FAILED,
-    Catalogue,
-    ShardContents,
-    ShardWriter,
-    read_header,
-    scan_shard,
-)
+from hpcolg.results.shards import Catalogue, ShardContents, ShardWriter, read_header, scan_shard
 from hpcolg.results.summary import counted
 from hpcolg.results.unfinished import BusyError, Part, Unfinished
 from hpcolg.sweeps import validation
 from hpcolg.sweeps.listing import sweep_header
 from hpcolg.sweeps.progress import SweepProgress, duration, file_size
-from hpcolg.sweeps.session import SweepSession
+from hpcolg.sweeps.solving import SweepSession
 
 
 class SweepStatus(NamedTuple):
@@ -43,17 +36,12 @@ class SweepStatus(NamedTuple):
     is_complete: bool = True  # whether the output now holds the sweep
 
 
-@dataclass
 class SweepRunner:
     """All ranks make one and call `run`. They all return, or all raise the same HpcolgError."""
 
-    session: SweepSession
-    output: Path
-    replace: bool = False
-
-    def __post_init__(self) -> None:
-        self._ranks, self._plan = self.session.ranks, self.session.plan
-        self._unfinished = Unfinished(self.output)
+    def __init__(self, session: SweepSession, output: Path, replace: bool) -> None:
+        self.session, self.output, self.replace = session, output, replace
+        self._ranks, self._plan, self._unfinished = session.ranks, session.plan, Unfinished(output)
         self._writer: ShardWriter | None = None
 
     def run(self, part: Part) -> SweepStatus:
@@ -98,7 +86,7 @@ class SweepRunner:
             if done := len(scenarios) - len(pending):
                 self.session.say(f"Found {done:,} of {counted(len(scenarios), 'scenario')} done.")
             if len(pending):
-                shards += self._solve(pending, part, SweepProgress(len(scenarios), done, failed))
+                shards += self._solve(part, pending, done, failed)
             catalogue = Catalogue(shards)
             try:
                 ranks.together(self.session.alarm.check)
@@ -137,11 +125,9 @@ class SweepRunner:
                 self._unfinished.remove_if_empty()
 
     def _finished(self) -> SweepStatus | None:
-        """The outcome in the output, if that holds this very sweep."""
+        """How the sweep ended, if the output already holds this very sweep."""
         texts = sweep_texts(self.output)
-        if texts is None or self._has_other_inputs(
-            json.loads(texts.get("inputs", "{}")), "holds a"
-        ):
+        if not texts or self._has_other_inputs(json.loads(texts.get("inputs", "{}")), "holds a"):
             return None
         return SweepStatus(texts["summary"], texts["warnings"].splitlines(), int(texts["failed"]))
 
@@ -220,14 +206,13 @@ class SweepRunner:
             self._writer = ShardWriter(path, self.session.inputs.digests)
         return self._writer
 
-    def _solve(self, pending: Ints, part: Part, progress: SweepProgress) -> list[ShardContents]:
-        """Solve until nothing is pending or a signal comes, and give the new shards."""
-        session, ranks, team, alarm = (
-            self.session,
-            self._ranks,
-            self.session.team,
-            self.session.alarm,
-        )
+    def _solve(self, part: Part, pending: Ints, done: int, failed: int) -> list[ShardContents]:
+        """Solve until nothing is pending or a signal comes, and give the new shards.
+
+        `done` and `failed` count the part's scenarios in earlier shards.
+        """
+        session = self.session
+        ranks, team, alarm = session.ranks, session.team, session.alarm
         if not validation.is_checked_whole(self._plan):
             session.say(f"Validating {counted(len(pending), 'scenario')}.")
             validation.check_each(self._plan, pending, ranks, alarm.check)
@@ -256,9 +241,8 @@ class SweepRunner:
         teams = f" in teams of {team.size}" * (team.size > 1)
         size = counted(ranks.size, "rank")
         session.say(f"Solving {counted(len(pending), 'scenario')} on {size}{teams}.")
-        started = time.perf_counter()
-        progress.start()
-        watch = progress if session.shows_progress else lambda done, failed: None
+        started, progress = time.perf_counter(), SweepProgress(done + len(pending), done, failed)
+        watch = progress if session.shows_progress else lambda *_: None
         try:
             farm(ranks, team, len(pending), work, lambda: bool(alarm or errors), watch)
         finally:
@@ -273,13 +257,8 @@ class SweepRunner:
         session, ranks, started = self.session, self._ranks, time.perf_counter()
         assert len(catalogue.places) == self._plan.count
         config, digests = session.base_config, session.inputs.digests
-        merge(
-            ranks,
-            self._unfinished,
-            catalogue,
-            lambda: sweep_header(self._plan, config, digests, catalogue),
-            session.alarm.check,
-        )
+        front = functools.partial(sweep_header, self._plan, config, digests, catalogue)
+        merge(ranks, self._unfinished, catalogue, front, session.alarm.check)
 
         def finish() -> SweepStatus | None:
             if self._writer:
@@ -291,5 +270,5 @@ class SweepRunner:
             return self._finished()
 
         outcome = ranks.on_root(finish)
-        assert outcome and outcome.failed == (catalogue.places["shape"] == FAILED).sum()
+        assert outcome and outcome.failed == catalogue.is_failed.sum()
         return outcome

@@ -1,22 +1,24 @@
-"""Solve a scenario on one team, and make its record."""
+"""What the ranks set up once for a sweep, and how a team solves one of its scenarios."""
 
+import functools
 import traceback
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
 from hpcolg import models
 from hpcolg.errors import HpcolgError, NoEquilibriumError
+from hpcolg.models import AnyConfig, AnyEconomy, Say
 from hpcolg.parallel.signals import Alarm, StoppedError
 from hpcolg.parallel.team import Team
 from hpcolg.results.result import Result
 from hpcolg.results.shards import ScenarioRecord
 from hpcolg.results.stacking import Flattener
 from hpcolg.results.tables import Table
+from hpcolg.sweeps import keeping, validation
 from hpcolg.sweeps.inputs import InputChangedError, InputDigests
-from hpcolg.sweeps.keeping import AvailableNames, kept_tables
 from hpcolg.sweeps.plan import SweepPlan
-from hpcolg.sweeps.validation import along_axes, is_calibrated
 
 # How many levels of an axis are tried in search of a table that the base lacks.
 _TRIED_LEVELS = 4
@@ -24,21 +26,53 @@ _TRIED_LEVELS = 4
 WARM_FROM = 50
 
 
+@dataclass(frozen=True)
+class SweepSession:
+    """All ranks must ask for the same things in the same order."""
+
+    plan: SweepPlan
+    ranks: Team  # all that were launched
+    team: Team  # those that solve a scenario with this one
+    alarm: Alarm
+    say: Say  # prints on the root only
+    shows_progress: bool
+
+    @functools.cached_property
+    def inputs(self) -> InputDigests:
+        """The digests of what the results depend on."""
+        return InputDigests(self.plan, self.ranks)
+
+    @functools.cached_property
+    def base_config(self) -> AnyConfig:
+        """The base, validated."""
+        return models.parse(validation.without_calibration(self.plan.base))
+
+    def check_quickly(self) -> None:
+        """Refuse what can be refused without visiting every scenario."""
+        self.ranks.together(lambda: self.base_config)
+        validation.check_quickly(self.plan, self.ranks, self.alarm.check)
+
+    @functools.cached_property
+    def solver(self) -> "ScenarioSolver":
+        """Each team solves the base for itself, which is quicker than waiting to be sent it."""
+        ranks, inputs = self.ranks, self.inputs
+        base = models.load_on_team(validation.without_calibration(self.plan.base), ranks, self.say)
+        solver = ranks.together(lambda: ScenarioSolver(self, inputs, base))
+        if solver.base_failure:
+            self.say(f"Note: scenarios start cold, as the base fails. {solver.base_failure}")
+        ranks.together(solver.check_keep)
+        return solver
+
+
 class ScenarioSolver:
     """Every scenario starts from the base's solution, which never changes. So a scenario's result
     does not depend on which team solves it, or on what that team solved before."""
 
-    def __init__(
-        self,
-        plan: SweepPlan,
-        inputs: InputDigests,
-        base: models.AnyEconomy,
-        team: Team,
-        alarm: Alarm,
-    ) -> None:
+    def __init__(self, session: SweepSession, inputs: InputDigests, base: AnyEconomy) -> None:
+        plan, team = session.plan, session.team
         self._plan, self._inputs, self._base, self._team = plan, inputs, base, team
         # The ranks of a team get signals at different moments, so only a lone one can break off.
-        self._progress = alarm.check if team.size == 1 else None
+        self._progress = session.alarm.check if team.size == 1 else None
         self._flatten = Flattener()
         self._warm_start, self.base_failure = None, ""
         try:
@@ -53,7 +87,7 @@ class ScenarioSolver:
             result, fitted = self._solve(scenario)
             if result is None:
                 return None
-            shape, values = self._flatten(kept_tables(result.tables, self._plan.job.keep))
+            shape, values = self._flatten(keeping.kept_tables(result.tables, self._plan.job.keep))
         except (StoppedError, InputChangedError, MemoryError):
             raise
         except HpcolgError as error:
@@ -66,19 +100,18 @@ class ScenarioSolver:
             return self._failure(scenario, f"A fault in hpcolg, in {place}: {error!r}. Report it.")
         passes = len(result.tables["history"].coords["pass"]) if "history" in result.tables else 0
         notes = {"warnings": result.warnings, "fitted": fitted}
-        return ScenarioRecord(
-            scenario, shape, values, passes, {k: v for k, v in notes.items() if v}
-        )
+        notes = {key: note for key, note in notes.items() if note}
+        return ScenarioRecord(scenario, shape, values, passes, notes)
 
     def check_keep(self) -> None:
-        """Refuse names in `[keep]` that the results will not have. The base often settles it."""
-        available = AvailableNames(self._plan.job.keep)
-        for scenario in [None, *dict.fromkeys(along_axes(self._plan, _TRIED_LEVELS))]:
-            if self._team.share(available.suffices):
+        """Refuse names in `[keep]` that the results will not have. Often the base has them all."""
+        keep, seen = self._plan.job.keep, dict[keeping.KeptName, None]()
+        for scenario in [None, *dict.fromkeys(validation.along_axes(self._plan, _TRIED_LEVELS))]:
+            if self._team.share(not keeping.unseen(keep, seen)):
                 return
             if tables := self._tables(scenario):
-                available.add(tables)
-        self._team.on_root(lambda: available.require(self._plan.origin))
+                seen |= dict.fromkeys(keeping.names_in(tables, keep))
+        self._team.on_root(lambda: keeping.require_seen(keep, seen, self._plan.origin))
 
     def _tables(self, scenario: int | None) -> Mapping[str, Table] | None:
         try:
@@ -96,7 +129,7 @@ class ScenarioSolver:
         team, overrides, fit = self._team, self._plan.overrides(scenario), None
         document = self._plan.document(scenario, overrides)
         try:
-            if is_calibrated(document):
+            if validation.is_calibrated(document):
                 from hpcolg.calibration.fit import calibrate
 
                 fit = calibrate(document, team, self._progress)

@@ -29,9 +29,9 @@ def spread(count: int, most: int) -> list[int]:
 
 def along_axes(plan: SweepPlan, most: int) -> Iterator[int]:
     """Scenarios that differ from the first on one axis, with every named scenario among them."""
-    for n, axis in enumerate(plan.axes):
+    for axis, stride in zip(plan.axes, plan.strides, strict=True):
         for level in spread(axis.size, axis.size if axis.names else most):
-            yield plan.number([level * (other == n) for other in range(len(plan.axes))])
+            yield level * stride
 
 
 def _corners(plan: SweepPlan) -> Iterator[int]:

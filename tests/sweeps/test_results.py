@@ -15,8 +15,8 @@ import hpcolg as api
 from hpcolg import models
 from hpcolg.config.shipped import shipped_files
 from hpcolg.sweeps import solving
+from hpcolg.sweeps.checking import scenario_document, scenario_result
 from hpcolg.sweeps.progress import SweepProgress, duration, file_size
-from hpcolg.sweeps.stored import scenario_document, scenario_result
 
 MIXED = f"""
 [[scenarios]]

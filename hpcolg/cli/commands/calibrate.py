@@ -4,16 +4,16 @@ from pathlib import Path
 
 import click
 
-from hpcolg.cli.common import join_team, output_option, say, set_option
+from hpcolg.cli.common import PATH, join_team, output_option, say, set_option
 
 
 @click.command()
 @click.argument("config")
-@output_option("The fitted config to write. Without it, the fit is only printed.", required=False)
+@output_option("The fitted config to write. Without it, the fit is only printed.")
 @click.option(
     "--result",
     "result_file",
-    type=click.Path(path_type=Path),
+    type=PATH,
     metavar="FILE",
     help="Also write the fitted economy's run as HDF5, with the targets and the search.",
 )

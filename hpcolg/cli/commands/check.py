@@ -4,13 +4,13 @@ from pathlib import Path
 
 import click
 
-from hpcolg import api
-from hpcolg.cli.common import join_team, say
+from hpcolg.api import MOST_RESTARTS
+from hpcolg.cli.common import PATH, join_team, say
 from hpcolg.errors import InputError, NoEquilibriumError
 
 
 @click.command()
-@click.argument("file", type=click.Path(path_type=Path))
+@click.argument("file", type=PATH)
 @click.option(
     "--scenario",
     "scenarios",
@@ -21,7 +21,7 @@ from hpcolg.errors import InputError, NoEquilibriumError
 )
 @click.option(
     "--restarts",
-    type=click.IntRange(0, api.MOST_RESTARTS),
+    type=click.IntRange(0, MOST_RESTARTS),
     default=6,
     show_default=True,
     metavar="N",
@@ -36,16 +36,15 @@ def check(file: Path, scenarios: tuple[int, ...], restarts: int) -> None:
     """
     team = join_team()
     from hpcolg.checks.findings import some_of
+    from hpcolg.sweeps.checking import check_result
 
-    findings = api.run_check(file, scenarios, restarts, team, say)
+    findings = check_result(file, scenarios, restarts, team, say)
     if team.is_root and findings.by_check:
         click.echo(findings.as_text())
     if findings.failed:
         place = f" in {some_of(findings.failing)}" if findings.failing else ""
-        names = "; ".join(findings.failed)
-        raise NoEquilibriumError(
-            f"{file} fails its check{place}: {names}. {_meaning(findings.failed)}"
-        )
+        names, meaning = "; ".join(findings.failed), _meaning(findings.failed)
+        raise NoEquilibriumError(f"{file} fails its check{place}: {names}. {meaning}")
     if findings.obstacle:
         raise InputError(f"{file}: {findings.obstacle}")
     say(f"{file} passes.")

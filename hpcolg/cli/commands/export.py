@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from hpcolg.cli.common import PATH
 from hpcolg.errors import InputError, suggestion
 from hpcolg.parallel.launcher import launch
 
@@ -42,7 +43,7 @@ def _how_to_get(table: str, result: "Result") -> str:
 
 
 @click.command()
-@click.argument("file", type=click.Path(path_type=Path))
+@click.argument("file", type=PATH)
 @click.option(
     "--table",
     default="aggregates",
@@ -51,7 +52,7 @@ def _how_to_get(table: str, result: "Result") -> str:
 )
 @click.option("--variable", multiple=True, help="Only these columns; repeat it, or use commas.")
 @click.option("--region", multiple=True, help="Only this region; may be repeated.")
-@click.option("--type", "types", multiple=True, help="Only this household type; may be repeated.")
+@click.option("--type", multiple=True, help="Only this household type; may be repeated.")
 @click.option(
     "--years",
     multiple=True,
@@ -59,16 +60,7 @@ def _how_to_get(table: str, result: "Result") -> str:
 )
 @click.option("--ages", multiple=True, help="Only these ages, as in 20-64.")
 @click.option("--scenarios", multiple=True, help="Only these scenarios of a sweep, as in 0-9.")
-def export(
-    file: Path,
-    table: str,
-    variable: tuple[str, ...],
-    region: tuple[str, ...],
-    types: tuple[str, ...],
-    years: tuple[str, ...],
-    ages: tuple[str, ...],
-    scenarios: tuple[str, ...],
-) -> None:
+def export(file: Path, table: str, variable: tuple[str, ...], **only: tuple[str, ...]) -> None:
     """Print a table of a result file as CSV."""
     from hpcolg.results.export import export_table
     from hpcolg.results.reading import read_result
@@ -81,11 +73,11 @@ def export(
         )
     chosen = result.tables[table]
     labels: dict[str, Sequence[Any]] = {
-        "region": region,
-        "type": types,
-        "born" if "born" in chosen.coords else "year": _numbers("--years", years),
-        "age": _numbers("--ages", ages),
-        "scenario": _numbers("--scenarios", scenarios),
+        "region": only["region"],
+        "type": only["type"],
+        "born" if "born" in chosen.coords else "year": _numbers("--years", only["years"]),
+        "age": _numbers("--ages", only["ages"]),
+        "scenario": _numbers("--scenarios", only["scenarios"]),
     }
     # A sweep's varied key may hold a comma of its own.
     given = ([names] if names in chosen.variables else names.split(",") for names in variable)

@@ -11,7 +11,7 @@ from hpcolg.errors import InputError, suggestion
 
 @click.command()
 @click.argument("preset", required=False)
-@output_option("A new file to write, in place of standard output.", required=False)
+@output_option("A new file to write, in place of standard output.")
 def init(preset: str | None, output: Path | None) -> None:
     """Print a commented config or job to start from.
 

@@ -40,7 +40,7 @@ def replicate(paper: str, as_csv: bool, figures: Path | None, formats: tuple[str
     if paper not in PAPERS:
         raise InputError(f"{paper} is not one of {', '.join(PAPERS)}.{suggestion(paper, PAPERS)}")
     if figures or formats:
-        from hpcolg.reporting.figure_files import figure_formats
+        from hpcolg.reporting.figure_files import figure_formats, write_charts
 
         formats = team.on_root(lambda: figure_formats(figures, formats))
     from hpcolg import models
@@ -58,11 +58,6 @@ def replicate(paper: str, as_csv: bool, figures: Path | None, formats: tuple[str
     elif team.is_root:
         click.echo(listing.as_text(replication))
     if figures:
-
-        def draw() -> None:
-            from hpcolg.reporting.figure_files import write_charts
-
-            write_charts((each.chart() for each in replication.figures), figures, formats)
-
-        team.on_root(draw)
+        charts = (each.chart() for each in replication.figures)
+        team.on_root(lambda: write_charts(charts, figures, formats))
         say(f"Wrote {len(replication.figures)} figures and their data to {figures}.")

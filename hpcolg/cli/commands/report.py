@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from hpcolg.cli.common import figures_option, format_option, output_option, say
+from hpcolg.cli.common import PATH, figures_option, format_option, output_option, say
 from hpcolg.errors import InputError
 from hpcolg.parallel.launcher import launch
 
@@ -18,8 +18,8 @@ def _span(text: str) -> tuple[int, int]:
 
 
 @click.command()
-@click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path))
-@output_option("The HTML page to write.", required=False)
+@click.argument("files", nargs=-1, required=True, type=PATH)
+@output_option("The HTML page to write.")
 @figures_option
 @format_option
 @click.option("--years", metavar="FIRST-LAST", help="The years to show, as in 2000-2100.")

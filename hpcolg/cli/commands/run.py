@@ -10,7 +10,7 @@ from hpcolg.cli.common import PassCounter, join_team, output_option, say, set_op
 
 @click.command()
 @click.argument("config")
-@output_option("The HDF5 file to write. Without it, only the summary is printed.", required=False)
+@output_option("The HDF5 file to write. Without it, only the summary is printed.")
 @set_option
 def run(config: str, output: Path | None, assignments: tuple[str, ...]) -> None:
     """Solve one economy.

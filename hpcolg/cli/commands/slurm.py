@@ -9,6 +9,7 @@ from hpcolg.cli.commands.sweep import team_size_option
 from hpcolg.cli.common import output_option, set_option
 from hpcolg.config.shipped import shipped_files
 from hpcolg.errors import InputError
+from hpcolg.parallel.launcher import NoLibraryError, mpi_library
 
 _COUNT = click.IntRange(min=1)
 _AXES = {"grid", "scenarios", "sample", "projections"}
@@ -42,8 +43,6 @@ def _checked_kind(source: str, assignments: tuple[str, ...], calibrate: bool) ->
 
 
 def _srun_options(plugin: str | None) -> list[str]:
-    from hpcolg.parallel.library import NoLibraryError, mpi_library
-
     try:
         plugin = plugin or mpi_library().srun_plugin
     except NoLibraryError:
@@ -53,7 +52,7 @@ def _srun_options(plugin: str | None) -> list[str]:
 
 @click.command()
 @click.argument("job")
-@output_option("The file that the batch job writes. By default named after JOB.", required=False)
+@output_option("The file that the batch job writes. By default named after JOB.")
 @set_option
 @click.option("--ntasks", type=_COUNT, help="The ranks, of each part in an array. By default 2.")
 @click.option("--nodes", type=_COUNT, help="The nodes to spread them over. By default any.")
@@ -90,7 +89,7 @@ def slurm(
     hpcolg slurm projections --ntasks 256 --time 4:00:00 | sbatch
     """
     from hpcolg.results.atomic import check_output
-    from hpcolg.sweeps.batch import Script, job_name, limit_seconds, notice
+    from hpcolg.sweeps.batch import batch_script, job_name, limit_seconds, notice
 
     limit_seconds(time)
     ntasks = ntasks or max(2, team_size)
@@ -123,5 +122,5 @@ def slurm(
         "OPTIONS": options + [f"--team-size={team_size}"] * (team_size > 1),
         "SRUN_OPTIONS": _srun_options(mpi),
     }
-    script = Script("array" if array else kind, directives, variables, module)
-    click.echo(os.fsencode(script.text()), nl=False)
+    script = batch_script("array" if array else kind, directives, variables, module)
+    click.echo(os.fsencode(script), nl=False)

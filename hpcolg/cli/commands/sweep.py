@@ -30,7 +30,7 @@ def _part(text: str | None) -> tuple[int, int] | None:
 
 @click.command()
 @click.argument("job")
-@output_option("The HDF5 file to write. A dry run needs none.", required=False)
+@output_option("The HDF5 file to write. A dry run needs none.")
 @set_option
 @team_size_option
 @click.option("--dry-run", is_flag=True, help="Give the count, file size and time; write nothing.")
