@@ -4,10 +4,12 @@ import re
 import runpy
 import subprocess
 
+import numpy as np
 import pytest
 from support import MPIRUN, ROOT, environment, made_up_economy, run_python
 
 import hpcolg
+from hpcolg.economy import build
 from hpcolg.economy.pensions import FORMULAS
 
 DOCS = ROOT / "docs"
@@ -67,6 +69,30 @@ def test_the_example_of_a_new_formula_balances(monkeypatch):
 def test_the_python_page(tmp_path):
     follow((DOCS / "python.md").read_text(), tmp_path)
     assert (tmp_path / "page.html").exists() and (tmp_path / "grid.h5").exists()
+
+
+@pytest.mark.parametrize("market", [{}, {"capital_market.opens": 1970}])
+def test_the_example_of_a_new_block_solves_and_is_audited(market, monkeypatch):
+    ((_, _, code),) = blocks((DOCS / "add-a-block.md").read_text())
+    defined, regions = {}, {"away": {}, "home": {}}
+    exec(code, defined)
+    without = hpcolg.solve(made_up_economy(market, regions)).aggregates
+    monkeypatch.setattr(build, "BLOCKS", [*build.BLOCKS, defined["Care"].build])
+    result = hpcolg.solve(made_up_economy(market, regions))
+
+    home = result.aggregates.sel(region="home")
+    levy = 0.05 * home["retirees"] / home["effective_labour"]
+    np.testing.assert_allclose(home["care_levy"], levy, atol=1e-8)
+    assert not result.aggregates["care_levy"].sel(region="away").any()
+    for account in ("care_budget", "goods_market", "terminal_assets"):
+        assert float(abs(result.audit[account]).max()) < 1e-7
+    moved = abs(result.aggregates["interest_rate"] - without["interest_rate"]).max("year")
+    assert moved.sel(region="home") > 1e-4
+    assert (moved.sel(region="away") > 1e-7) == bool(market)
+
+    monkeypatch.setattr(defined["Care"], "accounts", lambda self, v, lives: {})
+    with pytest.raises(hpcolg.NoEquilibriumError, match="fails its audit: the goods market"):
+        hpcolg.solve(made_up_economy(market, regions))
 
 
 def test_the_generated_references_are_current():

@@ -19,7 +19,7 @@ from hpcolg.economy.build import Economy, build_economy
 from hpcolg.equilibrium.solve import solve_equilibrium, solve_reform
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.errors import InputError, NoEquilibriumError
-from hpcolg.households.shooting.uniqueness import papers
+from hpcolg.households.contract import BOX, GRID_POINTS
 from hpcolg.outcomes.outcome import build_result
 from hpcolg.outcomes.tabulation import stored_demographies
 from hpcolg.parallel.team import Team
@@ -120,12 +120,12 @@ def _of_households(found: Survey) -> Iterator[Finding]:
         (
             "several roots on the training grid",
             sum(doubt.ambiguous_ages > 0 for doubt in doubts),
-            f"{plans}, with {papers.GRID_POINTS} points at each age",
+            f"{plans}, with {GRID_POINTS} points at each age",
         ),
         (
             "other roots from the ±50% box",
             sum(doubt.in_box for doubt in doubts),
-            f"{plans}, with {len(papers.BOX)} starts each",
+            f"{plans}, with {len(BOX)} starts each",
         ),
         ("several roots in the whole range", sum(doubt.roots > 1 for doubt in doubts), plans),
     ]

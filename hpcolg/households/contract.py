@@ -9,6 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple, Protocol, Self
 
 import numpy as np
@@ -24,6 +25,10 @@ TOTALS = ("savings", "estates", "labour", "hours", "workers", "claims", "retiree
 EXACT = 1e-9
 # Paths and tables go on this long after the last life, so that a solver may read ahead in them.
 SPARE_YEARS = 16
+# The papers' two searches for rival plans: a grid of training at each age, and a box of starts,
+# which are factors on consumption at the last age and on human capital at retirement.
+GRID_POINTS = 200
+BOX = [pair for pair in product((0.5, 0.75, 1, 1.25, 1.5), repeat=2) if pair != (1, 1)]
 
 
 class NoPlanError(Exception):

@@ -1,18 +1,13 @@
 """The two checks of Ludwig, Schelkle and Vogel (2010), appendix D.1, on the current tile."""
 
-import itertools
-
 import numpy as np
 
 from hpcolg.arrays import Floats
+from hpcolg.households.contract import BOX, GRID_POINTS
 from hpcolg.households.shooting.compiled import kernels
 from hpcolg.households.shooting.layout import WIDTH, Trait
 from hpcolg.households.shooting.uniqueness.replanning import Replanner
 from hpcolg.households.shooting.uniqueness.roots import APART
-
-GRID_POINTS = 200
-# Factors on consumption at the last age, and on human capital at retirement.
-BOX = [pair for pair in itertools.product((0.5, 0.75, 1, 1.25, 1.5), repeat=2) if pair != (1, 1)]
 
 
 def training_crossings(replanner: Replanner) -> Floats:
