@@ -108,16 +108,16 @@ class Region:
         return terms
 
     def residuals(self, v: Paths, totals: Floats, market: CapitalMarket, n: int) -> list[Floats]:
-        """Each row's residual `[year]`, at prices `v` and their totals, as region n of a market."""
-        v = _with_totals(v, totals)
+        """Add the totals to their prices `v`, and give each row's residual, as region n."""
+        _add_totals(v, totals)
         found = {self.rows[0].name: market.residual(n, v)}
         for block in self.blocks:
             found.update(block.residuals(v))
         return [found[row.name] if row.name in found else vars(v)[row.name] for row in self.rows]
 
     def outcomes(self, v: Paths, totals: Floats) -> Paths:
-        """The prices and totals of a solution, with the columns of every block."""
-        v = _with_totals(v, totals)
+        """Add a solution's totals to its prices `v`, and then the columns of every block."""
+        _add_totals(v, totals)
         for block in self.blocks:
             block.outcomes(v)
         return v
@@ -145,8 +145,7 @@ class Region:
         return self.stationary(self.population.in_the_long_run(last), last, last)
 
 
-def _with_totals(prices: Paths, totals: Floats) -> Paths:
-    v = Paths(**vars(prices))
-    vars(v).update(zip(TOTALS, totals, strict=True))
+def _add_totals(v: Paths, totals: Floats) -> None:
+    for n, name in enumerate(TOTALS):
+        setattr(v, name, totals[n])
     v.wealth = v.savings + v.estates
-    return v

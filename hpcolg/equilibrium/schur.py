@@ -35,12 +35,21 @@ def schur_complement(jacobian: Matrices, is_pooled: bool) -> Matrices:
 
 def solve_each_year(jacobian: Floats, shares: Floats | None, residuals: Floats) -> Floats:
     """As `InverseJacobian`, once, for a real `jacobian[region, residual, unknown]`."""
-    if shares is not None:
-        return InverseJacobian(schur_complement(jacobian[..., None], True), shares)(residuals)
     try:
-        return np.linalg.solve(jacobian, residuals).astype(float)
+        if shares is None:
+            return np.linalg.solve(jacobian, residuals).astype(float, copy=False)
+        # What the local unknowns do for a unit of capital, and for their own residuals.
+        local = np.linalg.solve(
+            jacobian[:, 1:, 1:], np.dstack([jacobian[..., 0], residuals])[:, 1:]
+        )
     except np.linalg.LinAlgError:
         return residuals * np.nan
+    weighted = shares * jacobian[:, 0]
+    via_capital, explained = np.einsum("ru,ruk->k", weighted[:, 1:], local)
+    change = np.empty_like(residuals)
+    change[:, 0] = capital = (residuals[0, 0] - explained) / (weighted[:, 0].sum() - via_capital)
+    change[:, 1:, 0] = local[..., 1] - local[..., 0] * capital
+    return change
 
 
 def _times(matrices: Matrices, vectors: Matrices) -> Matrices:
@@ -68,7 +77,12 @@ class InverseJacobian:
         years = residuals.shape[-1]
 
         def forth(paths: Floats) -> Matrices:
-            return np.fft.rfft(paths, self.period) if self.period else paths
+            if not self.period:
+                return paths
+            # numpy transforms several rows at once only if they are already padded.
+            padded = np.zeros((*paths.shape[:-1], self.period))
+            padded[..., :years] = paths
+            return np.fft.rfft(padded)
 
         def back(spectra: Matrices) -> Floats:
             return np.fft.irfft(spectra, self.period)[..., :years] if self.period else spectra.real

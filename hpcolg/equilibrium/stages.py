@@ -106,8 +106,8 @@ def _at_rest(economy: Economy, initial: SteadyState) -> Trajectory:
     # A result has one table for all regions, so all record incomes if any does.
     with_incomes = any(own.has_own_incomes for own in households)
     shapes = [own.record_shape(with_incomes) for own in households]
-    # One large array gets huge pages, which are quicker to fill.
-    space = np.zeros((len(shapes), max(map(math.prod, shapes))))
+    # One array of 4 MB or more gets huge pages from numpy, which are far quicker to fill.
+    space = np.zeros((len(shapes), max(2**19 // len(shapes) + 1, *map(math.prod, shapes))))
     return Trajectory(
         unknowns=np.repeat(initial.unknowns, length, axis=2),
         totals=np.zeros((len(households), len(TOTALS), length)),

@@ -303,8 +303,15 @@ def solve_batch(
     training, an empty `schedule` that pensions do not depend on earnings, and an empty `record`
     that only the sums are wanted. With a `generation_gap`, each tile inherits `legacies[lineage,
     age, lane]` from the last tile of its lineage.
-    Returns the first cohort that has no solution, or -1.
+
+    Returns the first year whose terms allow no plan, or else the first cohort without one, or -1.
     """
+    for year in range(paths.shape[1]):
+        gross, wage = paths[ByYear.RETURN, year], paths[ByYear.NET_WAGE, year]
+        flat, payout = paths[ByYear.FLAT_PENSION, year], paths[ByYear.PAYOUT, year]
+        if not (gross > 0.0 and wage > 0.0 and flat >= 0.0 and payout >= 0.0):
+            return year
+        paths[ByYear.DISCOUNT, year] = 1.0 / gross
     tables = (log_survival, log_size_weight, people, dead)
     fixed = training.size > 0
     for n in range(tiles.shape[0]):

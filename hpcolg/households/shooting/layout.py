@@ -16,7 +16,7 @@ class ByYear(IntEnum):
     """Rows of `paths[row, year]`: what every cohort alive in a year faces."""
 
     RETURN = 0  # gross return on the savings carried into the year
-    DISCOUNT = 1  # its inverse
+    DISCOUNT = 1  # its inverse, which the kernel fills in
     LOG_RETURN = 2
     LOG_PATIENCE = 3  # log of next year's utility weight over this year's, survival apart
     NET_WAGE = 4

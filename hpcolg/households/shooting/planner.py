@@ -5,13 +5,7 @@ import numpy as np
 from hpcolg.arrays import Floats, Ints
 from hpcolg.households.contract import Assignment, CrossSection, Households, NoPlanError, Terms
 from hpcolg.households.shooting.layout import WIDTH, ByYear, Life, Sum, Trait
-from hpcolg.households.shooting.solver import (
-    BatchParameters,
-    BatchSolver,
-    new_traits,
-    plan_tiles,
-    yearly_paths,
-)
+from hpcolg.households.shooting.solver import BatchParameters, BatchSolver, new_traits, plan_tiles
 
 # The rows of the traits that make up a warm start `[type, row, cohort]`.
 WARM_START = slice(Trait.LOG_LAMBDA, Trait.RESPONSE + 1)
@@ -57,6 +51,8 @@ class TilePlanner:
         )
         tiles = tiles_of(households, assignment.cohorts, assignment.pieces)
         self.solver = BatchSolver(parameters, traits, tiles)
+        self.paths = np.zeros((len(ByYear), len(households.growth)))
+        self.paths[ByYear.LOG_PATIENCE] = households.log_patience
         # `[lineage, age, lane]`: the estates that the first tile of each lineage inherits.
         self.inherited: Floats | float = 0.0
         if households.generation_gap and assignment.estates is not None:
@@ -76,14 +72,18 @@ class TilePlanner:
         return self.traits[:, WARM_START]
 
     def totals(self, terms: Terms, precision: float, record: Floats | None = None) -> Floats:
-        households, totals = self.households, self.solve(terms, precision, record)
-        totals[: Sum.LABOUR] *= households.deflator
-        if households.claim_rules.is_linked:
-            totals[Sum.CLAIMS] /= households.productivity
+        totals = self.detrended(self.solve(terms, precision, record))
         # Retirement ages are given, so one rank counts the retirees of all cohorts.
         if not (self.assignment.pieces and self.assignment.pieces.start):
-            totals[Sum.RETIREES] = households.pensioners
+            totals[Sum.RETIREES] = self.households.pensioners
         return totals
+
+    def detrended(self, sums: Floats) -> Floats:
+        """The kernel's sums, changed to each year's own detrended goods."""
+        sums[: Sum.LABOUR] *= self.households.deflator
+        if self.households.claim_rules.is_linked:
+            sums[Sum.CLAIMS] /= self.households.productivity
+        return sums
 
     def utilities(
         self, terms: Terms, precision: float, record: Floats | None = None
@@ -97,16 +97,15 @@ class TilePlanner:
         self, terms: Terms, precision: float, record: Floats | None, with_utility: bool = False
     ) -> Floats:
         """The kernel's sums `[Sum, year]`. Utilities go into the traits."""
-        households = self.households
-        paths = yearly_paths(terms, households.deflator, households.log_patience)
-        usable = (paths[ByYear.RETURN] > 0.0) & (paths[ByYear.NET_WAGE] > 0.0)
+        households, paths = self.households, self.paths
+        # Savings are carried in the units of the year before.
+        gross = np.multiply(terms.gross_return, households.deflator, out=paths[ByYear.RETURN])
+        np.log(gross, out=paths[ByYear.LOG_RETURN])
+        paths[ByYear.NET_WAGE], paths[ByYear.INCOME] = terms.net_wage, terms.income
+        paths[ByYear.FLAT_PENSION] = terms.flat_pension
         if households.claim_rules.is_linked:
+            paths[ByYear.ACCRUAL], paths[ByYear.PAYOUT] = terms.accrual, terms.payout
             self.traits[:, Trait.CLAIM] = terms.claim
-            usable &= paths[ByYear.PAYOUT] >= 0.0
-        else:
-            usable &= paths[ByYear.FLAT_PENSION] >= 0.0
-        if not usable.all():
-            raise NoPlanError(int(usable.argmin()))
         if households.generation_gap:
             self.solver.legacies[:] = self.inherited
         sums, failed = self.solver.solve(paths, precision, record, with_utility)
@@ -124,7 +123,9 @@ class OneCohort:
     def totals(self, terms: Terms, precision: float, record: Floats | None = None) -> Floats:
         planner = self.planner
         for _ in range(_MOST_GENERATIONS):
-            totals = planner.totals(terms, precision, record).sum(axis=1, keepdims=True)
+            totals = planner.detrended(planner.solve(terms, precision, record)).sum(
+                1, keepdims=True
+            )
             totals[Sum.RETIREES] = planner.households.pensioners[0]
             if not planner.households.generation_gap:
                 return totals

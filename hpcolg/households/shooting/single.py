@@ -8,16 +8,9 @@ from numpy.typing import ArrayLike
 
 from hpcolg.arrays import Floats
 from hpcolg.errors import InputError, NoEquilibriumError
-from hpcolg.households.contract import Terms
 from hpcolg.households.parameters import Population
-from hpcolg.households.shooting.layout import WIDTH, Life, Trait
-from hpcolg.households.shooting.solver import (
-    BatchParameters,
-    BatchSolver,
-    new_traits,
-    plan_tiles,
-    yearly_paths,
-)
+from hpcolg.households.shooting.layout import WIDTH, ByYear, Life, Trait
+from hpcolg.households.shooting.solver import BatchParameters, BatchSolver, new_traits, plan_tiles
 
 _PRECISION = 1e-11
 _SCAN_POINTS = 400
@@ -95,8 +88,13 @@ def solve_household(
     _require("a0", math.isfinite(a0), "finite")
 
     # The household is cohort 0 of an economy whose years are its ages.
-    gross, wages, income = (np.append(each, np.ones(WIDTH)) for each in (returns, wages, income))
-    paths = yearly_paths(Terms(gross, wages, income=income), np.ones(len(gross)), math.log(beta))
+    paths, working = np.ones((len(ByYear), ages + WIDTH)), slice(int(working_years))
+    paths[ByYear.RETURN, :ages], paths[ByYear.NET_WAGE, working] = returns, wages[working]
+    paths[ByYear.LOG_RETURN], paths[ByYear.LOG_PATIENCE] = (
+        np.log(paths[ByYear.RETURN]),
+        math.log(beta),
+    )
+    paths[ByYear.INCOME, :ages], paths[ByYear.FLAT_PENSION] = income, 0.0
     nothing, log_survival = np.zeros((1, ages, 1)), np.log(np.append(survives, 1.0))[None, :, None]
     population = Population(nothing, nothing, log_survival, nothing)
     parameters = BatchParameters(float(sigma), float(phi), population, None if xi else nothing)

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hpcolg.arrays import Floats, Ints
-from hpcolg.households.contract import EXACT, Terms
+from hpcolg.households.contract import EXACT
 from hpcolg.households.parameters import Population
 from hpcolg.households.shooting.compiled import kernels
-from hpcolg.households.shooting.layout import AGE_ROWS, WIDTH, ByYear, Sum, Trait
+from hpcolg.households.shooting.layout import AGE_ROWS, WIDTH, Sum, Trait
 
 _NO_RECORD = np.empty((0, 0, 0, 0))
 _MOST_ROOTS = 16
@@ -54,18 +54,6 @@ def new_traits(types: int, cohorts: int) -> Floats:
     traits[:, Trait.LOG_LAMBDA : Trait.LOG_RETIRING + 1] = np.nan
     traits[:, Trait.RESPONSE] = 0.1
     return traits
-
-
-def yearly_paths(terms: Terms, deflator: Floats, log_patience: Floats | float) -> Floats:
-    """`[ByYear, year]`. Savings are carried in the units of the year before."""
-    paths = np.empty((len(ByYear), len(deflator)))
-    gross = np.multiply(terms.gross_return, deflator, out=paths[ByYear.RETURN])
-    np.reciprocal(gross, out=paths[ByYear.DISCOUNT])
-    np.log(gross, out=paths[ByYear.LOG_RETURN])
-    paths[ByYear.LOG_PATIENCE], paths[ByYear.NET_WAGE] = log_patience, terms.net_wage
-    paths[ByYear.INCOME], paths[ByYear.FLAT_PENSION] = terms.income, terms.flat_pension
-    paths[ByYear.ACCRUAL], paths[ByYear.PAYOUT] = terms.accrual, terms.payout
-    return paths
 
 
 def _in_lanes(table: Floats | None) -> Floats:
