@@ -10,11 +10,11 @@ from hpcolg.economy.pensions.scheme import Pension
 class Flat(Pension):
     """The pension is ρ(1 - τ)·w·h̄, so the budget is τ · hours = ρ(1 - τ) · retirees."""
 
-    def rates(self, burden: Floats) -> tuple[Floats, Floats]:
-        held, rate = self.benefits_held, self.held_rate
-        outlay = rate * burden
-        contributions = np.where(held, outlay / (1.0 + outlay), rate)
-        return contributions, np.where(held, rate, rate / (burden - outlay))
+    def contribution_for(self, benefit_rate: Floats, burden: Floats) -> Floats:
+        return (outlay := benefit_rate * burden) / (1.0 + outlay)
+
+    def benefit_for(self, contribution_rate: Floats, burden: Floats) -> Floats:
+        return contribution_rate / (burden - contribution_rate * burden)
 
     def burden(self, v: Paths) -> Floats:
         return np.asarray(v.retirees / v.hours)

@@ -85,10 +85,13 @@ class Pension(Block):
         """How this formula turns earnings into a claim."""
         return ClaimRules.plain(timeline.length)
 
-    def rates(self, burden: Floats) -> tuple[Floats, Floats]:
-        """The contribution and benefit rates that balance the budget: τ = ρ · burden."""
-        held, rate = self.benefits_held, self.held_rate
-        return np.where(held, rate * burden, rate), np.where(held, rate, rate / burden)
+    def contribution_for(self, benefit_rate: Floats, burden: Floats) -> Floats:
+        """The contribution rate that balances the budget: τ = ρ · burden."""
+        return benefit_rate * burden
+
+    def benefit_for(self, contribution_rate: Floats, burden: Floats) -> Floats:
+        """The benefit rate that balances the budget."""
+        return contribution_rate / burden
 
     def burden(self, v: Paths) -> Floats:
         """Claims over the wage bill, at a benefit rate of 1."""
@@ -108,7 +111,11 @@ class Pension(Block):
         return {"relative_burden": linked if self.rules.is_linked else 1 / hours, "log_index": 0.5}
 
     def prices(self, v: Paths) -> None:
-        v.contribution_rate, v.benefit_rate = self.rates(v.relative_burden * v.dependency)
+        burden, held, rate = v.relative_burden * v.dependency, self.benefits_held, self.held_rate
+        v.contribution_rate, v.benefit_rate = rate, self.benefit_for(rate, burden)
+        if np.count_nonzero(held):
+            v.contribution_rate = np.where(held, self.contribution_for(rate, burden), rate)
+            v.benefit_rate = np.where(held, rate, v.benefit_rate)
         v.earnings_index = np.exp(v.log_index)
 
     def terms(self, v: Paths, terms: Terms) -> None:

@@ -340,4 +340,9 @@ def solve_batch(
         for row in range(Trait.LOG_LAMBDA, Trait.SHOTS + 1):
             for lane in range(count):
                 traits[kind, row, cohort + lane] = state[row, lane]
+    for year in range(paths.shape[1]):
+        sums[Sum.SAVINGS, year] *= paths[ByYear.DEFLATOR, year]
+        sums[Sum.ESTATES, year] *= paths[ByYear.DEFLATOR, year]
+        if schedule.size:
+            sums[Sum.CLAIMS, year] /= paths[ByYear.PRODUCTIVITY, year]
     return -1

@@ -24,6 +24,8 @@ class ByYear(IntEnum):
     FLAT_PENSION = 6
     ACCRUAL = 7  # pension points per unit of effective labour
     PAYOUT = 8  # pension paid per unit of claim
+    DEFLATOR = 9  # last year's productivity over this year's
+    PRODUCTIVITY = 10
 
 
 class Trait(IntEnum):

@@ -53,6 +53,7 @@ class TilePlanner:
         self.solver = BatchSolver(parameters, traits, tiles)
         self.paths = np.zeros((len(ByYear), len(households.growth)))
         self.paths[ByYear.LOG_PATIENCE] = households.log_patience
+        self.paths[ByYear.DEFLATOR :] = households.deflator, households.productivity
         # `[lineage, age, lane]`: the estates that the first tile of each lineage inherits.
         self.inherited: Floats | float = 0.0
         if households.generation_gap and assignment.estates is not None:
@@ -72,18 +73,11 @@ class TilePlanner:
         return self.traits[:, WARM_START]
 
     def totals(self, terms: Terms, precision: float, record: Floats | None = None) -> Floats:
-        totals = self.detrended(self.solve(terms, precision, record))
+        totals = self.solve(terms, precision, record)
         # Retirement ages are given, so one rank counts the retirees of all cohorts.
         if not (self.assignment.pieces and self.assignment.pieces.start):
             totals[Sum.RETIREES] = self.households.pensioners
         return totals
-
-    def detrended(self, sums: Floats) -> Floats:
-        """The kernel's sums, changed to each year's own detrended goods."""
-        sums[: Sum.LABOUR] *= self.households.deflator
-        if self.households.claim_rules.is_linked:
-            sums[Sum.CLAIMS] /= self.households.productivity
-        return sums
 
     def utilities(
         self, terms: Terms, precision: float, record: Floats | None = None
