@@ -1,4 +1,4 @@
-"""The warnings of the cheap scan for better plans that every run makes."""
+"""The warnings of the quick scan for better plans that every run makes."""
 
 from hpcolg.economy.build import Economy
 from hpcolg.economy.causes import before_the_data

@@ -117,9 +117,7 @@ class OneCohort:
     def totals(self, terms: Terms, precision: float, record: Floats | None = None) -> Floats:
         planner = self.planner
         for _ in range(_MOST_GENERATIONS):
-            totals = planner.detrended(planner.solve(terms, precision, record)).sum(
-                1, keepdims=True
-            )
+            totals = planner.solve(terms, precision, record).sum(axis=1, keepdims=True)
             totals[Sum.RETIREES] = planner.households.pensioners[0]
             if not planner.households.generation_gap:
                 return totals

@@ -86,7 +86,7 @@ def test_a_better_plan_under_a_bent_schedule_with_heirs():
 
 
 @pytest.mark.slow
-def test_the_cheap_scan_agrees_with_the_survey_on_whether_any_plan_is_better():
+def test_the_quick_scan_agrees_with_the_survey_on_whether_any_plan_is_better():
     rng, verdicts = np.random.default_rng(0), []
     for _ in range(30):
         xi = {"1900": rng.uniform(0.08, 0.13), "1980": rng.uniform(0.08, 0.13)}

@@ -1,4 +1,4 @@
-"""The cheap scan that every run makes: the whole range of training, for a few cohorts."""
+"""The quick scan that every run makes: the whole range of training, for a few cohorts."""
 
 from collections.abc import Iterator
 
