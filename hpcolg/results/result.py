@@ -1,13 +1,10 @@
 """The tables of a run or a sweep, with its config and warnings."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hpcolg.results.atomic import as_path
-from hpcolg.results.tables import Table
+from hpcolg.results.tables import ResultContents
 
 if TYPE_CHECKING:
     import xarray
@@ -16,19 +13,8 @@ if TYPE_CHECKING:
 KNOWN_MODELS = ("human-capital", "early-retirement")
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class Result:
-    """`config` is the resolved config as TOML. Only it and `warnings` are public fields."""
-
-    model: str
-    config: str
-    tables: Mapping[str, Table]
-    warnings: tuple[str, ...] = ()
-    kind: str = "run"
-    # Further texts that the file keeps, by name.
-    texts: Mapping[str, str] = field(default_factory=dict)
-    # The file, where the tables are too large to have been read from it.
-    source: Path | None = None
+class Result(ResultContents):
+    """Gives each table as an attribute. Only `config` and `warnings` are public fields."""
 
     def __getattr__(self, name: str) -> "xarray.Dataset":
         tables = self.__dict__.get("tables", {})

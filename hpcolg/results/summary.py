@@ -6,8 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from hpcolg.results.migration import with_added_columns
-from hpcolg.results.result import Result
-from hpcolg.results.tables import Table
+from hpcolg.results.tables import ResultContents, Table
 from hpcolg.results.window import OLDEST_VALUED, base_year, choose_window, valued_cohorts
 
 _MOST_REGIONS = 4
@@ -40,7 +39,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"
 
 
-def summary(result: Result) -> str:
+def summary(result: ResultContents) -> str:
     """The main findings. A result may bring its own."""
     if "summary" in result.texts or result.kind != "run":
         return result.texts.get("summary", "")

@@ -1,7 +1,8 @@
 """Labelled arrays, light enough that solving and saving need no xarray."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -74,3 +75,18 @@ class LazyTables(Mapping[str, Table]):
 
     def __len__(self) -> int:
         return len(self._tables)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ResultContents:
+    """What a result's file holds. `config` is the resolved config as TOML."""
+
+    model: str
+    config: str
+    tables: Mapping[str, Table]
+    warnings: tuple[str, ...] = ()
+    kind: str = "run"
+    # Further texts that the file keeps, by name.
+    texts: Mapping[str, str] = field(default_factory=dict)
+    # The file, where the tables are too large to have been read from it.
+    source: Path | None = None

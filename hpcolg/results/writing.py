@@ -12,8 +12,7 @@ from hpcolg import __version__
 from hpcolg.errors import InputError
 from hpcolg.results.atomic import check_output, replacing
 from hpcolg.results.opening import open_briefly
-from hpcolg.results.result import Result
-from hpcolg.results.tables import Table, Variable
+from hpcolg.results.tables import ResultContents, Table, Variable
 from hpcolg.results.unfinished import Unfinished
 
 FORMAT = "hpcolg"
@@ -37,7 +36,7 @@ def check_result_output(
             raise InputError(f"{path} holds a sweep. Choose another name, or delete it first.")
 
 
-def write_result(result: Result, path: Path) -> None:
+def write_result(result: ResultContents, path: Path) -> None:
     """Write the whole result, atomically."""
     # Through a Python file, a full disk is an ordinary OSError, and HDF5 needs no file lock.
     with (
@@ -57,7 +56,7 @@ def write_tables(file: h5py.File, tables: Mapping[str, Table]) -> None:
             _fill(create_variable(group, key, variable), variable)
 
 
-def write_header(file: h5py.File, result: Result) -> None:
+def write_header(file: h5py.File, result: ResultContents) -> None:
     """Everything but the tables."""
     file.attrs.update(
         format=FORMAT,
