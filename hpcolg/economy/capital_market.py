@@ -13,7 +13,7 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.economy.block import Paths
-from hpcolg.economy.firms import Firms, demand, marginal_product
+from hpcolg.economy.firms import Firms, demand, factor_prices
 
 _LOWEST_RENTAL = 1e-3  # of a first guess
 
@@ -71,14 +71,14 @@ class IntegratedMarket(CapitalMarket):
     def first_row(self, log_capital: Floats, years: slice, weights: Floats | None) -> Floats:
         if self._is_uniform:
             return np.asarray(np.average(log_capital, 0, weights, keepdims=True))
-        rentals = marginal_product(self.alpha, log_capital) - self.extra_cost[:, years]
-        rental = np.average(rentals, 0, weights, keepdims=True)
+        *_, rentals = factor_prices(self.alpha, log_capital)
+        rental = np.average(rentals - self.extra_cost[:, years], 0, weights, keepdims=True)
         return demand(self.alpha[0], np.maximum(rental, _LOWEST_RENTAL))
 
     def log_capital(self, first_row: Floats, years: slice) -> Floats:
         if self._is_uniform:
             return first_row
-        rental = marginal_product(self.alpha[0], first_row)
+        *_, rental = factor_prices(self.alpha[0], first_row)
         return demand(self.alpha, rental + self.extra_cost[:, years])
 
     def stationary(self, year: int) -> Self:

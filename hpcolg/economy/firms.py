@@ -52,10 +52,8 @@ class Firms(Block):
         return {"log_capital": float(demand(self.alpha, interest_rate + self.depreciation[0]))}
 
     def prices(self, v: Paths) -> None:
-        v.capital_intensity, v.depreciation = np.exp(v.log_capital), self.depreciation
-        v.wage = (1.0 - self.alpha) * np.exp(self.alpha * v.log_capital)
-        rental = self.alpha / (1.0 - self.alpha) * v.wage / v.capital_intensity
-        v.interest_rate = rental - self.depreciation
+        v.capital_intensity, v.wage, rental = factor_prices(self.alpha, v.log_capital)
+        v.depreciation, v.interest_rate = self.depreciation, rental - self.depreciation
 
     def terms(self, v: Paths, terms: Terms) -> None:
         terms.gross_return, terms.wage = 1.0 + v.interest_rate, v.wage
@@ -73,9 +71,10 @@ class Firms(Block):
         return type(self)(self.alpha, *held)
 
 
-def marginal_product(alpha: Floats | float, log_capital: Floats) -> Floats:
-    """The rental rate that firms pay at a capital intensity."""
-    return alpha * np.exp((alpha - 1.0) * log_capital)
+def factor_prices(alpha: Floats | float, log_capital: Floats) -> tuple[Floats, Floats, Floats]:
+    """Capital per unit of labour, and the wage and rental rate that firms then pay."""
+    capital, wage = np.exp(log_capital), (1.0 - alpha) * np.exp(alpha * log_capital)
+    return capital, wage, alpha / (1.0 - alpha) * wage / capital
 
 
 def demand(alpha: Floats | float, rental: Floats) -> Floats:

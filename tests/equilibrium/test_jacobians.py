@@ -5,7 +5,7 @@ import pytest
 from support import made_up_economy
 
 from hpcolg.economy.capital_market import CapitalMarket
-from hpcolg.equilibrium.schur import InverseJacobian, schur_complement
+from hpcolg.equilibrium.schur import InverseJacobian, schur_complement, solve_each_year
 from hpcolg.equilibrium.sequence_space import responses
 from hpcolg.equilibrium.solve import solve_equilibrium, with_own_jacobian
 from hpcolg.households.contract import EXACT, Assignment
@@ -30,6 +30,8 @@ def test_the_schur_complement_inverts_its_matrix(is_open):
         schur_complement(jacobian[..., None], is_open), shares if is_open else None
     )
     np.testing.assert_allclose(inverse(effect), change, atol=1e-12)
+    once = solve_each_year(jacobian, shares if is_open else None, effect)
+    np.testing.assert_allclose(once, change, atol=1e-12)
 
 
 @pytest.mark.parametrize("formula", ["flat", "earnings-points"])
