@@ -9,7 +9,7 @@ from typing import Any
 from hpcolg.config import consistency
 from hpcolg.config.document import Document
 from hpcolg.config.economy import EconomyConfig
-from hpcolg.config.reform import reformed_table
+from hpcolg.config.reform import reform_start, reformed_table
 from hpcolg.config.region import RegionConfig
 from hpcolg.config.section import Section, section_in, validate
 from hpcolg.errors import InputError
@@ -35,9 +35,20 @@ def reformed_config(config: EconomyConfig, origin: str = "config") -> EconomyCon
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
     reformed = _consistent(Document(table, f"{origin}, under [reform]", Path.cwd()))
-    if dict(reformed) == dict(config) | {"reform": None}:
-        raise InputError(f"{origin}: [reform] changes nothing. Change a value in it, or remove it.")
+    start = reform_start(config)
+    markets = [_market_from(start, side) for side in (config, reformed)]
+    if reformed.regions == config.regions and markets[0] == markets[1]:
+        raise InputError(
+            f"{origin}: [reform] changes nothing from {start} on. Change a value in it, or remove it."
+        )
     return reformed
+
+
+def _market_from(start: int, config: EconomyConfig) -> tuple[range, list[float] | None]:
+    """The years from `start` on in which capital moves, and any rate that is given in them."""
+    opens, rate = config.capital_market.open_from, config.capital_market.world_interest_rate
+    years = range(0) if opens is None else range(max(opens, start), config.time.last_year + 1)
+    return years, rate.at(years).tolist() if rate else None
 
 
 def _consistent(document: Document) -> EconomyConfig:

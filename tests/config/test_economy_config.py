@@ -44,6 +44,11 @@ PENSION = "regions.home.pension"
             "types.able.xi has no effect beside by_age",
         ),
         ({"reform.announced": 2000}, "changes nothing"),
+        (
+            {"capital_market.world_interest_rate": 0.08, "reform.announced": 2000}
+            | {"reform.capital_market": {"opens": 1990}},
+            "changes nothing from 2000 on",
+        ),
         ({"reform.capital_market.opens": None}, "the baseline does not set it either"),
         ({"reform.capital_market.rate": 0.1}, r"under \[reform\].*unknown key capital_market.rate"),
         ({"bequests.generation_gap": 30}, "no effect"),
