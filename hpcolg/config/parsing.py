@@ -39,7 +39,7 @@ def reformed_config(config: EconomyConfig, origin: str = "config") -> EconomyCon
     markets = [_market_from(start, side) for side in (config, reformed)]
     if reformed.regions == config.regions and markets[0] == markets[1]:
         raise InputError(
-            f"{origin}: [reform] changes nothing from {start} on. Change a value in it, or remove it."
+            f"{origin}: [reform] changes nothing from {start} on. Change a value, or remove it."
         )
     return reformed
 

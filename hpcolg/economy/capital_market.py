@@ -89,7 +89,7 @@ class IntegratedMarket(CapitalMarket):
 class GivenRate(CapitalMarket):
     """Small open economies, which borrow and lend abroad at a rate that they do not move."""
 
-    name = "small open"
+    name = "at a given rate"
     is_open = True
 
     demanded: Floats  # the log of the capital intensity at which firms pay that rate

@@ -169,27 +169,24 @@ def _disinvesting(case: _Case) -> str:
         )
 
     falls = 1 - parts(year + 1) / parts(year)
-    is_open = economy.market_in(year).is_open
-    is_given = is_open and _has_given_return(case.sides)
     is_stated = case.region.pension.benefits_held[economy.timeline.index(year + 1)]
     is_stated &= economy.config.regions[name].pension.replacement_rate is not None
     rate = "replacement_rate" if is_stated else "contribution_rate"
     migration = (
         f'Emigrants take their wealth along, unless regions.{name}.demography.migration = "none".'
     )
+    outflow = migration
+    if economy.market_in(year).is_open:
+        outflow = "Capital leaves for other regions, unless capital_market.opens is later or unset."
+        if _has_given_return(case.sides):
+            outflow = "Capital moves at once when a given rate or wedge jumps. Phase the change in."
     subject, remedy = [
         ("the population of working age", migration),
         (
             "work per person",
             f"Households work less when contributions jump. Phase in {case.key(rate)}.",
         ),
-        (
-            "capital per unit of labour",
-            "Capital leaves for other regions, unless capital_market.opens is later or unset"
-            + (", or any change of the given rate is phased in." if is_given else ".")
-            if is_open
-            else migration,
-        ),
+        ("capital per unit of labour", outflow),
         ("productivity", f"Raise regions.{name}.productivity.growth."),
     ][int(falls.argmax())]
     return (
