@@ -16,14 +16,8 @@ from hpcolg.demography.remarks import Remarks
 from hpcolg.demography.splitting import OLDEST
 from hpcolg.errors import InputError
 
-# The measures that serve each config key, the best first.
+# The measures of mortality, the best first.
 _MORTALITY = ("survival", "death_probability", "death_rate")
-_MEASURES = {
-    "population": ("population",),
-    "fertility": ("fertility",),
-    "survival": _MORTALITY,
-    "mortality": _MORTALITY,
-}
 _MOST_VALUES = 12_000_000
 _LARGEST_SIMPLE_FILE = 2**24
 
@@ -60,11 +54,12 @@ def read_arrays(
     from hpcolg.demography.readers.file_reader import FileReader
 
     reading, measures = FileReader(source, role, countries), set()
+    wanted = _MORTALITY if role in ("survival", "mortality") else (role,)
     found: dict[tuple[str, int | None, str, str], tuple[array[int], array[float]]] = {}
     for count, record in enumerate(reading):
         place, sex, years, age, measure, value, row, is_estimate, _ = record
         measures.add(measure)
-        if measure not in _MEASURES[role]:
+        if measure not in wanted:
             continue
         if (key := (*place, sex, measure)) not in found:
             found[key] = array("i"), array("d")
@@ -80,29 +75,18 @@ def read_arrays(
         )
     remarks.adopt(reading.remarks, "")
     best: dict[tuple[str, str], ValueArrays] = {}
-    for name, country, sex, measure in sorted(found, key=lambda k: _MEASURES[role].index(k[3])):
+    for name, country, sex, measure in sorted(found, key=lambda k: wanted.index(k[3])):
         labels, values = found.pop((name, country, sex, measure))
         table = np.array(labels, dtype=np.int64).reshape(-1, 6)
-        cells = ValueArrays(
-            source,
-            measure,
-            table[:, :2],
-            table[:, 2:4],
-            np.array(values),
-            table[:, 4],
-            name,
-            country,
-            sex,
-            reading.unit_is_known,
-            reading.context.date if measure == "population" else None,
-            reading.context.country,
-        )
+        years_of, ages_of, rows = table[:, :2], table[:, 2:4], table[:, 4]
+        date = reading.context.date if measure == "population" else None
+        origin = name, country, sex, reading.unit_is_known, date, reading.context.country
+        cells = ValueArrays(source, measure, years_of, ages_of, np.array(values), rows, *origin)
         # A projection may repeat the last year of the estimates.
         estimated = table[:, 5] == 1
         if (is_repeated := ~estimated & np.isin(table[:, 0], table[estimated, 0])).any():
             remarks.note("where estimates and a projection have the same year, the first are used.")
-        cells = cells.where(~is_repeated)
-        cells = _at_middle_years(cells, remarks)
+        cells = _at_middle_years(cells.where(~is_repeated), remarks)
         # Over a group of ages, a death rate says more than a probability.
         is_grouped = np.median(np.diff(np.unique(table[:, 2]), append=999)) > 1
         if (name, sex) not in best or (is_grouped and measure == "death_rate"):

@@ -44,9 +44,9 @@ def consistent(
     Where a projection repeats the last estimated year, the first of the two is kept, or both.
     """
     seen: dict[tuple[object, ...], dict[str, Observation]] = {}
-    count, between = 0, Counter[bool]()
-    for record in records:
-        if (count := count + 1) % _RECORDS_REMEMBERED == 0:
+    between = Counter[bool]()
+    for count, record in enumerate(records, start=1):
+        if count % _RECORDS_REMEMBERED == 0:
             seen.clear()
         place, sex, years, age, measure = record[:5]
         sexes = seen.setdefault((place, years, age, measure), {})

@@ -1,9 +1,7 @@
 """What is said of a whole table: in its title, its sheet's name and its constant columns."""
 
 from hpcolg.config.source import Source
-from hpcolg.demography.readers.formats.sheets import Sheet
 from hpcolg.demography.readers.language import publishers, wording
-from hpcolg.demography.readers.language.glossary import Glossary
 from hpcolg.demography.readers.language.labels import (
     UNDATED,
     Years,
@@ -16,8 +14,8 @@ from hpcolg.demography.readers.language.numbers import is_number
 from hpcolg.demography.readers.language.sexes import BOTH, FEMALE, MALE, decode
 from hpcolg.demography.readers.language.vocabulary import fold, pattern
 from hpcolg.demography.readers.language.wording import Facts, describe, read_wording
+from hpcolg.demography.readers.structure.body import Body
 from hpcolg.demography.readers.structure.header import TEXT, has_values
-from hpcolg.demography.readers.structure.layout import SheetLayout
 from hpcolg.demography.readers.structure.roles import BIRTH
 from hpcolg.demography.remarks import Remarks, listing
 from hpcolg.errors import InputError
@@ -31,21 +29,13 @@ _OF_BIRTH = (
 class SheetContext:
     """`facts` has the year, variant and place of values whose own labels give none."""
 
-    def __init__(
-        self,
-        sheet: Sheet,
-        layout: SheetLayout,
-        source: Source,
-        glossary: Glossary,
-        remarks: Remarks,
-    ) -> None:
+    def __init__(self, body: Body, source: Source, remarks: Remarks) -> None:
+        sheet, layout, header = body.sheet, body.layout, body.layout.header
         self.layout, self.source, self.remarks = layout, source, remarks
-        header = layout.header
         self.title = "\n".join(filter(None, [sheet.title, header.title]))
-        self.sheet = glossary(sheet.name, "sheet")
+        self.sheet = body.glossary(sheet.name, "sheet")
         captions = [sheet.captions[c.at] for c in layout.values[:1] if len(sheet.captions) > c.at]
-        values = {column.at for column in layout.values}
-        label_columns = [at for at in range(header.width) if at not in values]
+        label_columns = [at for at in range(header.width) if at not in body.values]
         constant = [
             labels[0]
             for at in label_columns
@@ -53,7 +43,7 @@ class SheetContext:
             and header.kinds[at] == TEXT
             and len(labels := header.labels(at)) == 1
         ]
-        names = [name for at in label_columns if at < min(values) for name in header.names(at)]
+        names = [n for at in label_columns if at < min(body.values) for n in header.names(at)]
         self.text = "\n".join([self.title, self.sheet, *captions, *constant, *names])
         said = [read_wording(text) for text in (*captions, self.title, self.sheet)]
         said += [read_wording("\n".join(texts)) for texts in (constant, names)]
@@ -79,17 +69,11 @@ class SheetContext:
     @property
     def date(self) -> str | None:
         """The day of the year on which the people were counted, if it is known."""
-        header, layout = self.layout.header, self.layout
-        labels = [
-            label for at in layout.roles.of("year", "measure") for label in header.labels(at)[:1]
-        ]
-        names = [name for at in layout.roles.of("year") for name in header.names(at)]
-        texts = [
-            *layout.values[0].labels,
-            *labels,
-            *names,
-            *wording.without_publication_dates(self.text),
-        ]
+        layout, header, roles = self.layout, self.layout.header, self.layout.roles
+        texts = list(layout.values[0].labels)
+        texts += [text for at in roles.of("year", "measure") for text in header.labels(at)[:1]]
+        texts += [name for at in roles.of("year") for name in header.names(at)]
+        texts += wording.without_publication_dates(self.text)
         if named := next(filter(None, map(reference_date, texts)), None):
             return named
         if layout.publisher in (publishers.EUROSTAT, publishers.DATABASES):
@@ -152,11 +136,8 @@ class SheetContext:
             return
         where = header.name(roles.of("year")[0]) if roles.of("year") else f"row {header.last_row}"
         # Persons are often called cohorts, but seldom listed by year of birth and age.
-        is_doubtful = wording.POPULATION in (
-            role,
-            *self.measures[:1],
-            layout.values[0].facts.measure,
-        )
+        measures = role, *self.measures[:1], layout.values[0].facts.measure
+        is_doubtful = wording.POPULATION in measures
         is_doubtful |= bool(period and cohort and period.start() < cohort.start())
         if cohort and not is_doubtful:
             raise InputError(_OF_BIRTH.format(where))

@@ -3,14 +3,16 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 
+from hpcolg.config.section import listed
 from hpcolg.config.source import Source
 from hpcolg.demography.readers.consistency import added, as_survival, consistent
 from hpcolg.demography.readers.context import SheetContext
 from hpcolg.demography.readers.formats.files import open_source
 from hpcolg.demography.readers.formats.sheets import Sheet
 from hpcolg.demography.readers.language import wording
-from hpcolg.demography.readers.language.glossary import IGNORE, Glossary, as_list
+from hpcolg.demography.readers.language.glossary import IGNORE, Glossary
 from hpcolg.demography.readers.language.labels import is_total
 from hpcolg.demography.readers.selection import Selection
 from hpcolg.demography.readers.sheet_reader import Observation, RowError, SheetReader
@@ -19,6 +21,7 @@ from hpcolg.demography.remarks import Remarks, listing, quoted
 from hpcolg.errors import InputError
 
 
+@dataclass
 class FileReader:
     """Iterating gives the file's observations. Then, `remarks` says what was assumed or left out.
 
@@ -26,17 +29,12 @@ class FileReader:
     among several places if the source does not.
     """
 
-    def __init__(
-        self,
-        source: Source,
-        role: str | None = None,
-        countries: tuple[int, ...] = (),
-        needs_years: bool = True,
-    ) -> None:
-        self.source, self.role, self.countries = source, role, countries
-        self.needs_years = needs_years
-        self.remarks = Remarks()
-        self.tables: list[SheetReader] = []
+    source: Source
+    role: str | None = None
+    countries: tuple[int, ...] = ()
+    needs_years: bool = True
+    remarks: Remarks = field(default_factory=Remarks, init=False)
+    tables: list[SheetReader] = field(default_factory=list, init=False)
 
     @property
     def context(self) -> SheetContext:
@@ -54,7 +52,7 @@ class FileReader:
 
     def __iter__(self) -> Iterator[Observation]:
         """Observations near each other are checked for duplicates and for wrong totals."""
-        parts = math.prod(len(as_list(wanted)) for wanted in (self.source.select or {}).values())
+        parts = math.prod(len(listed(wanted)) for wanted in (self.source.select or {}).values())
         with self._naming():
             records = as_survival(self._selected())
             records = added(records, parts) if parts > 1 else records
@@ -85,25 +83,26 @@ class FileReader:
         source, glossary = self.source, Glossary(self.source.labels)
         with open_source(source) as sheets:
             self.tables = self._tables(sheets, glossary)
-            selection: Selection | None = Selection(source, self.countries)
-            while selection:
+            selection, has_pass = Selection(source, self.countries, self.remarks), True
+            while has_pass:
                 for table in self.tables:
                     with self._naming(table.sheet.name):
                         for record in table.records(selection):
                             selection.kept += 1
                             yield record
-                last, selection = selection, selection.next_pass(self.remarks)
+                has_pass = selection.next_pass()
         for table in self.tables:
             with self._naming(table.sheet.name):
                 table.breakdowns.check_all_met()
-        for label in glossary.unused.values() if last.kept else ():
+        if selection.kept and glossary.unused:
+            label = next(iter(glossary.unused.values()))
             raise InputError(
                 f"it has no label {label!r}, so labels has no effect there. Remove it."
             )
         left_out = (label for table in self.tables for label in table.unused.left_out)
-        if not last.offered and any(map(is_total, left_out)):
+        if not selection.offered and any(map(is_total, left_out)):
             raise InputError(NO_AGES)
-        last.conclude(self.remarks)
+        selection.conclude()
         self._collect_remarks()
 
     def _tables(self, sheets: list[Sheet], glossary: Glossary) -> list[SheetReader]:
@@ -124,9 +123,8 @@ class FileReader:
             nothing = InputError("it has no sheet to read. Change labels.")
             raise max(others[:1] or faults.values(), key=lambda f: len(str(f)), default=nothing)
         if blank:
-            self.remarks.note(
-                f"no table by age is found in the sheet {listing(map(quoted, blank))}."
-            )
+            names = listing(map(quoted, blank))
+            self.remarks.note(f"no table by age is found in the sheet {names}.")
         for other in others:
             self.remarks.note(f"left out {str(other).removeprefix(f'{self.source.name}, ')}")
         return tables

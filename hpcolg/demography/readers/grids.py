@@ -63,21 +63,22 @@ def arrange(cells: ValueArrays, remarks: Remarks) -> list[AgeGrid]:
         )
     _check_years(path, years, rows.max(axis=1))
 
-    spans, present = _with_implied_groups(ages, cells.measure == "fertility"), rows > 0
+    is_fertility = cells.measure == "fertility"
+    spans, present = _with_implied_groups(ages, is_fertility), rows > 0
     changes = np.flatnonzero((present[1:] != present[:-1]).any(axis=1)) + 1
     grids, unused = [], set[Span]()
-    if cells.measure == "fertility":
+    if is_fertility:
         spans = _from_first_births(spans, remarks)
     for first, stop in itertools.pairwise([0, *changes, len(years)]):
         given = {spans[at]: int(at) for at in np.flatnonzero(present[first])}
         try:
-            bounds, columns = _finest_groups(given, cells.measure == "fertility")
+            bounds, columns = _finest_groups(given, is_fertility)
         except LookupError as missing:
             raise _gap(path, years[first], missing.args[0], ages, rows[first]) from None
         unused |= {span for span, at in given.items() if at not in columns}
         part = slice(first, stop)
         grids.append(AgeGrid(years[part], bounds, values[part][:, columns], rows[part][:, columns]))
-    if cells.measure != "fertility":
+    if not is_fertility:
         _check_same_ages(path, grids, may_thin_out=cells.measure != "population")
     if unused:
         remarks.note(
@@ -90,12 +91,8 @@ def arrange(cells: ValueArrays, remarks: Remarks) -> list[AgeGrid]:
 def _from_first_births(spans: list[Span], remarks: Remarks) -> list[Span]:
     """Narrow a first group of mothers, such as "under 20", to the width of the next group."""
     youngest, *later = spans
-    if (
-        youngest.low > 0
-        or youngest.high < _WIDEST_GROUP
-        or not later
-        or later[0].low <= youngest.high
-    ):
+    is_wide = youngest.low == 0 and youngest.high >= _WIDEST_GROUP
+    if not (is_wide and later and later[0].low > youngest.high):
         return spans
     narrowed = Span(youngest.high - min(later[0].high - later[0].low, 4), youngest.high)
     remarks.note(f"the mothers under {youngest.high + 1} are taken to be {narrowed}.")

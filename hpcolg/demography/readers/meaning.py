@@ -3,11 +3,9 @@
 import os
 import re
 import statistics
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from hpcolg.config.source import Source
 from hpcolg.demography.readers.context import SheetContext
 from hpcolg.demography.readers.language import publishers
 from hpcolg.demography.readers.language.sexes import BOTH, FEMALE
@@ -24,7 +22,6 @@ from hpcolg.demography.readers.language.wording import (
     Facts,
     file_name_facts,
 )
-from hpcolg.demography.remarks import Remarks
 from hpcolg.errors import InputError
 
 UNKNOWN_SEX = "unknown"
@@ -36,9 +33,6 @@ _SURELY_A_COUNT, _PERHAPS_THOUSANDS = 1000, 30_000
 # No population's highest fertility per 1,000 women of one age lies outside these.
 _PEAK_FERTILITY = (50, 450)
 _RADIXES = (1e3, 1e4, 1e5, 1e6)
-_WHICH_MEASURE = (
-    'Set measure to "population", "fertility", "survival", "death_rate" or "death_probability".'
-)
 
 
 @dataclass
@@ -79,19 +73,13 @@ class Interpreter:
     possible for it.
     """
 
-    def __init__(
-        self,
-        source: Source,
-        role: str | None,
-        publisher: str,
-        context: SheetContext,
-        remarks: Remarks,
-    ) -> None:
-        self.source, self.role, self.publisher = source, role, publisher
-        self.context, self.remarks = context, remarks
-        self.name = file_name_facts(os.path.basename(source.name))
-        is_silent = publisher in publishers.IN_THOUSANDS and not context.measures
-        if is_silent and not source.measure and "percent" in os.path.basename(source.name).lower():
+    def __init__(self, context: SheetContext, role: str | None) -> None:
+        self.context, self.source, self.remarks = context, context.source, context.remarks
+        self.role, self.publisher = role, context.layout.publisher
+        self.file_name = os.path.basename(self.source.name)
+        self.name = file_name_facts(self.file_name)
+        is_silent = self.publisher in publishers.IN_THOUSANDS and not context.measures
+        if is_silent and not self.source.measure and "percent" in self.file_name.lower():
             raise InputError("it holds percentages. Use a file of persons, or of rates by age.")
 
     def sex(self, stated: str | None, measure: str) -> str:
@@ -107,7 +95,7 @@ class Interpreter:
                 return sex
         if self.source.sex or self.publisher == publishers.R_WPP:
             return self.source.sex or UNKNOWN_SEX
-        if initial := re.search(r"[ _-]([MF])[ _.-]", os.path.basename(self.source.name)):
+        if initial := re.search(r"[ _-]([MF])[ _.-]", self.file_name):
             self.remarks.warn(
                 f"the values are read as of both sexes, though the file's name has {initial[1]}. "
                 "Set sex."
@@ -151,19 +139,13 @@ class Interpreter:
         is_count = count > 1 and not per
         return not is_count and largest <= max(5 * (per or 0), _SURELY_A_COUNT)
 
-    def _suggested(self, stated: Facts, sample: ValueSample) -> Iterator[tuple[str, str]]:
-        """The possible measures that the title and the file's name speak of, and which does."""
-        named = [(measure, "its title") for measure in self.context.measures]
-        named += [(measure, "the file's name") for measure in self.name.measures]
-        for measure, origin in named:
-            is_narrower = stated.measure != MORTALITY or measure in _DEATH
-            if is_narrower and self._is_possible(measure, stated, sample):
-                yield measure, origin
-
     def _inferred(self, stated: Facts, sample: ValueSample) -> str:
-        suggested = list(self._suggested(stated, sample))
+        """The measure of values whose labels give none, from the title, name, key or size."""
+        named = [(each, "its title") for each in self.context.measures]
+        named += [(each, "the file's name") for each in self.name.measures]
+        suggested = [each for each in named if self._is_possible(each[0], stated, sample)]
         if stated.measure == MORTALITY:
-            suggested.insert(0, (MORTALITY, "its header"))
+            suggested = [(MORTALITY, "its header"), *(e for e in suggested if e[0] in _DEATH)]
         if suggested and suggested[0][0] == MORTALITY:
             narrower = (DEATH_RATE, DEATH_PROBABILITY, SURVIVAL, SURVIVORS)
             suggested = [each for each in suggested if each[0] in narrower] or suggested
@@ -187,7 +169,8 @@ class Interpreter:
             below_one = " They are all below 1, and so are not persons." * (0 < sample.largest < 1)
             raise InputError(
                 "nothing says what the values are: persons, fertility, survival, a death rate or "
-                f"a probability of dying.{below_one} {_WHICH_MEASURE}"
+                f"a probability of dying.{below_one} Set measure to "
+                '"population", "fertility", "survival", "death_rate" or "death_probability".'
             )
         if measure in _DEATH and {DEATH_RATE, DEATH_PROBABILITY} <= {*self.context.measures}:
             self.remarks.warn(
@@ -212,7 +195,7 @@ class Interpreter:
     def _is_as_configured(
         self, suggested: list[tuple[str, str]], stated: Facts, sample: ValueSample
     ) -> bool:
-        """Whether the config's key decides the measure. A title may only name the scenario."""
+        """Whether the config's key decides the measure, since a title may just name a scenario."""
         measure, origin = suggested[0] if suggested else (None, "")
         if self.role == SURVIVAL:
             is_likely = sample.typical > (0.9 if measure in _DEATH else 0.5)
@@ -244,14 +227,14 @@ class Interpreter:
             (stated.multiple, "their labels say"),
             (self.context.units.multiple, "its title says"),
         ]
-        # "Persons" says what is counted, and a multiplier beside it in what lots.
+        # A multiplier such as "thousands" outweighs the word "persons" beside it.
         said.sort(key=lambda each: each[0] == 1)
         if self.publisher in publishers.IN_THOUSANDS:
             said.append((1e3, "this publisher gives them"))
         for count, origin in [*said, (self.name.facts.multiple, "the file's name says")]:
             if count and count != 1:
-                lots = next((name for name in _COUNTS if _COUNTS[name] == count), f"{count:,.0f}s")
-                self.remarks.note(f"the values are read as {lots}, as {origin}.")
+                unit = next((name for name in _COUNTS if _COUNTS[name] == count), f"{count:,.0f}s")
+                self.remarks.note(f"the values are read as {unit}, as {origin}.")
             if count:
                 return count, True
         is_plain = self.publisher == publishers.PLAIN

@@ -21,8 +21,8 @@ from hpcolg.demography.readers.structure.body import Body
 from hpcolg.demography.readers.structure.roles import MULTIPLIER
 from hpcolg.demography.remarks import Remarks, listing, quoted
 
-_EXAMPLES = {"age": "65, 65-69 or 100+, up to 130", "year": "2020 or 2020-2025"}
-_MEANINGS = {"age": "85+", "year": "2020"}
+# For each axis, the ways to write a label, and a meaning that `labels` could give it.
+_EXAMPLES = {"age": ("65, 65-69 or 100+, up to 130", "85+"), "year": ("2020 or 2020-2025", "2020")}
 _LARGEST_POWER = 9
 
 
@@ -43,7 +43,7 @@ class RowLabels:
     def __init__(self, body: Body, remarks: Remarks) -> None:
         self.body, self.glossary, self.remarks = body, body.glossary, remarks
         self.header, roles = body.layout.header, body.layout.roles
-        self.sex_column = roles.first("sex")
+        self.sex_columns = roles.of("sex")
         kinds = ("sex", "variant", "measure", "unit", MULTIPLIER)
         self.columns = [(at, role) for role in kinds for at in roles.of(role)]
         self.has_sex_codes = False
@@ -62,9 +62,10 @@ class RowLabels:
         # With a digit, it may well be an age in another language.
         if role == "age" and any(map(str.isalpha, meant)) and not any(map(str.isdigit, meant)):
             return LeftOutError(label, is_known=False)
-        remedy = f', or say so as in labels = {{ "{label.strip()[:60]}" = "{_MEANINGS[role]}" }}'
+        forms, meaning = _EXAMPLES[role]
+        remedy = f', or say so as in labels = {{ "{label.strip()[:60]}" = "{meaning}" }}'
         return LabelError(
-            f"{quoted(label)} is no {role}. Write it as {_EXAMPLES[role]}"
+            f"{quoted(label)} is no {role}. Write it as {forms}"
             + f'{remedy}, where "ignore" leaves the row out' * bool(label.strip())
             + "."
         )
@@ -113,9 +114,8 @@ class RowLabels:
                 said = Facts(variant=meant)
             elif role == "measure":
                 measures.append(meant)
-                said = said._replace(
-                    years=None, place=None, sex=sex_of(meant) if said.sex else None
-                )
+                sex = sex_of(meant) if said.sex else None
+                said = said._replace(years=None, place=None, sex=sex)
             else:
                 said = self._unit(meant, at, role)
             count = max(facts.multiple or 0, said.multiple or 0) or None
@@ -127,7 +127,7 @@ class RowLabels:
     def _unit(self, label: str, at: int, role: str) -> Facts:
         number = tidy(label).removesuffix(".0").removeprefix("10^")
         if number.isdecimal() and len(number) < 11:
-            # No count comes in tens, so 1 is a factor rather than a power.
+            # Nobody counts persons in tens, so 1 is a factor rather than a power of ten.
             is_power = int(number) <= _LARGEST_POWER and int(number) != 1
             return Facts(multiple=10.0 ** int(number) if is_power else float(number))
         said = wording.read_wording(label).facts
@@ -145,8 +145,7 @@ class RowLabels:
             return sex
         if means("unknown", meant):
             raise LeftOutError(label)
-        assert self.sex_column is not None
-        column = self.header.shown(self.sex_column)
+        column = self.header.shown(self.sex_columns[0])
         if (code := sex_code(meant)) is None:
             raise LabelError(
                 f"{quoted(label)} in column {column} is no sex. Write male, female or both, or say "
@@ -163,10 +162,9 @@ class RowLabels:
 
     def _all_codes(self) -> Iterator[str]:
         """The codes of the sexes, as far as it takes to tell their scheme."""
-        assert self.sex_column is not None
         seen: dict[str, str | None] = {}
         for _, cells, _ in self.body:
-            if (label := cells[self.sex_column]) not in seen and len(seen) < 100:
+            if (label := cells[self.sex_columns[0]]) not in seen and len(seen) < 100:
                 meant = self.glossary(label, "sex")
                 code = None if sex_of(meant) else sex_code(meant)
                 is_new, seen[label] = code not in seen.values(), code
@@ -177,21 +175,16 @@ class RowLabels:
 
     @cached_property
     def _codes(self) -> dict[str, str]:
-        assert self.sex_column is not None
-        codes = list(self._all_codes())
+        at, codes = self.sex_columns[0], list(self._all_codes())
+        codes = ["0", "1", "2", "3", "9"] if "2" in codes else codes
+        sexes = decode(codes, " ".join(self.header.names(at)[-1:]))
+        shown = ", ".join(f"{code.upper()} as {sex}" for code, sex in sexes.items())
         if "2" in codes:
-            codes, shown = (
-                ["0", "1", "2", "3", "9"],
-                "1 as male, 2 as female, and 0, 3 or 9 as both",
-            )
-        sexes = decode(codes, " ".join(self.header.names(self.sex_column)[-1:]))
-        if "2" not in codes:
-            shown = ", ".join(f"{code.upper()} as {sex}" for code, sex in sexes.items())
+            shown = "1 as male, 2 as female, and 0, 3 or 9 as both"
         self.has_sex_codes = all(map(str.isdigit, codes))
         if sexes and (self.has_sex_codes or sexes.get("m") == "female"):
             self.remarks.note(
-                f"column {self.header.shown(self.sex_column)} is read with {shown}. Set labels if "
-                "that is wrong."
+                f"column {self.header.shown(at)} is read with {shown}. Set labels if that is wrong."
             )
         return sexes
 

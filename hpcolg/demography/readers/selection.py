@@ -25,26 +25,23 @@ class Place(NamedTuple):
 class Selection:
     """Decides whether each row is wanted, and remembers what the file offered.
 
-    A file may have to be read again, once it is known what it lacks. `variant` and `place` are then
-    taken in place of the usual ones, and `only` is the one kind of value that is still wanted.
+    A file may have to be read again, once it is known what it lacks. `other_variant` and
+    `other_place` then replace the usual ones, and `only` is the one kind of value still wanted.
     """
 
-    def __init__(
-        self,
-        source: Source,
-        countries: tuple[int, ...],
-        variant: str | None = None,
-        place: str | None = None,
-        only: str | None = None,
-    ) -> None:
-        self.source, self.countries = source, countries
+    def __init__(self, source: Source, countries: tuple[int, ...], remarks: Remarks) -> None:
+        self.source, self.countries, self.remarks = source, countries, remarks
+        self.offered: set[tuple[str, str]] = set()
+        self.kept = 0
+        self._begin_pass(None, None, None)
+
+    def _begin_pass(self, variant: str | None, place: str | None, only: str | None) -> None:
         self.other_variant, self.other_place, self.only = variant, place, only
-        self.wanted_variant = variant_name(variant or source.variant or "medium")
-        self.unmatched = dict.fromkeys(source.location or ())
+        self.wanted_variant = variant_name(variant or self.source.variant or "medium")
+        self.unmatched = dict.fromkeys(self.source.location or ())
         self.places: dict[str, Place] = {}
         self.variants: dict[str, str] = {}
-        self.offered: set[tuple[str, str]] = set()
-        self.has_variants, self.kept, self.places_kept = False, 0, 0
+        self.has_variants, self.places_kept = False, 0
         self.is_place_sure = False  # true if the name of a column says that it holds places
         self.place = lru_cache(maxsize=_MOST_NAMES)(self._place)
         self.variant = lru_cache(maxsize=_MOST_NAMES)(self._variant)
@@ -93,40 +90,37 @@ class Selection:
         is_of_sex = any_sex or source.sex in (None, sex)
         return measure != wording.OTHER and source.measure in (None, measure) and is_of_sex
 
-    def next_pass(self, remarks: Remarks) -> "Selection | None":
-        """The selection for another pass, if the file has one substitute for what it lacks."""
-        source, variant, place, only = self.source, self.other_variant, self.other_place, None
-        unknown = [
-            name
-            for name, own in self.places.items()
-            if own.country is None or not self.is_place_sure
-        ]
+    def next_pass(self) -> bool:
+        """Begin another pass, if the file has one substitute for what it lacks."""
+        source, remarks = self.source, self.remarks
+        variant, place, only = self.other_variant, self.other_place, None
+        countries = {name for name, own in self.places.items() if own.country is not None}
+        unknown = [name for name in self.places if not (self.is_place_sure and name in countries)]
         whole = unknown if len(self.places) == 1 else list(filter(is_total, unknown))
         measures = {measure for measure, _ in self.offered}
         better = {wording.SURVIVAL} if source.measure == wording.SURVIVAL else {*wording.OF_DEATH}
         if not self.places_kept and len(whole) == 1 and not (source.location or place):
             place = whole[0]
-            say = remarks.note if self.places[place].country is None else remarks.warn
+            say = remarks.warn if place in countries else remarks.note
             say(f"the location {quoted(place)} is taken for the region. Set location to choose.")
         elif len(self.variants) == 1 and self.wanted_variant not in self.variants:
             if source.variant:
-                return None
+                return False
             variant, only = next(iter(self.variants.values())), _PROJECTED
             remarks.note(f"its only variant, {variant}, is used.")
         elif wording.SURVIVORS in measures and self.only != wording.SURVIVORS:
             if measures & better:
                 remarks.note("the survivors, lx, are not used.")
-                return None
+                return False
             only = wording.SURVIVORS
         else:
-            return None
-        again = Selection(source, self.countries, variant, place, only)
-        again.kept, again.offered = self.kept, self.offered
-        return again
+            return False
+        self._begin_pass(variant, place, only)
+        return True
 
-    def conclude(self, remarks: Remarks) -> None:
+    def conclude(self) -> None:
         """Raise if something that was asked for is not there, and note what was left out."""
-        source, variants = self.source, self.variants.values()
+        source, remarks, variants = self.source, self.remarks, self.variants.values()
         for wanted in self.unmatched:
             if not self.places:
                 raise InputError("it names no locations, so location has no effect. Remove it.")

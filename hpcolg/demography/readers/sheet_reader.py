@@ -99,13 +99,13 @@ class SheetReader:
         self.layout = layout = replace(found, values=values)
         self.flagged = layout.publisher == publishers.EUROSTAT
         self.body = Body(sheet, layout, glossary)
-        self.context = SheetContext(sheet, layout, source, glossary, self.remarks)
+        self.context = SheetContext(self.body, source, self.remarks)
         first_heading = next(iter(self.body), (0, [], Heading()))[2]
         self.context.settle_years(role, first_heading.facts.years is not None, needs_years)
         self.breakdowns = Breakdowns(self.body, source, self.remarks)
         self.unused = UnusedParts(self.body, self.breakdowns, self.remarks)
         self.labels = RowLabels(self.body, self.remarks)
-        self.interpreter = Interpreter(source, role, layout.publisher, self.context, self.remarks)
+        self.interpreter = Interpreter(self.context, role)
         self.mark = source.decimal or self._decimal_mark()
         self.meanings: dict[_ValueKind, Meaning] = {}
         self._others = _getter([at for at, _ in self.labels.columns])
@@ -169,9 +169,8 @@ class SheetReader:
         for _, cells, heading in itertools.islice(self.breakdowns.selected(self.body), most):
             try:
                 _, age, more = self._axes(cells)
-                for at, facts in zip(
-                    self.body.values, stated(self._others(cells), more, heading), strict=True
-                ):
+                by_column = stated(self._others(cells), more, heading)
+                for at, facts in zip(self.body.values, by_column, strict=True):
                     if (value := parse_number(cells[at], self.mark, self.flagged)) is not None:
                         sample = samples[facts.measure, facts.multiple, facts.per]
                         sample.values.append(value)

@@ -1,14 +1,14 @@
 """Report every column and row of a table that is not used."""
 
+import itertools
 import re
 
 from hpcolg.demography.readers.language import publishers
-from hpcolg.demography.readers.language.glossary import IGNORE
-from hpcolg.demography.readers.language.labels import parse_age, parse_years
+from hpcolg.demography.readers.language.glossary import IGNORE, PARSERS
 from hpcolg.demography.readers.language.numbers import is_missing, parse_number
 from hpcolg.demography.readers.language.wording import read_wording
 from hpcolg.demography.readers.row_labels import LabelError
-from hpcolg.demography.readers.structure.body import Body, BodyRow, Heading
+from hpcolg.demography.readers.structure.body import Body, Heading
 from hpcolg.demography.readers.structure.breakdowns import HEADING, Breakdowns
 from hpcolg.demography.readers.structure.header import BLANK, TEXT
 from hpcolg.demography.readers.structure.values import unlabelled_column_notes
@@ -43,12 +43,10 @@ class UnusedParts:
 
     def _check_duplicates(self) -> None:
         """Tables side by side must have the same years and ages in each row."""
-        roles, sample = self.layout.roles, self.header.sample
+        later = [at for at in self.layout.roles.duplicates if at > self.body.values[0]]
         for at, role in self.body.axes:
-            parse = parse_age if role == "age" else parse_years
-            for duplicate in (
-                duplicate for duplicate in roles.duplicates if duplicate > self.body.values[0]
-            ):
+            parse, sample = PARSERS[role], self.header.sample
+            for duplicate in later:
                 if self.header.names(duplicate)[-1:] == self.header.names(at)[-1:] and any(
                     parse(cells[duplicate]) not in (None, parse(cells[at])) for cells in sample
                 ):
@@ -58,12 +56,10 @@ class UnusedParts:
                     )
 
     def _note_columns(self) -> None:
-        layout, header, note = self.layout, self.header, self.remarks.note
-        if guessed := layout.roles.guessed:
-            taken = ", ".join(
-                f"{role} from column {header.shown(at)}" for at, role in guessed.items()
-            )
-            note(f"going by the labels, it takes {taken}. Set columns if that is wrong.")
+        layout, header, roles, note = self.layout, self.header, self.layout.roles, self.remarks.note
+        taken = [f"{role} from column {header.shown(at)}" for at, role in roles.guessed.items()]
+        if taken:
+            note(f"going by the labels, it takes {', '.join(taken)}. Set columns if that is wrong.")
         if self.body.repeating:
             blank = listing(map(header.shown, self.body.repeating))
             note(f"in column {blank}, a label holds until the next.")
@@ -72,7 +68,6 @@ class UnusedParts:
             unlabelled = unlabelled_column_notes(layout.columns, layout.values, header)
         for text in unlabelled.values():
             note(text)
-        roles = layout.roles
         used = {*self.body.values, *self.breakdowns.tests, *unlabelled, *self.unnamed}
         used |= {*roles.of("year", "age", "age span", "sex", "location", "variant", "measure")}
         used |= {*roles.of("unit", "multiplier", IGNORE)}
@@ -148,19 +143,12 @@ class UnusedParts:
 
     def difference(self, first_row: int, second_row: int) -> str | None:
         """What tells two rows apart, and the key that would choose between them."""
-        lines: list[BodyRow] = []
-        for line in self.body:
-            if line[0] in (first_row, second_row):
-                lines.append(line)
-            if line[0] >= max(first_row, second_row):
-                break
-        if len(lines) < 2:
+        if first_row == second_row:
             return None
-        (_, one, heading), (_, other, other_heading) = lines
-        values = {
-            column.at for column in self.layout.columns if self.header.kinds[column.at] != TEXT
-        }
-        values = {at for at in values if at >= self.body.values[0]}
+        lines = (line for line in self.body if line[0] in (first_row, second_row))
+        (_, one, heading), (_, other, other_heading) = itertools.islice(lines, 2)
+        numeric = (c.at for c in self.layout.columns if self.header.kinds[c.at] != TEXT)
+        values = {at for at in numeric if at >= self.body.values[0]}
         differing = [
             (f"column {self.header.shown(at)}", self.header.name(at), one[at], other[at])
             for at in sorted(range(self.header.width), key=lambda at: self.header.kinds[at] != TEXT)

@@ -90,9 +90,8 @@ def _signature(path: str) -> bytes:
 
 def _check_unpacked_size(path: str) -> None:
     """A gzip file's own record of its size wraps at 4 GB, so count the bytes."""
-    if _signature(path)[:2] == b"\x1f\x8b":
-        if os.path.getsize(path) * _BEST_COMPRESSION <= LARGEST_FILE:
-            return
+    is_gzip = _signature(path)[:2] == b"\x1f\x8b"
+    if is_gzip and os.path.getsize(path) * _BEST_COMPRESSION > LARGEST_FILE:
         with gzip.open(path) as file:
             while file.read(2**22):
                 _check_size(path, file.tell())

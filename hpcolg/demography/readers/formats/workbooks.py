@@ -38,7 +38,12 @@ def open_workbook(path: str, wanted: str | None) -> Iterator[list[Sheet]]:
         sheets = [
             Sheet(s.title, ("",), partial(_rows, path, s), siblings=names) for s in book.worksheets
         ]
-        yield sheets if wanted is None else _chosen(path, sheets, wanted)
+        chosen = [s for s in sheets if wanted is None or s.name.casefold() == wanted.casefold()]
+        if wanted is not None and not chosen:
+            there = [sheet.name for sheet in sheets]
+            hint = suggestion(wanted, there)
+            raise InputError(f"{path} has no sheet {wanted!r}, only {', '.join(there)}.{hint}")
+        yield chosen
 
 
 def _as_transitional(strict: zipfile.ZipFile, target: IO[bytes]) -> None:
@@ -65,11 +70,3 @@ def _rows(path: str, sheet: Any, _delimiter: str) -> Rows:
     with _faults(path):
         for number, cells in enumerate(sheet.iter_rows(values_only=True), start=1):
             yield number, ["" if cell is None else str(cell) for cell in cells]
-
-
-def _chosen(path: str, sheets: list[Sheet], wanted: str) -> list[Sheet]:
-    if chosen := [sheet for sheet in sheets if sheet.name.casefold() == wanted.casefold()]:
-        return chosen
-    names = [sheet.name for sheet in sheets]
-    hint = suggestion(wanted, names)
-    raise InputError(f"{path} has no sheet {wanted!r}, only {', '.join(names)}.{hint}")

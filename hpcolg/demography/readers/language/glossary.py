@@ -3,13 +3,14 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from fnmatch import fnmatchcase
 from functools import lru_cache
 
 from hpcolg.demography.readers.language.labels import is_total, parse_age, parse_years
 from hpcolg.demography.readers.language.sexes import sex_of
 
 IGNORE = "ignore"
-_FITS: dict[str, Callable[[str], object]] = {"age": parse_age, "year": parse_years, "sex": sex_of}
+PARSERS: dict[str, Callable[[str], object]] = {"age": parse_age, "year": parse_years, "sex": sex_of}
 
 
 @lru_cache(maxsize=4096)
@@ -19,21 +20,8 @@ def _key(label: str) -> str:
 
 
 def matches(label: str, wanted: str) -> bool:
-    """Whether a label is the wanted one, in which * stands for any text."""
-    text, (first, *others) = _key(label), _key(wanted).split("*")
-    if not others or not text.startswith(first):
-        return text == first
-    at = len(first)
-    for piece in others[:-1]:
-        if (at := text.find(piece, at)) < 0:
-            return False
-        at += len(piece)
-    return text[at:].endswith(others[-1])
-
-
-def as_list(given: str | tuple[str, ...]) -> tuple[str, ...]:
-    """One name or several."""
-    return (given,) if isinstance(given, str) else given
+    """Whether a label is the wanted one, in which * stands for any text and ? or [ for itself."""
+    return fnmatchcase(_key(label), re.sub(r"[?\[]", r"[\g<0>]", _key(wanted)))
 
 
 def row_named(name: str) -> int | None:
@@ -61,8 +49,8 @@ class Glossary:
 
 def _suits(number: str, meaning: str, role: str) -> bool:
     """Whether the meaning of a bare number can be meant for a column of this role."""
-    if role in _FITS and _FITS[role](meaning):
+    if role in PARSERS and PARSERS[role](meaning):
         return True
     if is_total(meaning) or _key(meaning) == IGNORE:
         return role != "year" and not (role == "age" and parse_age(number))
-    return role not in _FITS and not any(fits(meaning) for fits in _FITS.values())
+    return role not in PARSERS and not any(fits(meaning) for fits in PARSERS.values())

@@ -9,7 +9,6 @@ from hpcolg.demography.readers.language.vocabulary import (
     alphanumeric,
     fold,
     languages,
-    means,
     pattern,
     phrases,
 )
@@ -53,12 +52,8 @@ def decode(codes: Collection[str], column: str = "") -> dict[str, str]:
     if all(code in _NUMBERED for code in codes):
         is_binary = {"0", "1"} <= set(codes) and "2" not in codes
         return {} if is_binary else {code: _NUMBERED[code] for code in codes}
-    own = [
-        language
-        for language in languages()
-        if means("sex_column", column)
-        and alphanumeric(column) in map(alphanumeric, phrases("sex_column", language))
-    ]
+    name = alphanumeric(column)
+    own = [each for each in languages() if name in map(alphanumeric, phrases("sex_column", each))]
     for tried in (own, ["english"], [None]):
         readings = {
             tuple((MALE, FEMALE)[pair.index(code)] for code in codes)

@@ -56,6 +56,7 @@ _POWER_OF_TEN = r"10{0,2}(?:[ ,.'’]?000){1,2}(?!\d)|100(?!\d)"
 _YEAR = re.compile(
     r"(?<!\d)(?<!\d[.,])\d{4}(?:\s*(?:[-/]|to)\s*\d{4}|[-/]\d\d(?![\d/-]))?(?!\d|[.,]\d)"
 )
+_REFERENCE = re.compile(r"https?://\S+|www\.\S+|(?i:file \w+/[\w.-]+|px.?web)")
 _LONGEST_TITLE = 5000
 
 
@@ -142,9 +143,7 @@ def _symbol(found: re.Match[str]) -> str:
 @lru_cache(maxsize=1024)
 def read_wording(text: str, is_title: bool = True) -> Wording:
     """The measures, sex and unit that a text names. A symbol outweighs any word."""
-    text = re.sub(
-        r"https?://\S+|www\.\S+|(?i:file \w+/[\w.-]+|px.?web)", " ", text[:_LONGEST_TITLE]
-    )
+    text = _REFERENCE.sub(" ", text[:_LONGEST_TITLE])
     symbols = [_symbol(found) for found in _SYMBOL.finditer(text)]
     if mentions("survival", text):
         # S(x) is the survival ratio to some, and the survivors to others.
@@ -165,7 +164,7 @@ def read_wording(text: str, is_title: bool = True) -> Wording:
         if found := pattern(key).search(text):
             measure = _AS_RATES.get(key, measure) if per else measure
             is_precise = key in _PRECISE or (key in _AS_RATES and per)
-            # In a label, "population growth" is growth.
+            # In a label, a more specific word wins: "population growth" is no population.
             is_telling = not is_title and measure not in (POPULATION, MORTALITY)
             named.append((not is_precise, not is_telling, found.start(), measure))
             text = pattern(key).sub(lambda words: " " * len(words[0]), text)
@@ -195,9 +194,8 @@ def describe(label: str) -> Facts:
     text = labels.day_of_year().sub(" ", text)
     if len(dated := years_in(text)) == 1:
         years, text = dated[0], _YEAR.sub(" ", text)
-    text = pattern(MALE, FEMALE, BOTH, "total", "persons", "sex_column", "value_column").sub(
-        " ", text
-    )
+    known = pattern(MALE, FEMALE, BOTH, "total", "persons", "sex_column", "value_column")
+    text = known.sub(" ", text)
     text = re.sub(r"[(\[]\W*[)\]]", " ", text)
     text = re.sub(r"^[^\w<>]+|[^\w+)]+$", "", text)
     if found := re.fullmatch(r"([a-z])(?![a-z])\W*(.*)|(.*?)\W*(?<![a-z])([a-z])", text):

@@ -9,13 +9,11 @@ from typing import NamedTuple
 
 from hpcolg.demography.countries import plain
 from hpcolg.demography.readers.formats.sheets import Sheet, SheetRow
-from hpcolg.demography.readers.language.glossary import IGNORE, Glossary
+from hpcolg.demography.readers.language.glossary import IGNORE, PARSERS, Glossary
 from hpcolg.demography.readers.language.labels import (
     calendar_years,
     is_summary,
     is_total,
-    parse_age,
-    parse_years,
     starts_with_total,
 )
 from hpcolg.demography.readers.language.numbers import is_number
@@ -104,10 +102,8 @@ class Body:
                 held[at] = cells[at]
 
     def _is_labelled(self, cells: list[str]) -> bool:
-        return bool(self.axes) and all(
-            (parse_age if role == "age" else parse_years)(self.glossary(cells[at], role))
-            for at, role in self.axes
-        )
+        parsed = (PARSERS[role](self.glossary(cells[at], role)) for at, role in self.axes)
+        return bool(self.axes) and all(parsed)
 
     def _has_values(self, cells: list[str]) -> bool:
         """False for blank rows, headings, footnotes and repeated headers."""
@@ -140,17 +136,13 @@ class Body:
         text = _joined(cells)
         meant = self.glossary(text, "heading")
         is_footnote = is_summary(meant) and not starts_with_total(meant)
-        if (
-            is_footnote
-            or len(text) > _LONGEST_HEADING
-            or re.match(r"\W*\d\d?\)|\W+$|[*\[(]\w?\W", text)
-        ):
+        is_marked = re.match(r"\W*\d\d?\)|\W+$|[*\[(]\w?\W", text)
+        if is_footnote or is_marked or len(text) > _LONGEST_HEADING:
             return heading
         if meant == IGNORE:
             return heading._replace(text=IGNORE)
         facts = describe(meant)
         if is_total(meant) and heading.facts.sex in (MALE, FEMALE):
             facts = facts._replace(sex=BOTH)
-        return Heading(
-            facts.filled_from(heading.facts._replace(rest=None)), text, heading.other_header
-        )
+        facts = facts.filled_from(heading.facts._replace(rest=None))
+        return heading._replace(facts=facts, text=text)

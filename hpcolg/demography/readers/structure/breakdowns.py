@@ -1,13 +1,14 @@
 """Which rows to take, where further columns divide the people of each year, age and sex."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from operator import itemgetter
 
+from hpcolg.config.section import listed
 from hpcolg.config.source import Source
 from hpcolg.demography.countries import plain
 from hpcolg.demography.readers.language import publishers
-from hpcolg.demography.readers.language.glossary import IGNORE, as_list, matches, row_named
+from hpcolg.demography.readers.language.glossary import IGNORE, matches, row_named
 from hpcolg.demography.readers.language.labels import is_total, parts, starts_with_total
 from hpcolg.demography.readers.language.vocabulary import means
 from hpcolg.demography.readers.structure.body import Body, BodyRow
@@ -42,12 +43,12 @@ class Breakdowns:
             if row_named(name) is None:
                 is_heading = name.lower() == HEADING and not self.header.find(name)
                 at = None if is_heading else self.header.require(name, "select")[0]
-                self.tests[at] = self._selecting(at, as_list(wanted))
+                self.tests[at] = self._selecting(at, listed(wanted))
         self.labels: dict[int, Labels] = {at: {} for at in self._unexplained()}
         for at in self._survey() if self.labels else ():
             self._take_total(at, remarks)
 
-    def _selecting(self, at: int | None, wanted: tuple[str, ...]) -> Callable[[str], bool]:
+    def _selecting(self, at: int | None, wanted: Sequence[str]) -> Callable[[str], bool]:
         seen: Labels = {}
         self.unmet |= {(at, each): seen for each in wanted}
 
@@ -69,14 +70,9 @@ class Breakdowns:
             names = self.header.names(at)
             if at in known or any(means("bookkeeping_column", name) for name in names):
                 continue
-            is_explained = (
-                kind == NUMBERS and self.body.glossary.meanings and at < self.body.values[0]
-            )
-            if (
-                self._is_census(at)
-                or is_explained
-                or (kind == TEXT and layout.publisher not in publishers.UN)
-            ):
+            is_coded = kind == NUMBERS and self.body.glossary.meanings and at < self.body.values[0]
+            is_worded = kind == TEXT and layout.publisher not in publishers.UN
+            if is_coded or is_worded or self._is_census(at):
                 yield at
 
     def _is_census(self, at: int) -> bool:

@@ -199,10 +199,11 @@ def candidates(sheet: Sheet, delimiter: str, stated: tuple[int, int] | None) -> 
         # Rows of one cell are headings, unless the table has only one column of values.
         lone = list(itertools.takewhile(lambda at: _is_heading(rows[at][1]), range(start)[::-1]))
         nearest = start - len(lone) - 1
-        for last in [nearest] * (nearest >= 0 and len(lone) <= _MOST_HEADINGS) + [
-            at for at in lone[:4] if not rows[at][1][0] and not all(map(is_missing, rows[at][1]))
-        ]:
-            yield _with_upper_rows(rows, last, delimiter)
+        if nearest >= 0 and len(lone) <= _MOST_HEADINGS:
+            yield _with_upper_rows(rows, nearest, delimiter)
+        for at in lone[:4]:
+            if not rows[at][1][0] and not all(map(is_missing, rows[at][1])):
+                yield _with_upper_rows(rows, at, delimiter)
 
 
 def _first_rows(sheet: Sheet, delimiter: str, header_row: int) -> list[SheetRow]:

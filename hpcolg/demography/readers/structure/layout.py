@@ -23,7 +23,7 @@ from hpcolg.demography.readers.structure.header import (
     candidates,
     names_a_dimension,
 )
-from hpcolg.demography.readers.structure.roles import Roles, age_in, find_roles
+from hpcolg.demography.readers.structure.roles import RoleFinder, Roles, age_in
 from hpcolg.demography.readers.structure.values import ValueColumn, described, value_columns
 from hpcolg.demography.remarks import listing
 from hpcolg.errors import InputError
@@ -109,9 +109,7 @@ def find_layout(sheet: Sheet, source: Source, glossary: Glossary) -> SheetLayout
                 unfitting.append(layout)
         if unfitting:
             return unfitting[0]
-    best = max(
-        partial, key=lambda layout: len(layout.roles.columns) + layout.has_years, default=None
-    )
+    best = max(partial, key=lambda each: len(each.roles.columns) + each.has_years, default=None)
     if faults and not (best and best.roles.columns):
         raise max(faults, key=lambda each: each[0])[1]
     if stated and not partial:
@@ -120,7 +118,7 @@ def find_layout(sheet: Sheet, source: Source, glossary: Glossary) -> SheetLayout
 
 
 def _read(header: Header, source: Source, glossary: Glossary) -> SheetLayout:
-    roles = find_roles(header, source, glossary)
+    roles = RoleFinder(header, source, glossary).roles
     publisher = publisher_of(header.rows[-1][1] if header.rows else (), header.title)
     columns = described(header, roles, glossary)
     values = value_columns(columns, header, roles, publisher, source)
@@ -137,9 +135,7 @@ def _is_data(layout: SheetLayout, glossary: Glossary) -> bool:
     lowest = header.rows[-1][1]
     if is_number(lowest[0]) and not roles.of("age", "year"):
         return True
-    atop = [
-        glossary(cell) for cell, kind in zip(lowest, header.kinds, strict=True) if kind == NUMBERS
-    ]
+    atop = [glossary(cell) for at, cell in enumerate(lowest) if header.kinds[at] == NUMBERS]
     unexplained = [c for c in atop if is_number(c) and not (parse_years(c) or parse_age(c))]
     unexplained += [cell for cell in atop if cell.isdigit() and len(cell) > 4]
     if unexplained and 3 * len(set(unexplained)) >= len(atop):
@@ -164,9 +160,7 @@ def _is_data(layout: SheetLayout, glossary: Glossary) -> bool:
 def _fits(layout: SheetLayout, glossary: Glossary) -> bool:
     """Whether the first row below is one of values, rather than more of the header."""
     cells, roles = layout.header.sample[0], layout.roles
-    labels = [
-        (role, glossary(cells[at], role)) for role in ("age", "year") for at in roles.of(role)
-    ]
+    labels = [(r, glossary(cells[at], r)) for r in ("age", "year") for at in roles.of(r)]
     if not labels:
         return not all(calendar_years(cells[column.at]) for column in layout.values)
     return all(

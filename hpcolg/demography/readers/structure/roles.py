@@ -4,9 +4,10 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
+from hpcolg.config.section import listed
 from hpcolg.config.source import Source
 from hpcolg.demography.readers.language import wording
-from hpcolg.demography.readers.language.glossary import IGNORE, Glossary, as_list, row_named
+from hpcolg.demography.readers.language.glossary import IGNORE, Glossary, row_named
 from hpcolg.demography.readers.language.labels import (
     Span,
     calendar_years,
@@ -50,17 +51,14 @@ class Roles:
         return {*self.of(*self.columns), *self.duplicates}
 
 
-def find_roles(header: Header, source: Source, glossary: Glossary) -> Roles:
-    """What the user states, then what the names say, and last what the labels look like."""
-    return _Finder(header, source, glossary).roles
-
-
 def age_in(label: str) -> Span | None:
     """The age in a label that may say more, as "Population 60-64" does."""
     return parse_age(label) or describe(label).age
 
 
-class _Finder:
+class RoleFinder:
+    """Finds `roles` from what the user states, then from the names, and last from the labels."""
+
     def __init__(self, header: Header, source: Source, glossary: Glossary) -> None:
         self.header, self.glossary, self.roles = header, glossary, Roles()
         self.names = [self._names(at) for at in range(header.width)]
@@ -69,6 +67,7 @@ class _Finder:
         self.across = [
             describe(glossary(name)) for at in self._unassigned() for name in header.names(at)
         ]
+        self.has_ages_across = len({facts.age for facts in self.across} - {None}) > 1
         self._assign(BIRTH, [at for at in self._unassigned() if self._is_birth(at)])
         self._ages()
         self._years()
@@ -94,7 +93,7 @@ class _Finder:
 
     def _stated(self, source: Source) -> None:
         for role, names in (source.columns or {}).items():
-            for name in as_list(names):
+            for name in listed(names):
                 if (row := row_named(name)) is None:
                     found = self.header.require(name, "columns")
                     if set(found) & (self.roles.taken | self.reserved):
@@ -162,7 +161,7 @@ class _Finder:
 
     def _ages(self) -> None:
         named = self._named("age_column")
-        if len({facts.age for facts in self.across} - {None}) > 1:
+        if self.has_ages_across:
             # The corner of a wide table may name the ages across it.
             named = [at for at in named if not self._is_calendar(at) and self._has_ages(at)]
         by_part = {key: self._named(key)[:1] for key in ("first_age_column", "age_span_column")}
@@ -206,33 +205,17 @@ class _Finder:
         has_across = any(facts.years and not facts.age for facts in self.across)
         if has_across or "age" not in self.roles.columns:
             # The corner of a wide table may name the years across it.
-            named = [
-                at
-                for at in named
-                if self._is_calendar(at)
-                or (
-                    not (has_across or self._worded_labels(at))
-                    and self._share(at, "year", parse_years)
-                )
-            ]
+            plain = [] if has_across else [a for a in named if self._share(a, "year", parse_years)]
+            named = [at for at in named if at in plain or self._is_calendar(at)]
         self._choose("year", named, lambda label: parse_years(label) or describe(label).years)
         if not has_across:
-            dated = [
-                at
-                for at in self._unnamed()
-                if self._is_calendar(at) and self._is_left_of_numbers(at)
-            ]
+            dated = [at for at in self._unnamed() if self._is_calendar(at)]
+            dated = [at for at in dated if self._is_left_of_numbers(at)]
             dated = [at for at in dated if self._share(at, "year", _is_only_a_date) > 0.5]
             self._assign("year", dated[:1], is_guess=True)
 
-    def _worded_labels(self, at: int) -> bool:
-        return self.header.kinds[at] == TEXT and not self._share(at, "year", parse_years)
-
     def _is_left_of_numbers(self, at: int) -> bool:
-        """Whether numbers stand to the right of a column."""
-        return any(
-            self.header.kinds[later] == NUMBERS for later in self._unassigned() if later > at
-        )
+        return any(n > at and self.header.kinds[n] == NUMBERS for n in self._unassigned())
 
     def _sexes(self) -> None:
         named = self._named("sex_column")
@@ -255,7 +238,7 @@ class _Finder:
         )
 
     def _measures(self) -> None:
-        """A column counts only if it tells some measure, since "variable" may hold anything."""
+        """A column counts only if a label names a measure, since "variable" may hold anything."""
         named = self._named("measure_column")
         telling = [at for at in named if self._has_measure(at, (None,))]
         values = (facts.measure for facts in self.across)
@@ -276,31 +259,23 @@ class _Finder:
         for at in texts:
             if self._share(at, "unit", _is_unit) == 1 and at not in self.roles.taken:
                 self.roles.columns.setdefault("unit", []).append(at)
-        if len({facts.age for facts in self.across} - {None}) < 2 and not self._ages_in_measure():
-            self._assign(
-                "age", [at for at in self._unnamed() if self._are_bare_ages(at)][-1:], True
-            )
-
-    def _ages_in_measure(self) -> bool:
-        labels = (label for at in self.roles.of("measure") for label in self._labels(at, "measure"))
-        return any(describe(label).age for label in labels)
+        measures = (text for at in self.roles.of("measure") for text in self._labels(at, "measure"))
+        if not self.has_ages_across and not any(describe(text).age for text in measures):
+            bare = [at for at in self._unnamed() if self._are_bare_ages(at)]
+            self._assign("age", bare[-1:], is_guess=True)
 
     def _are_bare_ages(self, at: int) -> bool:
         """Whether plain numbers are ages, rather than the numbers of rows or districts."""
         kinds, year = self.header.kinds, self.roles.first("year")
         ages = [age.low for label in self._labels(at, "age") if (age := parse_age(label))]
         steps = {later - age for age, later in itertools.pairwise(ages)}
-        if not (
-            self._has_ages(at)
-            and self._is_left_of_numbers(at)
-            and (steps <= {1, 4, 5} or steps == {-1})
-        ):
+        is_regular = steps <= {1, 4, 5} or steps == {-1}
+        if not (is_regular and self._has_ages(at) and self._is_left_of_numbers(at)):
             return False
         if year is not None:
             pairs = {(cells[year], cells[at]) for cells in self.header.sample}
-            return len(pairs) > max(len(self.header.labels(year)), len(self.header.labels(at))) or (
-                len(self.header.labels(year)) == 1 < len(ages)
-            )
+            years, labels = len(self.header.labels(year)), len(self.header.labels(at))
+            return len(pairs) > max(years, labels) or years == 1 < len(ages)
         is_told = any(facts.years or facts.measure or facts.sex for facts in self.across)
         return is_told and (TEXT not in kinds[at + 1 : at + 2] or at + 1 in self.roles.of("sex"))
 

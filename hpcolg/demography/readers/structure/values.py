@@ -4,15 +4,10 @@ import re
 from collections import defaultdict
 from typing import NamedTuple
 
+from hpcolg.config.section import listed
 from hpcolg.config.source import Source
 from hpcolg.demography.readers.language import publishers, wording
-from hpcolg.demography.readers.language.glossary import (
-    IGNORE,
-    Glossary,
-    as_list,
-    matches,
-    row_named,
-)
+from hpcolg.demography.readers.language.glossary import IGNORE, Glossary, matches, row_named
 from hpcolg.demography.readers.language.labels import (
     OPEN,
     Span,
@@ -62,7 +57,7 @@ def described(header: Header, roles: Roles, glossary: Glossary) -> list[ValueCol
     alone = (at for at in range(header.width) if at not in taken and at not in spread)
     spread |= {at: tuple(cells[at] for _, cells in header.rows) for at in alone}
     row_roles = [roles.rows.get(depth) for depth in range(len(header.rows))]
-    # With a column of sexes, a code that is explained is one of its codes.
+    # If there is a column of sexes, a code in `labels` is meant for it, and not for the header.
     role = "column" if roles.of("sex") else None
     columns = []
     for at, labels in sorted(spread.items()):
@@ -103,11 +98,8 @@ def value_columns(
     else:
         columns = [column for column in columns if _may_hold_values(column, header)]
         # A column of text is taken for faulty values if it has a year or age, or is the only one.
-        columns = [
-            column
-            for column in columns
-            if header.kinds[column.at] != TEXT or column.facts.years or column.facts.age
-        ] or columns
+        likely = [c for c in columns if header.kinds[c.at] != TEXT or c.facts.years or c.facts.age]
+        columns = likely or columns
     for axis, role, fewest in (("years", "year", 1), ("age", "age", 2)):
         across = [column for column in columns if getattr(column.facts, axis)]
         if roles.of(role) or len(across) < (1 if source.column else fewest):
@@ -149,11 +141,11 @@ def _selected(columns: list[ValueColumn], header: Header, source: Source) -> lis
             continue
         depth = header.depth(row)
         labels = {column.at: column.labels[depth] for column in columns}
-        for each in as_list(wanted):
+        for each in listed(wanted):
             if not any(matches(label, each) for label in labels.values()):
                 there = listing(dict.fromkeys(labels.values()))
                 raise InputError(f"row {row} has no label {each!r}, only {there}. Change select.")
-        columns = [c for c in columns if any(matches(labels[c.at], w) for w in as_list(wanted))]
+        columns = [c for c in columns if any(matches(labels[c.at], w) for w in listed(wanted))]
     return columns
 
 
@@ -195,9 +187,8 @@ def distinct_columns(
             by_cell[column.facts.years, column.facts.age].append(column)
     if not by_cell:
         raise _unclear(columns, header, role)
-    adds = any(
-        row_named(name) and len(as_list(own)) > 1 for name, own in (source.select or {}).items()
-    )
+    select = source.select or {}
+    adds = any(row_named(name) and len(listed(own)) > 1 for name, own in select.items())
     kept = []
     for group in by_cell.values():
         by_kind = defaultdict(list)
@@ -206,19 +197,18 @@ def distinct_columns(
             kind = facts.measure, facts.sex or BOTH, facts.variant, facts.place, facts.per
             by_kind[kind].append(column)
         for candidates in by_kind.values():
-            doubt = {
-                c.at: (header.kinds[c.at] != NUMBERS, len(c.unknown), _rank(c)) for c in candidates
-            }
-            best = [column for column in candidates if doubt[column.at] == min(doubt.values())]
+            least = min(_doubt(column, header) for column in candidates)
+            best = [column for column in candidates if _doubt(column, header) == least]
             if len(best) > 1 and not adds and header.kinds[best[0].at] != BLANK:
                 raise _unclear(best, header, role)
             kept += candidates if adds else best[:1]
     return sorted(kept)
 
 
-def _rank(column: ValueColumn) -> int:
-    """Of two plain names, "value" comes before "number"."""
-    return rank("value_column", column.name) or 0
+def _doubt(column: ValueColumn, header: Header) -> tuple[bool, int, int]:
+    """Numbers come first, then understood names. Of two such, "value" comes before "number"."""
+    is_numeric = header.kinds[column.at] == NUMBERS
+    return not is_numeric, len(column.unknown), rank("value_column", column.name) or 0
 
 
 def _likeliest(group: list[ValueColumn], roles: Roles) -> list[ValueColumn]:
