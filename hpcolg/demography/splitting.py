@@ -7,7 +7,7 @@ shape, and a factor that is piecewise linear in age brings it to the groups' tot
 import numpy as np
 
 from hpcolg.arrays import Floats, Ints
-from hpcolg.demography.cohorts import cohort_numbers, survivors
+from hpcolg.demography.tables import cohort_numbers, survivors
 
 OLDEST = 130
 _LOGISTIC_SLOPE = 0.11

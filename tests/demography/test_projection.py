@@ -8,8 +8,11 @@ from hpcolg.config.projection import VARIANTS
 from hpcolg.demography import bundle
 from hpcolg.demography.countries import find_countries
 from hpcolg.demography.projections.components import Components
-from hpcolg.demography.projections.lee_carter import fit_lee_carter
-from hpcolg.demography.projections.shocks import autoregression, fit_autoregression
+from hpcolg.demography.projections.processes import (
+    autoregression,
+    fit_autoregression,
+    fit_lee_carter,
+)
 from hpcolg.demography.regions.build import build_demographies
 from hpcolg.errors import InputError
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.config.demography import Backcast
-from hpcolg.demography.cohorts import carried, cohort_numbers, survivors
-from hpcolg.demography.tables import Demography
+from hpcolg.demography.tables import Demography, carried, cohort_numbers, survivors
 from hpcolg.errors import InputError
 
 # Above this age, too few are left to tell how many were born.

@@ -8,10 +8,9 @@ from hpcolg.arrays import Floats
 from hpcolg.config.demography import Backcast
 from hpcolg.config.projection import Projection
 from hpcolg.demography import bundle
+from hpcolg.demography.projections import processes
 from hpcolg.demography.projections.components import Components
 from hpcolg.demography.projections.extension import extended
-from hpcolg.demography.projections.lee_carter import LeeCarter, fit_lee_carter
-from hpcolg.demography.projections.shocks import autoregression, fit_autoregression, standard_shocks
 from hpcolg.demography.tables import Demography, log_hazards
 from hpcolg.errors import InputError
 
@@ -35,10 +34,6 @@ class _Medium:
         self.changing = slice(self.start + 1, self.end + 1)
         self.years_ahead = np.arange(1, end - start + 1)
 
-    def held_after_end(self, change: Floats) -> Floats:
-        """A table over the changing years, continued with its last row to the end of the data."""
-        return change[np.arange(len(self.data.years) - self.start - 1).clip(max=len(change) - 1)]
-
     @property
     def past(self) -> slice:
         if self.start - self.fit_from < _SHORTEST_HISTORY:
@@ -51,14 +46,14 @@ class _Medium:
         return slice(self.fit_from, self.start + 1)
 
     @cached_property
-    def lee_carter(self) -> LeeCarter:
-        return fit_lee_carter(self.log_hazards[self.past])
+    def lee_carter(self) -> processes.LeeCarter:
+        return processes.fit_lee_carter(self.log_hazards[self.past])
 
     @cached_property
     def migration_process(self) -> tuple[float, float]:
         """The persistence and volatility of net migrants per person."""
         rates = self.components.migrants.sum(axis=1) / self.data.population[:-1].sum(axis=1)
-        persistence, volatility = fit_autoregression(rates[self.past][:-1])
+        persistence, volatility = processes.fit_autoregression(rates[self.past][:-1])
         return persistence, min(volatility, _LARGEST_MIGRATION_VOLATILITY)
 
     @cached_property
@@ -78,18 +73,14 @@ def projected(history: Demography, projection: Projection, region: str, last: in
     numbers, sizes = projection.numbers, projection.uncertainty
     shocks = np.zeros((3, len(medium.years_ahead)))
     if projection.draw is not None:
-        shocks = standard_shocks(projection, region, len(medium.years_ahead))
+        shocks = processes.standard_shocks(projection, region, len(medium.years_ahead))
         shocks *= np.array([[sizes.fertility], [sizes.mortality], [sizes.migration]])
     elif numbers[1:] == (0, 1, 1) and projection.variant == ("medium",):
         return medium.data
-    return medium.components.project(
-        _survival(medium, projection, shocks[1]),
-        _fertility(medium, projection, shocks[0]),
-        medium.start,
-        medium.end,
-        numbers.migration_scale,
-        _extra_migration(medium, shocks[2]),
-    )
+    survival = _survival(medium, projection, shocks[1])
+    fertility = _fertility(medium, projection, shocks[0])
+    migration = numbers.migration_scale, _extra_migration(medium, shocks[2])
+    return medium.components.project(survival, fertility, medium.start, medium.end, *migration)
 
 
 def _years(history: Demography, projection: Projection, last: int) -> tuple[int, int, int]:
@@ -125,7 +116,9 @@ def _survival(medium: _Medium, projection: Projection, shocks: Floats) -> Floats
     if not change.any():
         return medium.data.survival
     survival, later = medium.data.survival.copy(), slice(medium.start + 1, None)
-    hazards = np.exp(medium.log_hazards[later] + medium.held_after_end(change))
+    # After the last changing year, the change stays as it is.
+    held = change.take(np.arange(len(survival[later])), axis=0, mode="clip")
+    hazards = np.exp(medium.log_hazards[later] + held)
     # Certain death, at the last age of a table, stays certain.
     survival[later] = np.exp(-hazards.clip(max=30)) * (survival[later] > 0)
     return survival
@@ -152,7 +145,7 @@ def _fertility(medium: _Medium, projection: Projection, shocks: Floats) -> Float
             f"a shift of {shift:g} leaves {shifted.min():.2f} children per woman in "
             f"{data.years[medium.changing][shifted.argmin()]}. Raise projection.fertility_shift."
         )
-    drawn = np.exp(autoregression(FERTILITY_VOLATILITY * shocks, FERTILITY_PERSISTENCE))
+    drawn = np.exp(processes.autoregression(FERTILITY_VOLATILITY * shocks, FERTILITY_PERSISTENCE))
     fertility[medium.changing] *= (drawn * shifted / total)[:, None]
     return fertility
 
@@ -162,5 +155,5 @@ def _extra_migration(medium: _Medium, shocks: Floats) -> Floats | float:
         return 1.0
     persistence, volatility = medium.migration_process
     rates = np.zeros(len(medium.data.years) - medium.start - 1)
-    rates[: len(shocks)] = autoregression(volatility * shocks, persistence)
+    rates[: len(shocks)] = processes.autoregression(volatility * shocks, persistence)
     return np.asarray(np.exp(np.outer(rates, medium.migrant_ages)))

@@ -9,12 +9,11 @@ from functools import lru_cache
 import numpy as np
 
 from hpcolg.config.demography import REST_OF_THE_WORLD
-from hpcolg.config.economy import Ages, EconomyConfig, Time
+from hpcolg.config.economy import Ages, EconomyConfig
 from hpcolg.demography import bundle
 from hpcolg.demography.countries import all_countries, find_countries
 from hpcolg.demography.projections.extension import extended
-from hpcolg.demography.regions import migration
-from hpcolg.demography.regions.convergence import converged
+from hpcolg.demography.regions.adjustments import at_entry, closed, converged
 from hpcolg.demography.tables import OLDEST_KEPT, Demography
 from hpcolg.errors import InputError
 
@@ -75,19 +74,23 @@ def _region(name: str, config: EconomyConfig, countries: tuple[int, ...]) -> Dem
 
         data = projected(data, projection, name, time.last_year)
     if own.migration == "none":
-        data = migration.closed(data)
-    if own.backcast.model_fields_set and time.first_year >= data.years[0]:
+        data = closed(data)
+    first, last = int(data.years[0]), int(data.years[-1])
+    if own.backcast.model_fields_set and time.first_year >= first:
         raise InputError(
             f"backcast has no effect, since the data reach back to time.first_year "
             f"({time.first_year}). Remove it."
         )
-    if own.sources:
-        data = data.noting(*_extension_notes(data, time))
-    if time.first_year < data.years[0]:
-        data = replace(data, first_observed=int(data.years[0]))
+    if own.sources and time.first_year < first:
+        note = f"before {first}, cohorts are filled in from their survivors in that year."
+        data = data.noting(note)
+    if own.sources and time.last_year > last:
+        data = data.noting(f"after {last}, births and survival are constant, and nobody migrates.")
+    if time.first_year < first:
+        data = replace(data, first_observed=first)
     data = extended(data, time.first_year, time.last_year, own.backcast)
     if own.migration == "at-entry":
-        data = migration.at_entry(data, config.ages.entry)
+        data = at_entry(data, config.ages.entry)
     return data.between(time.first_year, time.last_year)
 
 
@@ -107,13 +110,6 @@ def _bundled(countries: tuple[int, ...], oldest: int) -> Demography:
     if data.population[bundle.FIRST_PROJECTED - data.years[0]].sum() < _FEW_PEOPLE:
         data = data.noting("the UN data are rounded to thousands, which is coarse for so few.")
     return data
-
-
-def _extension_notes(data: Demography, time: Time) -> Iterator[str]:
-    if time.first_year < data.years[0]:
-        yield f"before {data.years[0]}, cohorts are filled in from their survivors in that year."
-    if time.last_year > data.years[-1]:
-        yield f"after {data.years[-1]}, births and survival are constant, and nobody migrates."
 
 
 def _check(data: Demography, ages: Ages) -> None:

@@ -11,8 +11,10 @@ import numpy as np
 from hpcolg.arrays import Floats, Ints
 from hpcolg.demography.bundle import FIRST_PROJECTED, YEARS, un_demography
 from hpcolg.demography.countries import all_countries
+from hpcolg.demography.readers.arrays import ValueArrays
 from hpcolg.demography.splitting import OLDEST
 from hpcolg.demography.tables import log_hazards
+from hpcolg.demography.user_data.series import AgeSeries
 
 POPULATION, FERTILITY, MORTALITY = "population", "fertility", "mortality"
 # Up to the first projected year, and more for each year after it.
@@ -132,13 +134,12 @@ class UnComparison:
         codes = [all_countries()[row].iso3 for row in self.countries]
         place = "the world" if len(codes) == len(all_countries()) else ", ".join(codes[:4])
         place += " and the others" * (4 < len(codes) < len(all_countries()))
+        of_sex = f" of {self.sex}s" if self.sex in ("male", "female") else ""
         subject = {
-            POPULATION: "the population is",
-            MORTALITY: "the death rates are",
+            POPULATION: f"the population{of_sex} is",
+            MORTALITY: f"the death rates{of_sex} are",
             FERTILITY: "fertility is",
         }[self.kind]
-        of_sex = f" of {self.sex}s" * (self.kind != FERTILITY and self.sex in ("male", "female"))
-        subject = subject.replace(" is", f"{of_sex} is").replace(" are", f"{of_sex} are")
         span = f", and far from it in {len(out)} years of {out[0]}-{out[-1]}" * (len(out) > 1)
         times = f"{np.exp(gap):.3g}" if gap < 6 else f"{np.exp(gap):,.0f}"
         return f"in {year}, {subject} {times} times the UN's figure for {place}{span}. {cause}"
@@ -174,6 +175,39 @@ class UnComparison:
         return "They may be of another measure, unit, sex or place. Check these keys."
 
 
+def series_warnings(
+    role: str, series: AgeSeries, found: list[ValueArrays], region: tuple[int, ...]
+) -> Iterator[str]:
+    """What may be wrong with a series made from the values `found`. `region` has bundle rows."""
+    measure = "survival" if role == "mortality" else role
+    years, values = series.years, series.values
+    if measure == POPULATION:
+        # Interpolation would spread a jump over several years.
+        is_given = np.isin(years, np.concatenate([np.unique(cells.years) for cells in found]))
+        years, values = years[is_given], values[is_given]
+    if countries := _countries(found, region):
+        compared = UnComparison(measure, "both", countries)
+        row, age = np.nonzero(values > 0)
+        spans = [np.column_stack([each, each]) for each in (years[row], series.youngest + age)]
+        compared.add(spans[0], spans[1], values[row, age])
+        yield from compared.warnings()
+    # The UN's first and last year are included, so that no step is missed.
+    for part in [years <= YEARS[0], years >= YEARS[-1]] if countries else [years >= 0]:
+        if measure == POPULATION:
+            yield from _jumps_without_un(years[part], values[part].sum(axis=1))
+        elif measure != FERTILITY and not countries:
+            yield from _beyond_any_country(years, series.youngest, values)
+
+
+def _countries(found: list[ValueArrays], region: tuple[int, ...]) -> tuple[int, ...]:
+    """The countries that the files name, or else the region's, or else that of a title."""
+    named = {cells.country for cells in found if cells.place}
+    titled = {cells.country_in_title for cells in found if not cells.place}
+    if None in named or not named:
+        named = set(region) or (titled if len(titled - {None}) == 1 else set())
+    return tuple(sorted(row for row in named if row is not None))
+
+
 def _jump(
     years: Ints, totals: Floats, is_jump: np.ndarray, aside: str, other: Floats
 ) -> Iterator[str]:
@@ -187,7 +221,7 @@ def _jump(
         )
 
 
-def jumps(years: Ints, totals: Floats) -> Iterator[str]:
+def _jumps_without_un(years: Ints, totals: Floats) -> Iterator[str]:
     """Warn of a change in population far from those of the nearest years, without UN data."""
     if len(years) < 3 or totals.min() <= 0:
         return
@@ -200,7 +234,7 @@ def jumps(years: Ints, totals: Floats) -> Iterator[str]:
     yield from _jump(years, totals, is_jump, ", where {:+.0%} is usual", trend)
 
 
-def beyond_any_country(years: Ints, youngest: int, survival: Floats) -> Iterator[str]:
+def _beyond_any_country(years: Ints, youngest: int, survival: Floats) -> Iterator[str]:
     """Warn if survival `[year, age]` is at a level that no country has ever had."""
     ages = youngest + np.arange(survival.shape[1])
     telling = (ages >= 50) & (ages < 80)

@@ -43,9 +43,8 @@ def from_files(
         population = reader.population(own.population, life_table)
     given = {"population": population, "survival": survival, "fertility": fertility}
     tables = {name: series for name, series in given.items() if series}
-    lack = next(
-        filter(None, (_missing_range(n, series, years, ages) for n, series in tables.items())), ""
-    )
+    lacks = (_missing_range(name, series, years, ages) for name, series in tables.items())
+    lack = next(filter(None, lacks), "")
     named = {series.country for series in tables.values() if series.country is not None}
     if lack and not countries and not own.extend and len(named) == 1:
         countries = tuple(named)
@@ -73,9 +72,8 @@ def _full_life_table(
         return AgeSeries(un.years, 0, un.survival, ())
     if not countries and survival.oldest == last_age and survival.values[:, -1].max() < 1e-9:
         return survival
-    return replace(
-        survival, values=continued(_without_closing_age(survival).values, survival.youngest)
-    )
+    values = continued(_without_closing_age(survival).values, survival.youngest)
+    return replace(survival, values=values)
 
 
 def _without_closing_age(survival: AgeSeries) -> AgeSeries:
@@ -167,20 +165,16 @@ def _alone(tables: dict[str, AgeSeries], ages: tuple[int, int]) -> Demography:
     if population.oldest < ages[1]:
         notes.append(f"population: above age {population.oldest}, it follows from survival.")
     if len(population.years) < len(years):
-        follows_fertility = fertility is not None and youngest == 0
-        _project_forward(
-            people, len(population.years), rates, fertility if follows_fertility else None
-        )
+        birth_rates = fertility if youngest == 0 else None
+        _project(people, len(population.years), rates, birth_rates)
         notes.append(
             f"population: {_extent(population)}; to {last}, it follows from survival and "
-            f"{'fertility' if follows_fertility else 'constant births'}, without migration."
+            f"{'constant births' if birth_rates is None else 'fertility'}, without migration."
         )
     return Demography(years, np.arange(youngest, oldest + 1), people, rates, fertility, (*notes,))
 
 
-def _project_forward(
-    people: Floats, known: int, survival: Floats, fertility: Floats | None
-) -> None:
+def _project(people: Floats, known: int, survival: Floats, fertility: Floats | None) -> None:
     """Fill the rows from `known` on, in place."""
     for year in range(known, len(people)):
         people[year, 1:] = people[year - 1, :-1] * survival[year - 1, :-1]

@@ -1,7 +1,8 @@
 """Compare a stream of records with the UN's figures, in bounded memory."""
 
 from array import array
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -19,7 +20,7 @@ Key = tuple[int, str, str]  # country, measure and sex
 def compared_with_un(reading: FileReader) -> Iterator[Observation]:
     """The observations. Afterwards, the reading's remarks have any gaps to the UN's figures."""
     comparisons: dict[Key, UnComparison] = {}
-    held: dict[Key, tuple[array[int], array[float]]] = {}
+    held: dict[Key, array[float]] = defaultdict(lambda: array("d"))
     has_persons = False
     for count, record in enumerate(reading, start=1):
         yield record
@@ -27,14 +28,16 @@ def compared_with_un(reading: FileReader) -> Iterator[Observation]:
         has_persons |= measure == wording.POPULATION
         country = reading.country_of(record)
         if country is not None and measure != wording.LIFE_EXPECTANCY and sex != UNKNOWN_SEX:
-            if (key := (country, measure, sex)) not in held:
-                held[key] = array("i"), array("d")
-            held[key][0].extend(years + age)
-            held[key][1].append(value)
+            held[country, measure, sex].extend((*years, *age, value))
         if count % _RECORDS_AT_ONCE == 0:
             _compare(held, comparisons)
+            held.clear()
     _compare(held, comparisons)
-    warnings = list(_one_for_each_table(comparisons))
+    # Only one sex and measure of each table gives its warnings, since the others repeat them.
+    by_table: dict[tuple[int, str], list[str]] = {}
+    for (country, _, _), each in sorted(comparisons.items(), key=lambda item: item[0][2]):
+        by_table[country, each.kind] = by_table.get((country, each.kind)) or list(each.warnings())
+    warnings = [warning for own in by_table.values() for warning in own]
     for warning in warnings[:_MOST_WARNINGS]:
         reading.remarks.warn(warning)
     if len(warnings) > _MOST_WARNINGS:
@@ -44,21 +47,12 @@ def compared_with_un(reading: FileReader) -> Iterator[Observation]:
         reading.remarks.note(note)
 
 
-def _compare(
-    held: dict[Key, tuple["array[int]", "array[float]"]], comparisons: dict[Key, UnComparison]
-) -> None:
-    for (country, measure, sex), (labels, values) in held.items():
+def _compare(held: Mapping[Key, Sequence[float]], comparisons: dict[Key, UnComparison]) -> None:
+    """`held` has five numbers for each record: its first and last year and age, and its value."""
+    for (country, measure, sex), numbers in held.items():
         if (country, measure, sex) not in comparisons:
             comparisons[country, measure, sex] = UnComparison(measure, sex, (country,))
-        table = np.array(labels, dtype=np.int64).reshape(-1, 4)
-        ages = implied_ages(table[:, 2:], measure == wording.FERTILITY)
-        comparisons[country, measure, sex].add(table[:, :2], ages, np.array(values))
-    held.clear()
-
-
-def _one_for_each_table(comparisons: dict[Key, UnComparison]) -> Iterable[str]:
-    """The warnings of only one sex and measure of each table, since others repeat them."""
-    found: dict[tuple[int, str], list[str]] = {}
-    for (country, _, _), each in sorted(comparisons.items(), key=lambda item: item[0][2]):
-        found[country, each.kind] = found.get((country, each.kind)) or list(each.warnings())
-    return (warning for warnings in found.values() for warning in warnings)
+        table = np.reshape(numbers, (-1, 5))
+        years, ages = np.hsplit(table[:, :4].astype(np.int64), 2)
+        ages = implied_ages(ages, measure == wording.FERTILITY)
+        comparisons[country, measure, sex].add(years, ages, table[:, 4])

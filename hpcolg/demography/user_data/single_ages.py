@@ -18,8 +18,7 @@ from hpcolg.demography.readers.language.labels import Span
 from hpcolg.demography.remarks import Remarks
 from hpcolg.demography.splitting import OLDEST
 from hpcolg.demography.tables import log_hazards
-from hpcolg.demography.user_data import comparison
-from hpcolg.demography.user_data.plausibility import series_warnings
+from hpcolg.demography.user_data.comparison import date_note, series_warnings
 from hpcolg.demography.user_data.series import AgeSeries, combined, joined
 from hpcolg.errors import InputError
 
@@ -47,21 +46,20 @@ class TableReader:
         series, _ = self._read(sources, role, self._survival)
         if (np.diff(series.years) == 1).all():
             return series
-        between = _yearly(series.years[:, None], np.exp(log_hazards(series.values)))
-        years = np.arange(series.years[0], series.years[-1] + 1)
+        years, between = _yearly(series.years[:, None], np.exp(log_hazards(series.values)))
         return joined([series, replace(series, years=years, values=np.exp(-between))])
 
     def fertility(self, sources: tuple[Source, ...]) -> AgeSeries:
         """Births per woman, at all ages from 0."""
         series, _ = self._read(sources, "fertility", self._fertility)
-        years = np.arange(series.years[0], series.years[-1] + 1)
-        return replace(series, years=years, values=_yearly(series.years[:, None], series.values))
+        years, values = _yearly(series.years[:, None], series.values)
+        return replace(series, years=years, values=values)
 
     def population(self, sources: tuple[Source, ...], survival: AgeSeries) -> AgeSeries:
         """Persons. `survival` shapes the cohorts within groups and between years."""
         series, found = self._read(sources, "population", partial(self._population, survival))
         self.dates_are_known = all(cells.date for cells in found)
-        for note in filter(None, (comparison.date_note(cells.date) for cells in found)):
+        for note in filter(None, (date_note(cells.date) for cells in found)):
             self._note("population", note)
         if (np.diff(series.years) == 1).all():
             return series
@@ -127,8 +125,7 @@ class TableReader:
     def _survival(self, cells: ValueArrays) -> AgeSeries:
         cut = _without_sparse_ages(cells)
         last_ages = _last_ages(cut)
-        is_ragged = cut is not cells or last_ages.min() < last_ages.max()
-        if is_ragged:
+        if is_ragged := cut is not cells or last_ages.min() < last_ages.max():
             self._note(
                 "survival",
                 f"the table thins out above age {min(last_ages.min(), OLDEST)}, where a logistic "
@@ -150,8 +147,8 @@ class TableReader:
                     self._note("survival", f"from age {top}, the hazard follows a logistic curve.")
             if _is_yearly(grid.years):
                 return grid.years[:, 0], survival
-            hazards = _yearly(grid.years, np.exp(log_hazards(survival)))
-            return grid.years[0, 0] + np.arange(len(hazards)), np.exp(-hazards)
+            years, hazards = _yearly(grid.years, np.exp(log_hazards(survival)))
+            return years, np.exp(-hazards)
 
         return self._series(cut, "survival", convert)
 
@@ -168,8 +165,7 @@ class TableReader:
                     f"{total[odd[0]]:.3g} children per woman in {grid.years[odd[0], 0]}. Correct "
                     "it, or set unit."
                 )
-            rates = _yearly(grid.years, rates)
-            return grid.years[0, 0] + np.arange(len(rates)), rates
+            return _yearly(grid.years, rates)
 
         return self._series(cells, "fertility", convert)
 
@@ -258,18 +254,19 @@ def _is_yearly(years: Ints) -> bool:
     return bool((np.diff(years[:, 0]) == 1).all() and (years[:, 0] == years[:, -1]).all())
 
 
-def _yearly(years: Ints, rates: Floats) -> Floats:
-    """Rates `[year, age]` from those of scattered years, or of periods, whose means are kept."""
-    if _is_yearly(years):
-        return rates
+def _yearly(years: Ints, rates: Floats) -> tuple[Ints, Floats]:
+    """Single years and their rates, from scattered years or from periods, whose means are kept."""
     low, high = years[:, 0], years[:, -1]
+    if _is_yearly(years):
+        return low, rates
     if (low == high).all():
-        return splitting.interpolation(np.arange(low[0], low[-1] + 1), low).T @ rates
+        every_year = np.arange(low[0], low[-1] + 1)
+        return every_year, splitting.interpolation(every_year, low).T @ rates
     # The UN's 1950-1955 has five years, as has the 1950-1954 of others.
     shares_ends = (high[:-1] == low[1:]).any() if len(low) > 1 else (high - low)[0] in (5, 10)
     widths = np.diff(low, append=max(high[-1] + 1 - shares_ends, low[-1] + 1))
     level = np.ones((rates.shape[1], widths.sum()))
-    return splitting.fit_to_groups(level, rates.T * widths, low).T
+    return low[0] + np.arange(widths.sum()), splitting.fit_to_groups(level, rates.T * widths, low).T
 
 
 def _split_population(

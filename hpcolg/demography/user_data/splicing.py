@@ -41,7 +41,7 @@ def _gap_in_all_years(gap: Floats, un: Demography, own: AgeSeries) -> Floats:
 def spliced_survival(un: Demography, own: AgeSeries) -> Floats:
     """`[year, age]` over the UN's years and ages. The gap is in log hazards."""
     place, hazards = _place(un, own), log_hazards(un.survival)
-    # Where no death was seen in a small population, the gap is not thereby endless.
+    # A small population may have no death at some age, which would make the gap infinite.
     gap = (log_hazards(own.values) - hazards[place]).clip(-2, 2)
     nearest = un.ages.clip(own.youngest, own.oldest)
     gap = gap[:, nearest - own.youngest] * _fading(abs(un.ages - nearest))
@@ -65,7 +65,7 @@ def spliced_population(un: Demography, own: AgeSeries) -> Demography:
 
     Going back, only the ratio of the totals stays, so a part of a country borrows its history.
     """
-    rows, columns = place = _place(un, own)
+    place = _place(un, own)
     level = own.values[0].sum() / un.population[place][0].sum()
     if not own.unit_is_known and not 0.5 < level < 2:
         one_sex = " Or it is of one sex only: then add the other, or set labels or columns."
@@ -75,7 +75,7 @@ def spliced_population(un: Demography, own: AgeSeries) -> Demography:
             f'unit is in doubt. Set unit to "persons", "thousands" or "millions".{other_cause}'
         )
     gap = np.log((own.values / un.population[place].clip(min=1e-200) / level).clip(0.02, 50))
-    year, age = np.arange(len(un.years))[:, None] - rows.start, np.arange(OLDEST + 1)
+    year, age = np.arange(len(un.years))[:, None] - place[0].start, np.arange(OLDEST + 1)
     last = len(own.years) - 1
     steps = np.clip(
         0, np.maximum(-year, own.youngest - age), np.minimum(last - year, own.oldest - age)
@@ -85,5 +85,5 @@ def spliced_population(un: Demography, own: AgeSeries) -> Demography:
     )
     met = gap[(year + steps).clip(0, last), met_at.clip(own.youngest, own.oldest) - own.youngest]
     population = un.population * level * np.exp(met * _fading(-year))
-    population[rows, columns] = own.values
+    population[place] = own.values
     return replace(un, population=population)

@@ -1,7 +1,15 @@
-"""The random numbers of a draw, and the processes that they drive."""
+"""The random numbers of a draw, and the processes that they drive.
+
+Fertility and migration follow autoregressions. Mortality follows Lee and Carter (1992):
+
+    log m[t, a] = level[a] + loading[a]·index[t],    index[t] = index[t-1] + drift + shock[t].
+
+The loadings add up to one, and the index to zero.
+"""
 
 import hashlib
 import itertools
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +17,8 @@ from hpcolg.arrays import Floats
 from hpcolg.config.projection import Projection
 
 _LONGEST_MEMORY = 0.95
+# Rates that were interpolated between decades vary too little from one year to the next.
+_LAG = 10
 
 
 def standard_shocks(projection: Projection, region: str, years: int) -> Floats:
@@ -37,3 +47,28 @@ def fit_autoregression(series: Floats) -> tuple[float, float]:
     slope = gaps[1:] @ gaps[:-1] / (gaps[:-1] @ gaps[:-1] or 1.0)
     persistence = float(np.clip(slope, 0.0, _LONGEST_MEMORY))
     return persistence, float(np.std(gaps[1:] - persistence * gaps[:-1]))
+
+
+class LeeCarter(NamedTuple):
+    """A fitted model."""
+
+    level: Floats  # [age]
+    loading: Floats  # [age]
+    path: Floats  # [year], the index
+    drift: float
+    volatility: float  # the standard deviation of a year's shock
+
+
+def fit_lee_carter(log_rates: Floats) -> LeeCarter:
+    """Least squares on log death rates `[year, age]` of at least three years."""
+    level = log_rates.mean(axis=0)
+    left, sizes, right = np.linalg.svd(log_rates - level, full_matrices=False)
+    total = right[0].sum() or 1.0
+    index = left[:, 0] * sizes[0] * total
+    steps = len(index) - 1
+    drift = (index[-1] - index[0]) / steps
+    lag = min(_LAG, steps // 2)
+    surprises = index[lag:] - index[:-lag] - lag * drift
+    # The last factor makes up for the estimated drift.
+    variance = np.mean(surprises**2) / lag / (1 - lag / steps)
+    return LeeCarter(level, right[0] / total, index, float(drift), float(np.sqrt(variance)))
