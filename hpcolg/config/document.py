@@ -239,22 +239,14 @@ def document_of(source: object, shipped: str = "configs") -> Document:
     """
     if isinstance(source, Mapping):
         return Document(_plain(source, []), "the dict", Path.cwd())
-    if isinstance(source, str) and _is_toml(source):
-        return parse_document(
-            re.sub("\r\n?", "\n", source.lstrip("\ufeff")), "the text", Path.cwd()
-        )
-    if isinstance(source, str) and not source.strip():
-        raise InputError(
-            "The config is empty. Give a path, the name of an example, a dict, or TOML text."
-        )
+    forms = "Give a path, the name of an example, a dict, or TOML text."
+    if isinstance(source, str):
+        looks_like_toml = "\n" in source or ("=" in source and not source.endswith(".toml"))
+        if looks_like_toml and not os.path.exists(source):
+            text = re.sub("\r\n?", "\n", source.lstrip("\ufeff"))
+            return parse_document(text, "the text", Path.cwd())
+        if not source.strip():
+            raise InputError(f"The config is empty. {forms}")
     if isinstance(source, str | os.PathLike):
         return read_document(os.fsdecode(source), shipped)
-    raise InputError(
-        f"Cannot read a config from a value of type {type(source).__name__}. Give a path, the "
-        "name of an example, a dict, or TOML text."
-    )
-
-
-def _is_toml(text: str) -> bool:
-    looks_like_toml = "\n" in text or ("=" in text and not text.endswith(".toml"))
-    return looks_like_toml and not os.path.exists(text)
+    raise InputError(f"Cannot read a config from a value of type {type(source).__name__}. {forms}")

@@ -107,24 +107,19 @@ class Projection(Section):
     @model_validator(mode="after")
     def _everything_has_an_effect(self) -> Self:
         given, variant = self.model_fields_set, self.variant
-        idle = {
-            "seed": self.draw is None and "without a draw",
-            "uncertainty": self.draw is None and "without a draw",
-            "fit_from": self.draw is None
-            and "lee-carter" not in variant
-            and "without a draw or the variant lee-carter",
-            "longevity_speed": self.longevity_speed != 1
-            and "constant-mortality" in variant
-            and "under constant-mortality",
-            "migration_scale": self.migration_scale != 1
-            and "zero-migration" in variant
-            and "under zero-migration",
-        }
-        if not given & {"variant", "fertility_shift", "longevity_speed", "migration_scale", "draw"}:
-            idle |= dict.fromkeys(["start", "end", "regions"], "without a variant, number or draw")
-        for key, reason in idle.items():
-            if reason and key in given:
-                raise ValueError(f"{key} has no effect {reason}. Remove one, or add the other")
+        is_fitted = self.draw is not None or "lee-carter" in variant
+        is_speed_lost = self.longevity_speed != 1 and "constant-mortality" in variant
+        is_scale_lost = self.migration_scale != 1 and "zero-migration" in variant
+        changes = {"variant", "fertility_shift", "longevity_speed", "migration_scale", "draw"}
+        for keys, is_idle, reason in [
+            (["seed", "uncertainty"], self.draw is None, "without a draw"),
+            (["fit_from"], not is_fitted, "without a draw or the variant lee-carter"),
+            (["longevity_speed"], is_speed_lost, "under constant-mortality"),
+            (["migration_scale"], is_scale_lost, "under zero-migration"),
+            (["start", "end", "regions"], not given & changes, "without a variant, number or draw"),
+        ]:
+            if is_idle and (idle := [key for key in keys if key in given]):
+                raise ValueError(f"{idle[0]} has no effect {reason}. Remove one, or add the other")
         if "lee-carter" in variant and self.numbers.longevity_speed == 0:
             raise ValueError("lee-carter has no effect while mortality is constant. Keep one")
         shocks = self.uncertainty

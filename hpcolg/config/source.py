@@ -172,7 +172,7 @@ class Source(Section):
         return self.file.partition("\n")[2] if inline_title(self.file) else None
 
     def __hash__(self) -> int:
-        # Tables cannot be hashed, and equal sources need only agree.
+        # Dicts cannot be hashed. Equal sources still get equal hashes from these keys alone.
         return hash((self.file, self.location, self.sex, self.variant, self.column, self.sheet))
 
     @model_validator(mode="after")
