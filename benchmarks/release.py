@@ -51,5 +51,15 @@ def measure() -> Iterator[Measure]:
                 ]
                 works = (functools.partial(_solve, solver) for solver in solvers)
                 ours, theirs = best_times(*works, repeats=turns)
-            detail = f"{1e3 * ours:.1f} ms against {1e3 * theirs:.1f} ms"
-            yield Measure(f"a solve of {name}", ours / theirs, at_most=1.0, detail=detail)
+            yield _ratio(f"a solve of {name}", ours, theirs)
+            run = [sys.executable, "-m", "hpcolg", "run", source, "--set", "solver.tolerance=1e-8"]
+            works = (
+                functools.partial(subprocess.run, run, cwd=folder, capture_output=True, check=True)
+                for folder in (ROOT, released)
+            )
+            yield _ratio(f"the whole command on {name}", *best_times(*works, repeats=10))
+
+
+def _ratio(name: str, ours: float, theirs: float) -> Measure:
+    detail = f"{1e3 * ours:.1f} ms against {1e3 * theirs:.1f} ms"
+    return Measure(name, ours / theirs, at_most=1.0, detail=detail)

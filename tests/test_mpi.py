@@ -26,7 +26,7 @@ TINY = [
 ]
 
 
-@pytest.mark.filterwarnings("ignore:The horizon")
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
     ("name", "ranks", "keys"),
     [

@@ -1,5 +1,6 @@
 """The `hpcolg` command. Commands import what is heavy only when they run."""
 
+import gc
 import importlib
 import os
 import pkgutil
@@ -57,6 +58,8 @@ def main() -> None:
         sys.stdout.flush()
     except Exception as error:
         status = _end_after(error)
+    # Python would otherwise search all of numba's objects for garbage as it exits, which is slow.
+    gc.freeze()
     sys.exit(status)
 
 
