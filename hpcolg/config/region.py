@@ -70,7 +70,7 @@ class HumanCapital(Section):
             if missing := [key for key in ("psi", "delta") if getattr(self, key) is None]:
                 raise ValueError(f"{missing[0]} is missing. Add it, or give a wage profile, by_age")
         elif idle := [key for key, value in self if value and key != "by_age"]:
-            raise ValueError(f"by_age takes the place of training. Remove {' and '.join(idle)}")
+            raise ValueError(f"by_age takes the place of training. Remove {', '.join(idle)}")
         elif (oldest := max(self.by_age.years, default=0)) > 130:
             raise ValueError(f"by_age goes by age, and {oldest} is none. Write {{ 16 = 1.0, ... }}")
         return self

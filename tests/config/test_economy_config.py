@@ -35,7 +35,7 @@ PENSION = "regions.home.pension"
             "regions.home.preferences.household_size has no effect",
         ),
         ({"regions.home.human_capital.psi": None}, "human_capital: psi is missing"),
-        ({"regions.home.human_capital.by_age": 1}, "Remove xi and psi and delta"),
+        ({"regions.home.human_capital.by_age": 1}, "Remove xi, psi, delta"),
         ({"regions.home.human_capital": {"by_age": {2000: 1}}}, "goes by age, and 2000 is none"),
         ({"regions.home.human_capital": {"by_age": {16: 1, 70: 0}}}, "by_age: 0 is not allowed"),
         (

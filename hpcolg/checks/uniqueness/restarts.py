@@ -11,9 +11,9 @@ from hpcolg.equilibrium.stages import Solution, solve_path
 from hpcolg.errors import NoEquilibriumError
 from hpcolg.parallel.team import Team
 
-# In logs: the largest shift of capital intensity, and the height of a wave on every unknown.
-_SHIFT, _WAVE = 0.7, 0.15
-_PERIODS = (30, 200)  # of a wave, in years
+# In logs: the largest shift of capital intensity, and the amplitude of a cycle in every unknown.
+_SHIFT, _AMPLITUDE = 0.7, 0.15
+_PERIODS = (30, 200)  # of a cycle, in years
 # A start at which households have no plan is drawn halfway in, at most this often.
 _RETREATS = 3
 
@@ -39,7 +39,7 @@ def restart(
     found = []
     for shift in np.linspace(-_SHIFT, _SHIFT, count):
         periods = random.uniform(*_PERIODS, (len(rows), 1))
-        change = _WAVE * np.sin(2 * np.pi * (years / periods + random.random(periods.shape)))
+        change = _AMPLITUDE * np.sin(2 * np.pi * (years / periods + random.random(periods.shape)))
         change[0] += shift
         with np.errstate(all="ignore"):
             found.append(_from(solution, surprise, change, allowed, team))
