@@ -21,15 +21,15 @@ def blocks(text):
     return re.findall(r"([^\n]*)\n\n```(\w+)\n(.*?)```(?=\n)", text, re.DOTALL)
 
 
-def follow(text, folder, compare=lambda language: True):
+def follow(text, folder):
     """Do what a page says. A `text` block is part of what the block before it prints."""
-    printed, source = "", ""
+    printed = ""
     for lead, language, content in blocks(text):
         if language == "toml":
             with (folder / re.search(r"`(\S+\.toml)`", lead)[1]).open("a") as file:
                 file.write(content)
         elif language == "text":
-            assert not compare(source) or content in printed, printed
+            assert content in printed, printed
         elif not re.search(r"^(make|pip|python3) ", content, re.MULTILINE):
             if language == "python":
                 run = run_python("-c", content, cwd=folder)
@@ -39,7 +39,7 @@ def follow(text, folder, compare=lambda language: True):
                     shell, cwd=folder, env=environment(), capture_output=True, text=True
                 )
             assert run.returncode == 0, content + run.stderr
-            printed, source = run.stdout, language
+            printed = run.stdout
 
 
 @pytest.mark.skipif(not MPIRUN, reason="needs mpirun")
@@ -50,10 +50,9 @@ def test_the_readme(tmp_path):
 
 
 @pytest.mark.skipif(not MPIRUN, reason="needs mpirun")
-@pytest.mark.parametrize("draws", [4, pytest.param(1000, marks=pytest.mark.slow)])
-def test_the_tutorial(draws, tmp_path):
-    text = (DOCS / "tutorial.md").read_text().replace("draws = 1000", f"draws = {draws}")
-    follow(text, tmp_path, compare=lambda language: language == "sh" or draws == 1000)
+@pytest.mark.slow
+def test_the_tutorial(tmp_path):
+    follow((DOCS / "tutorial.md").read_text(), tmp_path)
     assert (tmp_path / "futures.html").exists()
 
 
@@ -66,6 +65,7 @@ def test_the_example_of_a_new_formula_balances(monkeypatch):
     assert float(abs(result.audit["pension_budget"]).max()) < 1e-8
 
 
+@pytest.mark.slow
 def test_the_python_page(tmp_path):
     follow((DOCS / "python.md").read_text(), tmp_path)
     assert (tmp_path / "page.html").exists() and (tmp_path / "grid.h5").exists()

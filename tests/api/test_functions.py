@@ -210,6 +210,7 @@ def test_a_report_writes_figures(tmp_path):
     assert {file.name for file in tmp_path.glob("figures/wage.*")} == {"wage.svg", "wage.csv"}
 
 
+@pytest.mark.slow
 def test_frames_pass_through_every_function():
     def frames(**options):
         own = made_up_demography(1940, 2200, **options)

@@ -18,6 +18,7 @@ def run_script(folder, *arguments, ranks):
     return run_python(SCRIPT, *arguments, ranks=ranks, cwd=folder)
 
 
+@pytest.mark.slow
 def test_every_rank_gets_what_one_process_gets(tmp_path):
     for name, ranks in [("alone", None), ("ranks", 2)]:
         ended = run_script(tmp_path / name, ranks=ranks)

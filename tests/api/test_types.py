@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from support import ROOT, run_python
 
 SCRIPT = """
@@ -34,6 +35,7 @@ hpcolg.solve_household(beta=0.99)  # call-arg
 """
 
 
+@pytest.mark.slow
 def test_mypy_finds_just_the_mistakes_in_a_script(tmp_path):
     (tmp_path / "script.py").write_text(SCRIPT)
     # On PYTHONPATH, as in site-packages, mypy reads a package only if it has py.typed.

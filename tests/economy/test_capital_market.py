@@ -134,6 +134,7 @@ def test_a_rate_at_which_capital_is_free_is_refused():
         made_up_economy({RATE: {1900: 0.05, 2000: -0.04}})
 
 
+@pytest.mark.slow
 def test_a_rate_far_from_the_closed_one_gives_a_warning_or_the_cause():
     assert any("foreign assets" in text for text in solve({RATE: 0.04}).warnings)
     with pytest.raises(

@@ -43,6 +43,7 @@ def on_each_line(act):
     return lambda: sys.settrace(trace)
 
 
+@pytest.mark.slow
 def test_twenty_kills_at_seeded_lines(tmp_path):
     """A kill by the clock nearly always finds the solver at work. These fall where files change."""
     job = write_job(tmp_path, betas(3) + '\n[keep]\nvariables = ["wage"]')
