@@ -27,10 +27,10 @@ class Paths(SimpleNamespace):
 
     def until(self, year: int, later: "Paths") -> "Paths":
         """These variables before a padded year, and the `later` ones from it on."""
-        pairs = (
-            (name, path[:year], getattr(later, name)[year:]) for name, path in vars(self).items()
-        )
-        return Paths(**{name: np.concatenate(parts) for name, *parts in pairs})
+        joined = Paths()
+        for name, path in vars(self).items():
+            setattr(joined, name, np.concatenate([path[:year], getattr(later, name)[year:]]))
+        return joined
 
     def during(self, years: slice | Ints) -> "Paths":
         """The same variables in some of the years."""

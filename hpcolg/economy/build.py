@@ -99,7 +99,9 @@ def _markets(
     if (rate := config.capital_market.world_interest_rate) is None:
         return {first: CapitalMarket(), opens: IntegratedMarket.among(firms)}
     market = GivenRate.at(rate.at(timeline.policy_years), firms)
-    for n, later in np.argwhere(~np.isfinite(market.demanded[:, timeline.index(opens) :]))[:1]:
+    is_free = ~np.isfinite(market.demanded[:, timeline.index(opens) :])
+    if is_free.any():
+        n, later = np.argwhere(is_free)[0]
         raise InputError(
             f"capital_market.world_interest_rate is {rate.at(opens + later):g} in {opens + later}. "
             f"With the depreciation and any return_wedge of region {regions[n].name}, capital "

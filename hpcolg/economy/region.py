@@ -57,9 +57,16 @@ class Region:
 
     @cached_property
     def households(self) -> Households:
-        rules = self.pension.retirement, self.pension.rules, self.block(Bequests).generation_gap
-        given = self.preferences, self.population, self.learning, self.growth, self.productivity
-        return ShootingHouseholds(*given, *rules)
+        return ShootingHouseholds(
+            preferences=self.preferences,
+            population=self.population,
+            learning=self.learning,
+            growth=self.growth,
+            productivity=self.productivity,
+            retirement=self.pension.retirement,
+            claim_rules=self.pension.rules,
+            generation_gap=self.block(Bequests).generation_gap,
+        )
 
     @property
     def ages(self) -> int:
@@ -75,6 +82,7 @@ class Region:
     def exogenous(self) -> Paths:
         """The variables that no unknown moves."""
         people, pensioners = self.population.people, self.households.pensioners
+        # Broadcast first, so that a steady state is summed in the same order as a path.
         adults = np.broadcast_to(people, (*people.shape[:2], self.length)).sum(axis=(0, 1))
         return Paths(
             adults=adults,

@@ -46,7 +46,7 @@ class Stage:
     def partition(self, ranks: int) -> list[dict[int, Assignment]]:
         """For each rank, its cohorts of each region. Ranks get runs of about equal cost."""
         alive = range(self.start - self.timeline.ages + 1, self.years.stop)
-        if ranks == 1:
+        if ranks == 1:  # which spares listing the pieces
             return [dict.fromkeys(range(len(self.regions)), Assignment(alive, self.start))]
         costs = [region.households.pieces(alive) for region in self.regions]
         total, before = sum(int(own.sum()) for own in costs), 0

@@ -34,10 +34,8 @@ def against_base_year(solution: Solution, team: Team) -> list[Floats]:
     states = path.states(base, team)
 
     def value(n: int) -> Floats:
-        region, alive = (
-            economy.regions[n],
-            Assignment(cohorts, base, states[n], path.warm_starts[n]),
-        )
+        region = economy.regions[n]
+        alive = Assignment(cohorts, base, states[n], path.warm_starts[n])
         try:
             return _region_gains(region, path.prices[n], alive, options)[..., ::-1]
         except NoPlanError:

@@ -27,15 +27,16 @@ def build_pension(inputs: RegionInputs) -> Pension:
     name, timeline, baseline = inputs.name, inputs.timeline, inputs.baseline
     config = inputs.config.regions[name].pension
     retirement = retirement_ages(config, inputs.demography, timeline)
-    announced = baseline and baseline.config.reform and baseline.config.reform.announced
-    if baseline and announced:
-        before, year = build_pension(baseline), timeline.index(announced)
+    reform = baseline.config.reform if baseline else None
+    before = None
+    if baseline and reform and reform.announced:
+        before, year = build_pension(baseline), timeline.index(reform.announced)
         retirement = after_surprise(before.retirement, retirement, year)
     try:
         pension = FORMULAS[config.formula].build(config, retirement, inputs.demography, timeline)
     except InputError as error:
         raise InputError(f"regions.{name}.pension: {error}") from None
-    if announced:
+    if before:
         retired = np.arange(timeline.length) + retirement < year
         factor = np.where(retired, before.rules.claim_factor, pension.rules.claim_factor)
         pension = replace(pension, rules=replace(pension.rules, claim_factor=factor))
