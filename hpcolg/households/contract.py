@@ -20,7 +20,11 @@ from hpcolg.households.parameters import ClaimRules, Learning, Population
 
 # The rows of `totals[row, year]`. Savings are those of the living, and estates those of the people
 # who died since last year. Labour is hours weighted by human capital.
-TOTALS = ("savings", "estates", "labour", "hours", "workers", "claims", "retirees")
+# Expenditure is consumption at the prices that households pay.
+TOTALS = (
+    *("savings", "estates", "labour", "hours", "workers", "claims", "expenditure"),
+    *("retirees", "lump_sums"),
+)
 # The precision of a plan that is reported. A plan's error is the square of its precision.
 EXACT = 1e-9
 # Paths and tables go on this long after the last life, so that a solver may read ahead in them.
@@ -50,6 +54,10 @@ class Terms:
     accrual: Floats | float = 0.0  # pension points per unit of effective labour
     claim: Floats | float = 0.0  # [cohort], per unit of the benefit schedule, not detrended
     payout: Floats | float = 0.0  # pension per unit of claim
+    consumer_price: Floats | None = None  # of a unit of consumption, unless it is always 1
+    # [type, cohort]. Each cohort gets the lump sum, in the year in which it plans, that gives it
+    # this utility. NaN means no lump sum.
+    promised_utility: Floats | None = None
 
     @property
     def net_wage(self) -> Floats | float:
@@ -171,6 +179,10 @@ class Households(ABC):
         """One warm start from those of the ranks, each with the assignment that it solved."""
 
     @abstractmethod
+    def lump_sums(self, warm_start: Floats) -> Floats:
+        """`[type, cohort]`: what each person was paid for a promised utility, in the last solve."""
+
+    @abstractmethod
     def responses(
         self, steady: CrossSection, cohorts: range, terms: Terms, changed: Sequence[Terms]
     ) -> Iterator[Floats]:
@@ -185,7 +197,7 @@ class Households(ABC):
         """Tables `[type, age, year]`: consumption, hours, training, human_capital and savings.
 
         Savings are in the goods of the year before. A record with incomes also gives pension,
-        inheritance, pension_points and marginal_wage.
+        after tax, and inheritance, pension_points and marginal_wage.
         """
 
     @abstractmethod

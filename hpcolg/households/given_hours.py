@@ -2,9 +2,9 @@
 
 The kernels always let hours adjust, so this is solved apart, as a departure from a plan of theirs.
 That plan supplies the marginal utility of consumption m at every age, up to one factor that the
-budget sets. With x = e·h, leisure z and γ = φ(1 - σ) - 1:
+budget sets. With x = e·h, leisure z, the consumer price p and γ = φ(1 - σ) - 1:
 
-    c = (m / (φ z^((1-φ)(1-σ))))^(1/γ)          s = (1 - φ) c / (φ z h), the shadow wage
+    c = (m / (φ z^((1-φ)(1-σ))))^(1/γ)          s = (1 - φ) p·c / (φ z h), the shadow wage
     s = ξψν x^(ψ-1)                             ν for the year before = (ωℓ + s·e + (1 - δ)ν) / R
 
 Arrays are `[type, age, cohort]`, or broadcast to that.
@@ -42,6 +42,7 @@ class LifetimeTerms:
     discount: Floats  # the value of an age's goods at the margin
     wage: Floats  # ω, at the margin
     price: Floats  # the value of an age's goods in the budget
+    consumer_price: Floats | float  # what its consumption costs in those goods
     pay: Floats  # what a unit of effective labour adds to the budget
     xi: Floats
     psi: Floats
@@ -55,7 +56,8 @@ def plan_for_hours(hours: Floats, known: LifePlan, terms: LifetimeTerms) -> Life
     """
     sigma, phi, planned = terms.tastes.sigma, terms.tastes.phi, terms.planned
     gamma = phi * (1 - sigma) - 1
-    price, pay = np.where(planned, terms.price, 0.0), np.where(planned, terms.pay, 0.0)
+    price = np.where(planned, terms.price * terms.consumer_price, 0.0)
+    pay = np.where(planned, terms.pay, 0.0)
     lump_sums = _total(price * known.consumption - pay * known.hours * known.human_capital)
     known_leisure = 1.0 - known.hours - known.training
     # Training pays only while there is work to come.
@@ -79,7 +81,7 @@ def plan_for_hours(hours: Floats, known: LifePlan, terms: LifetimeTerms) -> Life
             c = known.consumption * (known_leisure / leisure) ** ((1 - phi) * (1 - sigma) / gamma)
             scale = (lump_sums + _total(pay * hours * h)) / _total(price * c)
             c = np.where(planned, c * scale, known.consumption)
-            shadow = (1 - phi) / phi * c / (leisure * h)
+            shadow = (1 - phi) / phi * c * terms.consumer_price / (leisure * h)
             earned = terms.discount * left * (terms.wage * hours + shadow * training)
             value = _later(earned) / (terms.discount * left * (1.0 - terms.depreciation))
             gap = np.log(terms.xi * terms.psi * value / shadow) - (1 - terms.psi) * np.log(invested)

@@ -27,6 +27,13 @@ def equivalent_variation(
     return np.expm1(np.log(utility / benchmark) / (tastes.phi * (1 - tastes.sigma)))
 
 
+def with_gain(benchmark: Floats, gain: Floats, weight: Floats, tastes: Preferences) -> Floats:
+    """The utility whose `equivalent_variation` is `gain`."""
+    if tastes.sigma == 1:
+        return benchmark + tastes.phi * weight * np.log1p(gain)
+    return np.asarray(benchmark * (1.0 + gain) ** (tastes.phi * (1 - tastes.sigma)))
+
+
 def utility_weights(households: Households, cohorts: range, start: int) -> Floats:
     """`[type, age, cohort]`, zero before the padded year `start`."""
     population, own = households.population, slice(cohorts.start, cohorts.stop)

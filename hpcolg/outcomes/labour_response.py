@@ -139,6 +139,7 @@ def _over_life(
         discount=discount,
         wage=wage,
         price=price,
+        consumer_price=1.0 if terms.consumer_price is None else terms.consumer_price[years],
         pay=price * net_wage + discount * (price / discount)[:, -1:] * (wage - net_wage),
         xi=region.learning.xi[:, None, cohorts],
         psi=region.learning.psi[cohorts],

@@ -84,6 +84,7 @@ def _set_out(
         store(tile, (age, ByAge.DISCOUNT), discount)
         income = load(paths, (ByYear.INCOME, year))
         income += where(retired, load(paths, (ByYear.FLAT_PENSION, year)), 0.0)
+        income += where(start == age, load(state, (Trait.GRANT,)), 0.0)
         if generation_gap:
             heirs = _read(people, kind, age, year)
             if age + generation_gap < ages:
@@ -232,6 +233,7 @@ def _live(
                 e = where(working, larger(choice(tile, state, age, ByAge.TRAINING), 0.0), 0.0)
             _add(sums, Sum.LABOUR, year, living * effective)
             _add(sums, Sum.HOURS, year, living * hours)
+        _add(sums, Sum.EXPENDITURE, year, where(planned, living * c, 0.0))
         if linked:
             pension = where(planned & ~working, load(tile, (age, ByAge.PAYOUT)) * entitlement, 0.0)
             claim = where(planned & ~working, load(state, (Trait.CLAIM,)) * entitlement, 0.0)
@@ -240,7 +242,8 @@ def _live(
         income = load(tile, (age, ByAge.INCOME)) + load(tile, (age, ByAge.RETURN)) * savings
 
         if record.size:
-            _note(record, (kind, Life.CONSUMPTION, age, year), planned, c)
+            goods = c * load(paths, (ByYear.GOODS, year))
+            _note(record, (kind, Life.CONSUMPTION, age, year), planned, goods)
             _note(record, (kind, Life.HOURS, age, year), planned, hours)
             _note(record, (kind, Life.TRAINING, age, year), planned, e)
             _note(record, (kind, Life.HUMAN_CAPITAL, age, year), planned, h)
@@ -250,6 +253,7 @@ def _live(
             general = (
                 load(paths, (ByYear.INCOME, year)) + load(paths, (ByYear.RETURN, year)) * savings
             )
+            general += where(start == age, load(state, (Trait.GRANT,)), 0.0)
             inherited = income - general - flat if legacy.size else lanes(0.0)
             margin = where(working, load(tile, (age, ByAge.MARGIN)), 0.0)
             _note(record, (kind, Life.PENSION, age, year), planned, pension + flat)

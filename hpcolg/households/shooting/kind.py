@@ -6,8 +6,8 @@ import numpy as np
 
 from hpcolg.arrays import Floats, Ints
 from hpcolg.households.contract import Assignment, CrossSection, Households, Rival, Terms
-from hpcolg.households.shooting.layout import Life
-from hpcolg.households.shooting.planner import OneCohort, TilePlanner, tiles_of
+from hpcolg.households.shooting.layout import Life, Trait
+from hpcolg.households.shooting.planner import WARM_START, OneCohort, TilePlanner, tiles_of
 from hpcolg.households.shooting.uniqueness.quick import better_plans
 from hpcolg.households.shooting.uniqueness.survey import all_rivals
 
@@ -37,6 +37,9 @@ class ShootingHouseholds(Households):
             for kind, first, count, _ in tiles_of(self, assignment.cohorts, assignment.pieces):
                 pooled[kind, :, first : first + count] = own[kind, :, first : first + count]
         return pooled
+
+    def lump_sums(self, warm_start: Floats) -> Floats:
+        return warm_start[:, Trait.GRANT - WARM_START.start]
 
     def responses(
         self, steady: CrossSection, cohorts: range, terms: Terms, changed: Sequence[Terms]

@@ -26,6 +26,7 @@ class ByYear(IntEnum):
     PAYOUT = 8  # pension paid per unit of claim
     DEFLATOR = 9  # last year's productivity over this year's
     PRODUCTIVITY = 10
+    GOODS = 11  # the consumption that a unit of expenditure buys
 
 
 class Trait(IntEnum):
@@ -46,19 +47,20 @@ class Trait(IntEnum):
     LOG_RETIRING = 11  # log human capital at retirement
     SLOPE = 12  # marginal rate of the benefit schedule
     RESPONSE = 13  # estimated derivative of final points with respect to SLOPE
+    GRANT = 14  # income at START alone, which the kernels take as given
     # Results.
-    UTILITY = 14
-    WEIGHT = 15  # sum of the utility weights
-    WRITE_OFF = 16  # debt forgiven at START
-    SHOTS = 17
+    UTILITY = 15
+    WEIGHT = 16  # sum of the utility weights
+    WRITE_OFF = 17  # debt forgiven at START
+    SHOTS = 18
     # Intermediate values.
-    LUMP_SUMS = 18  # present value of savings and unearned income
-    ANNUITY = 19  # present value of one unit of the benefit schedule
-    WEALTH = 20  # LUMP_SUMS and the part of the pension that further earnings do not change
-    OLD_AGE = 21  # present value of consumption in retirement at λ = 1
-    FINAL_POINTS = 22
-    STEP_LAMBDA = 23  # the last Newton step, which is applied to first order
-    STEP_RETIRING = 24
+    LUMP_SUMS = 19  # present value of savings and unearned income
+    ANNUITY = 20  # present value of one unit of the benefit schedule
+    WEALTH = 21  # LUMP_SUMS and the part of the pension that further earnings do not change
+    OLD_AGE = 22  # present value of consumption in retirement at λ = 1
+    FINAL_POINTS = 23
+    STEP_LAMBDA = 24  # the last Newton step, which is applied to first order
+    STEP_RETIRING = 25
 
 
 class ByAge(IntEnum):
@@ -96,7 +98,9 @@ class Sum(IntEnum):
     HOURS = 3
     WORKERS = 4
     CLAIMS = 5
-    RETIREES = 6  # left to the caller
+    EXPENDITURE = 6
+    RETIREES = 7  # these two are left to the caller
+    GRANTS = 8
 
 
 class Life(IntEnum):

@@ -1,14 +1,23 @@
-"""Set out some cohorts for the kernels, and solve them on given terms."""
+"""Set out some cohorts for the kernels, and solve them on given terms.
+
+The kernels know no consumer price p. Utility is Cobb-Douglas, so they choose expenditure p·c
+instead, with each year's utility weighted by p^(-φ(1 - σ)).
+"""
+
+from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from hpcolg.arrays import Floats, Ints
 from hpcolg.households.contract import Assignment, CrossSection, Households, NoPlanError, Terms
+from hpcolg.households.shooting.grants import Grants
 from hpcolg.households.shooting.layout import WIDTH, ByYear, Life, Sum, Trait
 from hpcolg.households.shooting.solver import BatchParameters, BatchSolver, new_traits, plan_tiles
+from hpcolg.households.utility import utility_weights
 
 # The rows of the traits that make up a warm start `[type, row, cohort]`.
-WARM_START = slice(Trait.LOG_LAMBDA, Trait.RESPONSE + 1)
+WARM_START = slice(Trait.LOG_LAMBDA, Trait.GRANT + 1)
 _MOST_GENERATIONS = 300
 
 
@@ -53,7 +62,8 @@ class TilePlanner:
         self.solver = BatchSolver(parameters, traits, tiles)
         self.paths = np.zeros((len(ByYear), len(households.growth)))
         self.paths[ByYear.LOG_PATIENCE] = households.log_patience
-        self.paths[ByYear.DEFLATOR :] = households.deflator, households.productivity
+        self.paths[ByYear.DEFLATOR] = households.deflator
+        self.paths[ByYear.PRODUCTIVITY], self.paths[ByYear.GOODS] = households.productivity, 1.0
         # `[lineage, age, lane]`: the estates that the first tile of each lineage inherits.
         self.inherited: Floats | float = 0.0
         if households.generation_gap and assignment.estates is not None:
@@ -83,9 +93,30 @@ class TilePlanner:
         self, terms: Terms, precision: float, record: Floats | None = None
     ) -> tuple[Floats, Floats]:
         self.solve(terms, precision, record, with_utility=True)
-        own = self.traits[..., self.assignment.cohorts.start : self.assignment.cohorts.stop]
-        ruined = own[:, Trait.WRITE_OFF] > 0
-        return np.where(ruined, np.nan, own[:, Trait.UTILITY]), own[:, Trait.WEIGHT]
+        own = self.traits[..., self._cohorts]
+        return np.where(own[:, Trait.WRITE_OFF] > 0, np.nan, self._utility()), own[:, Trait.WEIGHT]
+
+    @property
+    def _cohorts(self) -> slice:
+        return slice(self.assignment.cohorts.start, self.assignment.cohorts.stop)
+
+    def _utility(self) -> Floats:
+        """`[type, cohort]`, from the kernels' utility of expenditure."""
+        tastes, goods = self.households.preferences, self.paths[ByYear.GOODS]
+        of_expenditure = self.traits[:, Trait.UTILITY, self._cohorts]
+        if tastes.sigma != 1:
+            at_entry = goods[self._cohorts] ** (tastes.phi * (1 - tastes.sigma))
+            return np.asarray(of_expenditure * at_entry)
+        ahead = sliding_window_view(np.log(goods), self._weights.shape[1])[self._cohorts]
+        return np.asarray(of_expenditure + tastes.phi * (self._weights * ahead.T).sum(axis=1))
+
+    @cached_property
+    def _weights(self) -> Floats:
+        return utility_weights(self.households, self.assignment.cohorts, self.assignment.start)
+
+    @cached_property
+    def _grants(self) -> Grants:
+        return Grants(self.households, self.traits, self.solver.tiles, self._cohorts)
 
     def solve(
         self, terms: Terms, precision: float, record: Floats | None, with_utility: bool = False
@@ -100,9 +131,28 @@ class TilePlanner:
         if households.claim_rules.is_linked:
             paths[ByYear.ACCRUAL], paths[ByYear.PAYOUT] = terms.accrual, terms.payout
             self.traits[:, Trait.CLAIM] = terms.claim
-        if households.generation_gap:
+        if terms.consumer_price is not None:
+            self._set_price(terms.consumer_price)
+        if terms.promised_utility is None:
+            return self._run(precision, record, with_utility)
+
+        def attempt() -> tuple[Floats, Floats]:
+            return self._run(precision, record, True), self._utility()
+
+        return self._grants.meet(terms.promised_utility, paths, precision, attempt)
+
+    def _set_price(self, price: Floats) -> None:
+        if not price.min() > 0:
+            raise NoPlanError(int(np.argmin(price > 0)))
+        tastes, paths = self.households.preferences, self.paths
+        log_weight = tastes.phi * (tastes.sigma - 1) * np.log(price)
+        paths[ByYear.GOODS], paths[ByYear.LOG_PATIENCE] = 1.0 / price, self.households.log_patience
+        paths[ByYear.LOG_PATIENCE, :-1] += log_weight[1:] - log_weight[:-1]
+
+    def _run(self, precision: float, record: Floats | None, with_utility: bool) -> Floats:
+        if self.households.generation_gap:
             self.solver.legacies[:] = self.inherited
-        sums, failed = self.solver.solve(paths, precision, record, with_utility)
+        sums, failed = self.solver.solve(self.paths, precision, record, with_utility)
         if failed is not None:
             raise NoPlanError(failed)
         return sums
