@@ -126,7 +126,7 @@ class HumanCapitalModel:
         scan: bool,
     ) -> Result | None:
         from hpcolg.checks.uniqueness.quick import quick_scan
-        from hpcolg.equilibrium.solve import solve_equilibrium, solve_reform
+        from hpcolg.equilibrium.solve import solve_sides
         from hpcolg.outcomes.outcome import build_result
 
         of_data = [
@@ -135,8 +135,7 @@ class HumanCapitalModel:
             for text in demography.warnings
         ]
         try:
-            baseline = solve_equilibrium(economy, team, progress, warm_start)
-            reform = solve_reform(baseline, team, progress) if economy.reformed else None
+            baseline, reform, compensated = solve_sides(economy, team, progress, warm_start)
         except NoEquilibriumError as error:
             if not of_data:
                 raise
@@ -145,7 +144,7 @@ class HumanCapitalModel:
         # When the first Jacobian fails, the cause is often a household with several optima.
         scan = scan or (reform or baseline).is_fallback
         doubts = quick_scan(reform or baseline, team) if scan else []
-        result = build_result(baseline, reform, team)
+        result = build_result(baseline, reform, team, compensated)
         return result and replace(result, warnings=(*of_data, *result.warnings, *doubts))
 
     def check(self, run: Result | None, restarts: int, team: Team, say: Say) -> Findings:

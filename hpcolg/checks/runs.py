@@ -16,7 +16,7 @@ from hpcolg.config.parsing import parse_economy
 from hpcolg.demography.regions.build import build_demographies
 from hpcolg.demography.tables import Demography
 from hpcolg.economy.build import Economy, build_economy
-from hpcolg.equilibrium.solve import solve_equilibrium, solve_reform
+from hpcolg.equilibrium.solve import solve_sides
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.errors import InputError, NoEquilibriumError
 from hpcolg.households.contract import BOX, GRID_POINTS
@@ -101,9 +101,8 @@ def _solve_again(
     economy: Economy, stored: Mapping[str, Table], allowed: float, team: Team, findings: Findings
 ) -> list[tuple[Solution, Surprise, str]]:
     """Compare the stored tables, and give each solution with its surprise and a name."""
-    baseline = solve_equilibrium(economy, team)
-    reform = solve_reform(baseline, team) if economy.reformed else None
-    if again := build_result(baseline, reform, team):
+    baseline, reform, compensated = solve_sides(economy, team)
+    if again := build_result(baseline, reform, team, compensated):
         findings.add(compare(stored, again.tables, allowed))
     if reform is None or economy.config.reform is None:
         return [(baseline, None, "")]

@@ -4,11 +4,16 @@ from collections.abc import Iterator
 
 from hpcolg.config.demography import REST_OF_THE_WORLD
 from hpcolg.config.economy import EconomyConfig
+from hpcolg.config.government import GovernmentConfig
 from hpcolg.config.projection import Projection
+from hpcolg.config.reform import named_keys, reform_start
 from hpcolg.config.region import RegionConfig
 from hpcolg.config.schedule import Schedule
 from hpcolg.config.section import Section
 from hpcolg.errors import suggestion
+
+# The solver inverts a dense matrix over the years in which debt is not on its schedule.
+_MOST_YEARS_OFF_SCHEDULE = 2000
 
 
 def faults(config: EconomyConfig) -> Iterator[str]:
@@ -60,6 +65,75 @@ def faults(config: EconomyConfig) -> Iterator[str]:
         yield from (f"regions.{name}.{fault}" for fault in _region_faults(name, region, config))
 
 
+def of_both_sides(config: EconomyConfig, reformed: EconomyConfig | None = None) -> Iterator[str]:
+    """The faults that show only when the baseline and its reform are read together."""
+    for name, region in config.regions.items():
+        before, after = dict(_unread(region, config.time.first_year)), {}
+        if reformed:
+            after = dict(_unread(reformed.regions[name], reform_start(config)))
+        for (table, key), reason in before.items():
+            if not reformed or (table, key) in after or key in named_keys(config, name, table):
+                yield f"regions.{name}.{table}.{key} {reason}."
+        for (table, key), reason in after.items():
+            if key in named_keys(config, name, table):
+                yield f"reform.regions.{name}.{table}.{key} {reason}."
+    if reformed and config.reform and config.reform.compensate:
+        yield from (f"reform.compensate {fault}." for fault in _uncompensable(config, reformed))
+
+
+def _unread(region: RegionConfig, start: int) -> Iterator[tuple[tuple[str, str], str]]:
+    """The table and name of each fiscal key that no year from `start` on reads, and why."""
+    pension, government = region.pension, region.government
+    if "fund" in pension.model_fields_set:
+        yield from _read_until(("pension", "fund"), pension.fund, start, pension.benefits_held_from)
+    if government is None:
+        return
+    given, key, floats = government.model_fields_set, government.adjusts, government.floats_from
+    if "debt" in given and government.rule != "debt":
+        last = government.first_floating_year
+        yield from _read_until(("government", "debt"), government.debt, start, last)
+    ever_floats = floats is not None and max(floats, start) < (government.adjusts_from or 0)
+    if key in given and government.rule != "permanent" and not ever_floats:
+        reason = (
+            f'has no effect, since adjusts = "{key}" sets it in every year. Remove it, let another '
+            "instrument adjust, or choose a rule with years in which debt floats"
+        )
+        yield ("government", key), reason
+
+
+def _read_until(
+    key: tuple[str, str], schedule: Schedule, start: int, last: int | None
+) -> Iterator[tuple[tuple[str, str], str]]:
+    """A stock's schedule is read up to the year `last`. At a surprise the stock is inherited."""
+    assert last is not None
+    years = schedule.years
+    if last < start:
+        yield key, f"has no effect, since it floats from {last}. Remove it, or let it float later"
+    elif len(years) > 1 and years[-1 - schedule.linear] + schedule.linear > last:
+        yield key, f"for {years[-1]} has no effect, since it floats from {last}. Remove that year"
+
+
+def _uncompensable(config: EconomyConfig, reformed: EconomyConfig) -> Iterator[str]:
+    assert config.reform
+    if (year := config.reform.announced) is None:
+        yield "needs reform.announced, the year in which those alive are compensated. Add it"
+        return
+    if config.time.last_year - year > _MOST_YEARS_OFF_SCHEDULE:
+        yield f"covers at most {_MOST_YEARS_OFF_SCHEDULE} years. Lower time.last_year"
+    if (opens := max(side.capital_market.opens or 0 for side in (config, reformed))) > year:
+        yield (
+            f"cannot be kept to, since capital_market.opens surprises everyone again in {opens}. "
+            f"Open the market by {year}, or announce the reform later"
+        )
+    for name, region in reformed.regions.items():
+        if region.government and region.government.adjusts == "spending":
+            yield (
+                f'holds spending at given amounts, but region {name} has adjusts = "spending" '
+                f"under the reform. Name a tax or the transfer in "
+                f"reform.regions.{name}.government.adjusts"
+            )
+
+
 def overridden(config: EconomyConfig) -> Iterator[str]:
     """A note for each common key that no region uses. It is no fault, since the key is required."""
     for table in ("preferences", "production"):
@@ -109,6 +183,8 @@ def _region_faults(name: str, region: RegionConfig, config: EconomyConfig) -> It
         "pension.replacement_rate_held_at", pension.replacement_rate_held_at, first, last - 1
     )
     yield from _within("pension.start_year", pension.start_year, first + 1, last - 1)
+    if region.government:
+        yield from (f"government.{text}" for text in _government_faults(region.government, config))
     if pension.accrual_weights:
         for age in pension.accrual_weights.years[1:]:
             yield from _within("pension.accrual_weights: an age", age, ages.entry + 1, ages.last)
@@ -132,6 +208,29 @@ def _region_faults(name: str, region: RegionConfig, config: EconomyConfig) -> It
                 f"convergence.of: learning can converge to {convergence.to} only if both regions "
                 'have the same types, and both or neither give by_age. Take "learning" out of the '
                 "list."
+            )
+
+
+def _government_faults(government: GovernmentConfig, config: EconomyConfig) -> Iterator[str]:
+    last, entry, oldest = config.time.last_year, config.ages.entry, config.ages.last
+    earliest = max(config.time.first_year, last - _MOST_YEARS_OFF_SCHEDULE)
+    yield from _within("adjusts_from", government.adjusts_from, earliest, last - 1)
+    yield from _within("floats_from", government.floats_from, earliest, last - 1)
+    for name, profile in government.spending_by_age.items():
+        ages = profile.years
+        if len(ages) > 1 and (
+            ages[1] <= entry or ages[-1 - profile.linear] + profile.linear > oldest
+        ):
+            age = ages[0 if ages[1] <= entry else -1]
+            yield (
+                f"spending_by_age.{name} has a value for age {age}, which has no effect: it goes "
+                f"by age, and counts those from {entry} to {oldest}. Remove that value. What "
+                "children cost belongs in spending."
+            )
+        elif len(ages) == 1 and ages[0] > entry:
+            yield (
+                f"spending_by_age.{name} has one value, which would hold below age {ages[0]} too. "
+                f"Write {{ {entry} = 0, {ages[0]} = {profile.values[0]:g} }}, or a plain number."
             )
 
 

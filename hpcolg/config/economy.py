@@ -1,8 +1,8 @@
 """The config of the overlapping-generations economy, from its top-level tables down."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from hpcolg.config.projection import Projection
 from hpcolg.config.region import RegionConfig
@@ -113,15 +113,33 @@ class RegionReform(Section):
     """What a reform changes in one region."""
 
     pension: dict[str, Any] = Field(
-        min_length=1, description='Pension keys that replace the baseline\'s; "unset" removes one.'
+        default_factory=dict,
+        min_length=1,
+        description='Pension keys that replace the baseline\'s; "unset" removes one.',
     )
+    government: dict[str, Any] = Field(
+        default_factory=dict,
+        min_length=1,
+        description="The same for the government. Each profile of spending_by_age is a key.",
+    )
+
+    @model_validator(mode="after")
+    def _names_a_key(self) -> Self:
+        if not self.model_fields_set:
+            raise ValueError("it names no key. Give it a table pension or government, or remove it")
+        return self
 
 
 class Reform(Section):
-    """A change of pension rules or of the capital market, compared with the config without it."""
+    """A change of pensions, public finances or the capital market, against the config without."""
 
     announced: Year | None = Field(
         None, description="The year in which it surprises everyone. Without it, it is foreseen."
+    )
+    compensate: Flag = Field(
+        False,
+        description="Also solve the reform with lump sums that leave those alive as well off as "
+        "before, and give all later cohorts one common gain. It needs announced.",
     )
     regions: dict[Name, RegionReform] = Field(default_factory=dict)
     capital_market: dict[str, Any] = Field(

@@ -25,6 +25,8 @@ def parse_economy(document: Document) -> EconomyConfig:
             f"{document.origin}: regions.{wedged[0]}.return_wedge has no effect while capital "
             "markets are closed. Remove it, or set capital_market.opens or world_interest_rate."
         )
+    if fault := next(consistency.of_both_sides(*sides), None):
+        raise InputError(f"{document.origin}: {fault}")
     return config
 
 
@@ -35,13 +37,23 @@ def reformed_config(config: EconomyConfig, origin: str = "config") -> EconomyCon
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
     reformed = _consistent(Document(table, f"{origin}, under [reform]", Path.cwd()))
-    start = reform_start(config)
-    markets = [_market_from(start, side) for side in (config, reformed)]
-    if reformed.regions == config.regions and markets[0] == markets[1]:
+    assert config.reform
+    # A fiscal reform may be null, so that a sweep of a tax rate can pass through the baseline's.
+    is_fiscal = any(change.government for change in config.reform.regions.values())
+    if is_null(config, reformed) and not (is_fiscal or config.reform.compensate):
         raise InputError(
-            f"{origin}: [reform] changes nothing from {start} on. Change a value, or remove it."
+            f"{origin}: [reform] changes nothing from {reform_start(config)} on. Change a value, "
+            "or remove it."
         )
     return reformed
+
+
+def is_null(config: EconomyConfig, reformed: EconomyConfig) -> bool:
+    """Whether the reform leaves all keys as they are."""
+    markets = [_market_from(reform_start(config), side) for side in (config, reformed)]
+    # Sections compare which keys were given too, but a default that is written out is no change.
+    regions = [[own.model_dump() for own in side.regions.values()] for side in (config, reformed)]
+    return regions[0] == regions[1] and markets[0] == markets[1]
 
 
 def _market_from(start: int, config: EconomyConfig) -> tuple[range, list[float] | None]:

@@ -9,6 +9,7 @@ from hpcolg.config.schedule import Schedule, Share, bounded
 from hpcolg.config.section import Number, Section, Whole, Year
 
 RATE_KEYS = {"replacement_rate", "replacement_rate_from", "replacement_rate_held_at"}
+FUND_KEYS = {"fund", "after_fund"}
 _LINKED_KEYS = {
     *("bend_points", "marginal_rates", "averaging_years", "accrual_weights"),
     *("normal_age", "early_penalty", "late_credit", "start_year"),
@@ -35,7 +36,7 @@ class LifeExpectancyLink(Section):
 
 
 class PensionConfig(Section):
-    """A pay-as-you-go pension whose budget balances every year."""
+    """A pay-as-you-go pension. Its budget balances every year, unless it has a `deficit`."""
 
     formula: Literal["flat", "earnings-points", "earnings-linked", "notional-accounts"] = Field(
         "flat", description="How a pension depends on the retiree's own earnings."
@@ -53,10 +54,25 @@ class PensionConfig(Section):
         "pension over own indexed gross earnings. While it is held, contributions adjust.",
     )
     replacement_rate_from: Year | None = Field(
-        None, description="The year in which replacement_rate takes over from contribution_rate."
+        None,
+        description="The year in which replacement_rate takes over from contribution_rate. With a "
+        "deficit, under any formula, the year from which benefits are paid in full.",
     )
     replacement_rate_held_at: Year | None = Field(
         None, description="After this year, the replacement rate keeps its value of this year."
+    )
+    deficit: Literal["government", "fund"] | None = Field(
+        None,
+        description="Who pays the gap, and keeps a surplus, once benefits are held as well as "
+        "contributions.",
+    )
+    fund: Annotated[Schedule, bounded(0, 10)] = Field(
+        Schedule((), (0.0,)),
+        description="The fund over output, up to the first year in which benefits are held. Then "
+        "it floats until it runs out.",
+    )
+    after_fund: Literal["benefits", "contributions"] = Field(
+        "benefits", description="What balances the pension budget once the fund has run out."
     )
     bend_points: tuple[Annotated[Number, Field(gt=0)], ...] = Field(
         (1 / 6, 1.0, 2.0),
@@ -91,14 +107,21 @@ class PensionConfig(Section):
         None, description="Earnings-linked: the first year whose earnings count."
     )
 
+    @property
+    def benefits_held_from(self) -> int | None:
+        """The year in which benefits stop adjusting, if that is a year at all."""
+        held_at = self.replacement_rate_held_at
+        return self.replacement_rate_from if held_at is None else held_at + 1
+
     @model_validator(mode="after")
     def _keys_take_effect(self) -> Self:
-        given = self.model_fields_set
+        given = self.model_fields_set - ({"replacement_rate_from"} if self.deficit else set())
         if idle := sorted(given & (RATE_KEYS | _LINKED_KEYS) - _KEYS_OF[self.formula]):
             raise ValueError(
                 f'{idle[0]} has no effect under formula = "{self.formula}". Remove it, or change '
                 "the formula"
             )
+        self._check_deficit()
         if self.formula == "earnings-linked":
             self._check_benefit_schedule()
         elif self.formula != "notional-accounts":
@@ -107,8 +130,32 @@ class PensionConfig(Section):
             raise ValueError("notional accounts need a contribution_rate above 0 in every year")
         return self
 
+    def _check_deficit(self) -> None:
+        if self.deficit != "fund" and (idle := sorted(self.model_fields_set & FUND_KEYS)):
+            raise ValueError(f'{idle[0]} has no effect without deficit = "fund". Remove it')
+        if self.deficit and self.contribution_rate is None:
+            raise ValueError(
+                "a deficit needs a contribution_rate, since otherwise contributions pay for all "
+                "benefits. Add it, or remove deficit"
+            )
+        if self.deficit == "fund" and self.benefits_held_from is None:
+            raise ValueError(
+                'deficit = "fund" needs replacement_rate_from, the year from which the fund pays '
+                "the gap. Add it"
+            )
+
     def _check_rates(self) -> None:
         given = self.model_fields_set & (RATE_KEYS | {"contribution_rate"})
+        if self.deficit:
+            if ("replacement_rate" in given) == ("replacement_rate_held_at" in given) or given >= {
+                "replacement_rate_from",
+                "replacement_rate_held_at",
+            }:
+                raise ValueError(
+                    "a deficit needs benefits that are held. Give replacement_rate, with or "
+                    "without replacement_rate_from; or else replacement_rate_held_at alone"
+                )
+            return
         if given not in [
             {"contribution_rate"},
             {"replacement_rate"},
@@ -119,8 +166,8 @@ class PensionConfig(Section):
             raise ValueError(
                 f"one rate is held in each year, but this gives {named}. "
                 "Give contribution_rate; or replacement_rate; or both with replacement_rate_from; "
-                "or contribution_rate with replacement_rate_held_at. On the command line, "
-                "--set KEY=unset takes a key out"
+                "or contribution_rate with replacement_rate_held_at. To hold both at once, add "
+                "deficit. On the command line, --set KEY=unset takes a key out"
             )
         switch = self.replacement_rate_from or self.replacement_rate_held_at
         years = self.contribution_rate.years if self.contribution_rate else ()

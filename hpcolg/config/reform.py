@@ -5,14 +5,15 @@ from typing import Any
 
 from hpcolg.config.document import UNSET
 from hpcolg.config.economy import EconomyConfig
-from hpcolg.config.pension import RATE_KEYS, PensionConfig
+from hpcolg.config.government import KEYS_OF_RULE
+from hpcolg.config.pension import FUND_KEYS, RATE_KEYS, PensionConfig
 from hpcolg.errors import InputError, suggestion
 
 
-def named_keys(config: EconomyConfig, region: str) -> Mapping[str, Any]:
-    """The pension keys that the reform gives for a region, as they were written."""
+def named_keys(config: EconomyConfig, region: str, table: str = "pension") -> Mapping[str, Any]:
+    """The keys that the reform gives for one of a region's tables, as they were written."""
     change = config.reform.regions.get(region) if config.reform else None
-    return change.pension if change else {}
+    return getattr(change, table) if change else {}
 
 
 def reform_start(config: EconomyConfig) -> int:
@@ -40,15 +41,29 @@ def reformed_table(config: EconomyConfig) -> dict[str, Any]:
                 "have it foreseen."
             )
         for part, named in change:
-            _override(own.setdefault(part, {}), named, f"reform.regions.{name}.{part}")
-        if _holds_contributions(config.regions[name].pension, change.pension, reform_start(config)):
+            if named:
+                _override(own.setdefault(part, {}), named, f"reform.regions.{name}.{part}")
+                for key in _lapsed(own[part], named) - named.keys():
+                    own[part].pop(key, None)
+        if "deficit" not in own["pension"] and _holds_contributions(
+            config.regions[name].pension, change.pension, reform_start(config)
+        ):
             own["pension"] = {k: value for k, value in own["pension"].items() if k not in RATE_KEYS}
     return table
 
 
+def _lapsed(table: Mapping[str, Any], named: Mapping[str, Any]) -> set[str]:
+    """The keys that belong to a rule or a fund which the reform replaces."""
+    if "rule" in named:
+        return KEYS_OF_RULE["gradual"] - KEYS_OF_RULE.get(str(table.get("rule")), set())
+    return FUND_KEYS if "deficit" in named and table.get("deficit") != "fund" else set()
+
+
 def _override(table: dict[str, Any], named: Mapping[str, Any], prefix: str) -> None:
     for key, value in named.items():
-        if value != UNSET:
+        if key == "spending_by_age" and isinstance(value, dict):
+            _override(table.setdefault(key, {}), value, f"{prefix}.{key}")
+        elif value != UNSET:
             table[key] = value
         elif table.pop(key, None) is None:
             raise InputError(

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from hpcolg.config.demography import DemographyConfig
+from hpcolg.config.government import GovernmentConfig
 from hpcolg.config.pension import PensionConfig
 from hpcolg.config.schedule import Schedule, Share, bounded
 from hpcolg.config.section import Flag, Name, Number, Section, Year
@@ -104,7 +105,7 @@ class Convergence(Section):
 
 
 class RegionConfig(Section):
-    """A population with its own productivity, learning technology and pension."""
+    """A population with its own productivity, learning technology, pension and government."""
 
     demography: DemographyConfig
     preferences: RegionPreferences | None = None
@@ -112,12 +113,22 @@ class RegionConfig(Section):
     productivity: Productivity
     human_capital: HumanCapital
     pension: PensionConfig
+    government: GovernmentConfig | None = None
     types: dict[Name, HouseholdType] = Field(default_factory=dict)
     convergence: Convergence | None = None
     return_wedge: Annotated[Schedule, bounded(-0.5, 0.5)] = Field(
         Schedule((), (0.0,)),
         description="In an open capital market, the region's interest rate less the world's.",
     )
+
+    @model_validator(mode="after")
+    def _deficit_has_a_payer(self) -> Self:
+        if self.pension.deficit == "government" and self.government is None:
+            raise ValueError(
+                'pension.deficit = "government" needs a table government, which says what pays '
+                'for it. Add one, with at least adjusts = "consumption_tax"'
+            )
+        return self
 
     @model_validator(mode="after")
     def _types_are_complete(self) -> Self:

@@ -44,4 +44,4 @@ class Bequests(Block):
 
     def accounts(self, v: Paths, lives: Arrays) -> Arrays:
         inherited = lives["inheritance"][:, -1] if "inheritance" in lives else 0.0
-        return {"terminal_assets": v.transfer * (1.0 + v.interest_rate) + inherited}
+        return {"terminal_assets": v.transfer * (1.0 + v.net_interest_rate) + inherited}

@@ -10,11 +10,13 @@ from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from hpcolg.arrays import Floats, Ints
+from hpcolg.arrays import Bools, Floats, Ints
 from hpcolg.config.economy import EconomyConfig
+from hpcolg.config.region import RegionConfig
 from hpcolg.demography.tables import Demography
 from hpcolg.economy.timeline import Timeline
 from hpcolg.households.contract import Terms
+from hpcolg.households.parameters import Population
 
 DETRENDED = "goods per unit of productivity"
 
@@ -55,7 +57,46 @@ class RegionInputs:
     config: EconomyConfig
     demography: Demography
     timeline: Timeline
+    population: Population
+    growth: Floats  # [year], of productivity
+    # The region's tables in the baseline and under any reform. All sides need the same variables.
+    sides: tuple[RegionConfig, ...]
+    is_fiscal: bool  # whether any region, on any side, has public finances
     baseline: "RegionInputs | None" = None
+
+
+@dataclass(frozen=True)
+class Rule:
+    """An equation that is linear in the unknowns, with weights that change over the years.
+
+    In a steady state it must give `unknown` its value. The solver's Jacobian is that of a steady
+    state, and it is corrected in the years in which the rule says something else.
+    """
+
+    unknown: str  # whose residual it is
+    weights: Mapping[tuple[str, int], Floats]  # [year], on an unknown of 0 or 1 years before
+    value: Floats  # [year]
+
+    def residual(self, v: Paths) -> Floats:
+        """The weighted unknowns less the value."""
+        residual = -self.value
+        for (name, lag), weight in self.weights.items():
+            residual[lag:] += weight[lag:] * getattr(v, name)[: len(weight) - lag]
+        return residual
+
+    @property
+    def departs(self) -> Bools:
+        """`[year]`: whether it does more than give its unknown a value."""
+        own = self.unknown, 0
+        return np.asarray(np.any([w != (key == own) for key, w in self.weights.items()], axis=0))
+
+
+class Benchmark(NamedTuple):
+    """A region in the solved baseline, for a reform that is compensated."""
+
+    prices: Paths
+    utility: Floats  # [type, cohort], from the announcement or from entry
+    weight: Floats  # [type, cohort], the sum of the weights in that utility
 
 
 class Block:
@@ -64,6 +105,11 @@ class Block:
     UNKNOWNS: ClassVar[tuple[Unknown, ...]] = ()
     ACCOUNTS: ClassVar[Descriptions] = {}  # its own budgets, which the audit recomputes
     COLUMNS: ClassVar[Descriptions] = {}  # the variables that go into the table of aggregates
+
+    @property
+    def unknowns(self) -> tuple[Unknown, ...]:
+        """Its UNKNOWNS, unless some depend on its parameters."""
+        return self.UNKNOWNS
 
     def guess(self, interest_rate: float, hours: float) -> Mapping[str, float]:
         """Its unknowns in a steady state with about this rate and these hours, if not 0."""
@@ -88,6 +134,19 @@ class Block:
 
     def stationary(self, year: int, cohort: int, length: int) -> Self:
         """The block with the parameters of one padded year and cohort, for `length` years."""
+        return self
+
+    def resumed(self, start: int, past: Paths) -> Self:
+        """The block that takes its stocks over from `past`, at a surprise in a padded year."""
+        return self
+
+    @property
+    def rule(self) -> Rule | None:
+        """The equation of one of its unknowns, if that can make the long run depend on the path."""
+        return None
+
+    def ending_as(self, v: Paths, year: int) -> Self:
+        """The block whose long run keeps what its rule has left in a padded year of `v`."""
         return self
 
     def promises(self, v: Paths) -> Floats | float:
@@ -115,10 +174,19 @@ class Block:
         """A reformed block, with what it takes over from its counterpart in the solved baseline."""
         return self
 
+    def compensating(self, baseline: Benchmark) -> Self:
+        """The block in the economy in which the reform is compensated."""
+        return self
+
 
 def total(*tables: Floats) -> Floats:
     """`[year]`: the product of some tables `[type, age, year]`, summed over types and ages."""
     return np.asarray(np.einsum(",".join(["kat"] * len(tables)) + "->t", *tables))
+
+
+def ahead(path: Floats) -> Floats:
+    """Next year's value of a path over padded years, the last of which repeats."""
+    return np.concatenate((path[1:], path[-1:]))
 
 
 def carried(v: Paths, stock: Floats) -> Floats:

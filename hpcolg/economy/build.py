@@ -13,6 +13,10 @@ from hpcolg.economy.bequests import Bequests
 from hpcolg.economy.block import Block, RegionInputs
 from hpcolg.economy.capital_market import CapitalMarket, GivenRate, IntegratedMarket
 from hpcolg.economy.firms import Firms
+from hpcolg.economy.fiscal.authority import Authority
+from hpcolg.economy.fiscal.expected_output import ExpectedOutput
+from hpcolg.economy.fiscal.government import Government
+from hpcolg.economy.fiscal.pension_deficit import PensionDeficit
 from hpcolg.economy.household_size import household_size
 from hpcolg.economy.pensions import build_pension
 from hpcolg.economy.population import build_population
@@ -22,7 +26,15 @@ from hpcolg.economy.timeline import Timeline
 from hpcolg.errors import InputError
 
 # In the order in which their prices are found. A builder gives None where a region lacks its block.
-BLOCKS: list[Callable[[RegionInputs], Block | None]] = [Firms.build, Bequests.build, build_pension]
+BLOCKS: list[Callable[[RegionInputs], Block | None]] = [
+    Firms.build,
+    Bequests.build,
+    build_pension,
+    ExpectedOutput.build,
+    PensionDeficit.build,
+    Government.build,
+    Authority.build,
+]
 ONE_TYPE = "all"
 
 
@@ -36,6 +48,7 @@ class Economy:
     regions: tuple[Region, ...]
     # By calendar year: the first year and each surprise, with the market expected from then on.
     markets: Mapping[int, CapitalMarket]
+    is_fiscal: bool  # whether it has the blocks of public finances
     reformed: "Economy | None" = None
 
     def market_in(self, year: int) -> CapitalMarket:
@@ -59,24 +72,35 @@ def build_economy(config: EconomyConfig, demographies: Mapping[str, Demography])
     """The economy of a config, and that of its reform."""
     time, ages = config.time, config.ages
     timeline = Timeline(time.first_year, time.last_year, ages.entry, ages.last - ages.entry + 1)
-    inputs = [RegionInputs(name, config, demographies[name], timeline) for name in config.regions]
-    regions = [_region(own) for own in inputs]
+    sides = [config, reformed_config(config)] if config.reform else [config]
+    is_fiscal = bool(config.reform and config.reform.compensate) or any(
+        own.government or own.pension.deficit for side in sides for own in side.regions.values()
+    )
+    regions, inputs = [], []
+    for name in config.regions:
+        region = _bare_region(name, config, demographies[name], timeline)
+        tables = tuple(side.regions[name] for side in sides)
+        given = demographies[name], timeline, region.population, region.growth, tables, is_fiscal
+        inputs.append(RegionInputs(name, config, *given))
+        regions.append(replace(region, blocks=_blocks(inputs[-1])))
     markets = _markets(config, timeline, regions)
     if config.reform is None:
-        return Economy(config, demographies, timeline, _with_rows(regions), markets)
+        return Economy(config, demographies, timeline, _with_rows(regions), markets, is_fiscal)
 
-    after = reformed_config(config)
+    after = sides[1]
     changed = [
         replace(region, blocks=_blocks(replace(own, config=after, baseline=own)))
         for region, own in zip(regions, inputs, strict=True)
     ]
     both, later = _with_rows(regions + changed), _markets(after, timeline, changed)
-    reformed = Economy(after, demographies, timeline, both[len(regions) :], later)
+    reformed = Economy(after, demographies, timeline, both[len(regions) :], later, is_fiscal)
     if year := config.reform.announced:
         earlier = {start: market for start, market in markets.items() if start < year}
         later = {start: market for start, market in later.items() if start > year}
         reformed = replace(reformed, markets=earlier | {year: reformed.market_in(year)} | later)
-    return Economy(config, demographies, timeline, both[: len(regions)], markets, reformed)
+    return Economy(
+        config, demographies, timeline, both[: len(regions)], markets, is_fiscal, reformed
+    )
 
 
 def _blocks(inputs: RegionInputs) -> tuple[Block, ...]:
@@ -85,7 +109,7 @@ def _blocks(inputs: RegionInputs) -> tuple[Block, ...]:
 
 def _with_rows(regions: list[Region]) -> tuple[Region, ...]:
     """Give each unknown one row, which is the same in all regions and under a reform."""
-    rows = dict.fromkeys(row for own in regions for block in own.blocks for row in block.UNKNOWNS)
+    rows = dict.fromkeys(row for own in regions for block in own.blocks for row in block.unknowns)
     return tuple(replace(region, rows=tuple(rows)) for region in regions)
 
 
@@ -110,17 +134,18 @@ def _markets(
     return {first: CapitalMarket(), opens: market}
 
 
-def _region(inputs: RegionInputs) -> Region:
-    name, config, timeline = inputs.name, inputs.config, inputs.timeline
-    own, size_weight = config.regions[name], _log_size_weight(name, config, inputs.demography)
+def _bare_region(
+    name: str, config: EconomyConfig, demography: Demography, timeline: Timeline
+) -> Region:
+    own, size_weight = config.regions[name], _log_size_weight(name, config, demography)
     return Region(
         name,
         tuple(own.types) or (ONE_TYPE,),
         config.preferences_of(name),
-        build_population(inputs.demography, list(own.types.values()), timeline, size_weight),
-        build_learning(inputs),
-        *build_productivity(inputs),
-        _blocks(inputs),
+        build_population(demography, list(own.types.values()), timeline, size_weight),
+        build_learning(name, config, timeline),
+        *build_productivity(name, config, timeline),
+        blocks=(),
     )
 
 

@@ -20,15 +20,15 @@ _LOWEST_RENTAL = 1e-3  # of a first guess
 
 @dataclass(frozen=True)
 class CapitalMarket:
-    """Closed markets, in which each region's households own all of its capital."""
+    """Closed markets, in which each region's wealth is all of its capital."""
 
     name: ClassVar[str] = "closed"
     is_open: ClassVar[bool] = False  # whether regions hold foreign assets
     is_pooled: ClassVar[bool] = False  # whether the regions' residuals are summed into one
 
     def residual(self, n: int, v: Paths) -> Floats:
-        """`[year]`: the share of region n's capital that its own households do not supply."""
-        return np.asarray(1.0 - v.wealth / (v.capital_intensity * v.labour))
+        """`[year]`: the share of region n's capital that its own wealth does not supply."""
+        return np.asarray(1.0 - v.national_wealth / (v.capital_intensity * v.labour))
 
     def first_row(self, log_capital: Floats, years: slice, weights: Floats | None) -> Floats:
         """The solver's first row that comes closest to these capital intensities."""

@@ -54,9 +54,12 @@ class Firms(Block):
     def prices(self, v: Paths) -> None:
         v.capital_intensity, v.wage, rental = factor_prices(self.alpha, v.log_capital)
         v.depreciation, v.interest_rate = self.depreciation, rental - self.depreciation
+        v.net_interest_rate = (
+            v.interest_rate
+        )  # what households earn, unless a later block takes some
 
     def terms(self, v: Paths, terms: Terms) -> None:
-        terms.gross_return, terms.wage = 1.0 + v.interest_rate, v.wage
+        terms.gross_return, terms.wage = 1.0 + v.net_interest_rate, v.wage
 
     def outcomes(self, v: Paths) -> None:
         v.capital, v.output = v.capital_intensity * v.labour, v.wage * v.labour / (1 - self.alpha)

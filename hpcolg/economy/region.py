@@ -1,5 +1,7 @@
 """A region: its households, and the list of blocks that surrounds them."""
 
+import operator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
@@ -9,7 +11,7 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.config.economy import Preferences
 from hpcolg.economy.bequests import Bequests
-from hpcolg.economy.block import Block, Paths, Unknown
+from hpcolg.economy.block import Benchmark, Block, Paths, Rule, Unknown
 from hpcolg.economy.capital_market import CapitalMarket
 from hpcolg.economy.firms import Firms
 from hpcolg.economy.pensions import Pension
@@ -43,9 +45,31 @@ class Region:
         """The region with one of its blocks replaced."""
         return replace(self, blocks=(*self.blocks[:position], block, *self.blocks[position + 1 :]))
 
+    def with_each(self, changed: Callable[[Block], Block]) -> "Region":
+        """The region with each of its blocks changed. It is the same object if none changes."""
+        blocks = tuple(map(changed, self.blocks))
+        return self if all(map(operator.is_, blocks, self.blocks)) else replace(self, blocks=blocks)
+
     def scaled(self, share: float, only_promises: bool) -> "Region":
         """The region with each block `scaled`."""
-        return replace(self, blocks=tuple(own.scaled(share, only_promises) for own in self.blocks))
+        return self.with_each(lambda block: block.scaled(share, only_promises))
+
+    def resumed(self, start: int, past: Paths) -> "Region":
+        """The region with each block `resumed`."""
+        return self.with_each(lambda block: block.resumed(start, past))
+
+    def ending_as(self, v: Paths, year: int) -> "Region":
+        """The region with each block `ending_as` some prices."""
+        return self.with_each(lambda block: block.ending_as(v, year))
+
+    def compensating(self, baseline: Benchmark) -> "Region":
+        """The region with each block `compensating`."""
+        return self.with_each(lambda block: block.compensating(baseline))
+
+    @cached_property
+    def rules(self) -> tuple[Rule, ...]:
+        """The rules under which the long run depends on the path."""
+        return tuple(filter(None, (block.rule for block in self.blocks)))
 
     @cached_property
     def firms(self) -> Firms:
@@ -89,6 +113,7 @@ class Region:
             dependency=pensioners / (adults - pensioners),
             productivity=self.productivity,
             productivity_growth=self.growth,
+            public_wealth=np.zeros(self.length),  # to which blocks add their assets, less debts
         )
 
     def guess(self, premium: float) -> list[float]:
@@ -157,3 +182,4 @@ def _add_totals(v: Paths, totals: Floats) -> None:
     for n, name in enumerate(TOTALS):
         setattr(v, name, totals[n])
     v.wealth = v.savings + v.estates
+    v.national_wealth = v.wealth + v.public_wealth

@@ -9,6 +9,7 @@ from hpcolg.arrays import Floats
 from hpcolg.equilibrium import updates
 from hpcolg.equilibrium.correction import Correction
 from hpcolg.equilibrium.failure import no_equilibrium
+from hpcolg.equilibrium.rules import under_rules
 from hpcolg.equilibrium.schur import InverseJacobian, Matrices
 from hpcolg.equilibrium.world import World
 
@@ -40,7 +41,9 @@ class Search:
 
     def plain_inverse(self) -> updates.Inverse:
         """The steady state's inverse Jacobian, with regions weighed as in the last pass."""
-        return InverseJacobian(self.pivoted, self.world.shares, self.period)
+        world = self.world
+        inverse = InverseJacobian(self.pivoted, world.shares, self.period)
+        return under_rules(inverse, world.regions, world.years) if self.period else inverse
 
     def run(
         self,

@@ -4,6 +4,7 @@ import contextlib
 import functools
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -12,6 +13,7 @@ from hpcolg.arrays import Floats
 from hpcolg.economy import causes
 from hpcolg.economy.build import Economy
 from hpcolg.equilibrium.attempts import Attempts
+from hpcolg.equilibrium.compensation import compensated_economy
 from hpcolg.equilibrium.stages import Solution, solve_path
 from hpcolg.equilibrium.transition import Progress
 from hpcolg.errors import NoEquilibriumError
@@ -20,6 +22,14 @@ from hpcolg.parallel.team import SOLO, Team
 _MOST_ROUNDS = 30
 
 Solve = Callable[[Economy, Solution], Solution | None]
+
+
+class Sides(NamedTuple):
+    """The solutions of a config."""
+
+    baseline: Solution
+    reform: Solution | None
+    compensated: Solution | None
 
 
 @functools.cache
@@ -79,6 +89,36 @@ def solve_reform(
             return _with_references(economy, Attempts(team, progress, surprise), baseline)
     except NoEquilibriumError as error:
         raise NoEquilibriumError(f"The baseline solves, but [reform] does not. {error}") from None
+
+
+def solve_compensated(
+    baseline: Solution, reform: Solution, team: Team = SOLO, progress: Progress | None = None
+) -> Solution | None:
+    """The solved reform again, with lump sums that share out its gains, if the config asks."""
+    options = baseline.economy.config.reform
+    if not (options and options.compensate and options.announced):
+        return None
+    attempts = Attempts(team, progress, (options.announced, baseline))
+    try:
+        with _one_thread_and_no_warnings():
+            economy = compensated_economy(reform.economy, baseline, options.announced, team)
+            return _with_references(economy, attempts, reform)
+    except NoEquilibriumError as error:
+        raise NoEquilibriumError(
+            f"The reform solves, but not with reform.compensate = true. {error}"
+        ) from None
+
+
+def solve_sides(
+    economy: Economy,
+    team: Team = SOLO,
+    progress: Progress | None = None,
+    warm_start: Solution | None = None,
+) -> Sides:
+    """Solve all the economies that a config describes."""
+    baseline = solve_equilibrium(economy, team, progress, warm_start)
+    reform = solve_reform(baseline, team, progress) if economy.reformed else None
+    return Sides(baseline, reform, reform and solve_compensated(baseline, reform, team, progress))
 
 
 def _is_alike(one: Economy, other: Economy) -> bool:

@@ -1,16 +1,20 @@
 """An economy's whole history: its initial steady state, then a stage after each surprise."""
 
+import contextlib
 import copy
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hpcolg.arrays import Floats
+from hpcolg.config.economy import Solver
+from hpcolg.economy.block import Paths
 from hpcolg.economy.build import Economy
 from hpcolg.equilibrium.steady_state import SteadyState, steady_state
 from hpcolg.equilibrium.transition import Progress, Stage, Trajectory, solve_stage
+from hpcolg.errors import NoEquilibriumError
 from hpcolg.households.contract import TOTALS, Assignment
 from hpcolg.parallel.team import Team
 
@@ -60,7 +64,7 @@ def solve_path(
     it is `thorough`, the search gives up once the plain iteration stalls.
     """
     timeline, settings = economy.timeline, economy.config.solver
-    first, last = timeline.solved.start, timeline.solved.stop - 1
+    first = timeline.solved.start
     if surprise:
         first_year, initial = surprise[0], surprise[1].initial
         path = copy.deepcopy(replace(surprise[1].path, history=[], corrections={}))
@@ -76,14 +80,15 @@ def solve_path(
         path.corrections = dict(warm_start.path.corrections)
 
     final = warm_start.final if warm_start else surprise[1].final if surprise else initial
-    regions = [region.in_the_long_run(last) for region in economy.regions]
     expected = {}
     for year in (year for year in economy.markets if year >= first_year):
-        stage = Stage(economy.regions, economy.markets[year], timeline, timeline.index(year))
-        key, market = (stage.start, stage.market.name), stage.market.stationary(last)
+        stage = _stage(economy, year, path)
+        key = stage.start, stage.market.name
         if warm_start and key in warm_start.expected:
             final = warm_start.expected[key][1]
-        final = steady_state(regions, market, timeline.last_year, settings, team, final, thorough)
+        # Where the long run depends on the path, the nearest known path stands in for it.
+        known = warm_start.path.prices if warm_start else path.prices
+        final = _long_run(stage, known, final, settings, team, thorough)
         if year == timeline.first_year:
             states = [own.state for own in initial.cross_sections]
             guesses = [initial.unknowns + _arrival(stage) * (final.unknowns - initial.unknowns)]
@@ -96,8 +101,38 @@ def solve_path(
         solve_stage(
             stage, path, states, guesses, final, settings, team, progress, for_neighbours, thorough
         )
+        if any(region.rules for region in stage.regions):
+            # It only shows whether the horizon is long enough, and the first one will then say no.
+            with contextlib.suppress(NoEquilibriumError):
+                final = _long_run(stage, path.prices, final, settings, team, thorough=False)
         expected[key] = path.unknowns[..., stage.years].copy(), final
     return Solution(economy, path, initial, final, stage.start, expected)
+
+
+def _stage(economy: Economy, year: int, path: Trajectory) -> Stage:
+    """The stage that begins in a calendar year, with the stocks that `path` has left by then."""
+    regions, start = economy.regions, economy.timeline.index(year)
+    if path.prices:
+        pairs = zip(regions, path.prices, strict=True)
+        regions = tuple(region.resumed(start, past) for region, past in pairs)
+    return Stage(regions, economy.markets[year], economy.timeline, start)
+
+
+def _long_run(
+    stage: Stage,
+    prices: Sequence[Paths],
+    warm_start: SteadyState,
+    settings: Solver,
+    team: Team,
+    thorough: bool,
+) -> SteadyState:
+    """The stage's final steady state, with what its rules leave at the end of any `prices`."""
+    last, regions = stage.years.stop - 1, stage.regions
+    if prices:
+        regions = [region.ending_as(v, last) for region, v in zip(regions, prices, strict=True)]
+    regions, market = [own.in_the_long_run(last) for own in regions], stage.market.stationary(last)
+    year = stage.timeline.last_year
+    return steady_state(regions, market, year, settings, team, warm_start, thorough)
 
 
 def _at_rest(economy: Economy, initial: SteadyState) -> Trajectory:

@@ -126,6 +126,8 @@ def solve_stage(
         for n in range(len(regions)) if team.is_root else mine:
             path.records[n][..., stage.start :] = 0.0
     path.unknowns[..., years] = world.lead(lead)
+    if world.holds_last:
+        path.unknowns[..., years.stop :] = path.unknowns[..., years.stop - 1, None]
     path.history = team.share(path.history)
     prices = [region.prices(own.copy()) for region, own in zip(regions, path.unknowns, strict=True)]
     if path.prices:

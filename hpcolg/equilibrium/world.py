@@ -39,11 +39,13 @@ class World:
         """`mine` has this rank's planner and record, by region. Without `transition` it is steady.
 
         A transition gives the unknowns of all padded years, and the years in which they are set.
+        Under a rule the final steady state is not known, so the last year's unknowns hold for ever.
         """
         self.team, self.regions, self.market, self.mine = team, regions, market, mine
         shape, length = (len(regions), len(regions[0].rows)), regions[0].length
         self._unknowns, self._varied = transition or (np.empty((*shape, length)), slice(None))
         self.years = self._varied if transition else slice(0, 1)
+        self.holds_last = any(region.rules for region in regions)
         count = self.years.stop - self.years.start
         self._message = np.zeros(2 + shape[0] * shape[1] * count)
         self._proposal = self._message[2:].reshape(*shape, count)
@@ -101,6 +103,8 @@ class World:
         prices = {}
         for n in {*self.mine, *self._judged}:
             self._unknowns[n, :, self._varied] = self._proposal[n]
+            if self.holds_last:
+                self._unknowns[n, :, years.stop :] = self._proposal[n, :, -1:]
             prices[n] = self.regions[n].prices(self._unknowns[n])
         for n, (planner, record) in self.mine.items():
             try:

@@ -48,7 +48,7 @@ def region_aggregates(solution: Solution, n: int) -> dict[str, Floats]:
     region, is_open = economy.regions[n], economy.years_with(lambda market: market.is_open)
     v = region.outcomes(solution.path.prices[n].during(years), solution.path.totals[n, :, years])
     # What crosses the border when a market opens was not invested where it ends up.
-    following = np.where(is_open[1:] > is_open[:-1], v.wealth[1:], v.capital[1:])
+    following = np.where(is_open[1:] > is_open[:-1], v.national_wealth[1:], v.capital[1:])
     last = v.capital[-1] * region.exogenous.adults[years.stop] / v.adults[-1]
     v.retirement_age = region.households.retirement[years] + float(economy.timeline.entry_age)
     return _with_national_accounts(v, np.append(following, last), is_open)
@@ -65,10 +65,11 @@ def _with_national_accounts(
 ) -> dict[str, Floats]:
     of_working_age = v.adults - v.retirees
     investment = next_capital * (1 + v.productivity_growth) - v.capital * (1 - v.depreciation)
+    foreign = np.where(is_open, v.national_wealth - v.capital, 0.0)
     return vars(v) | {
         "average_human_capital": v.labour / v.hours,
         "average_hours": v.hours / of_working_age,
-        "foreign_assets_output_ratio": np.where(is_open, v.wealth - v.capital, 0.0) / v.output,
+        "foreign_assets_output_ratio": foreign / v.output,
         "investment_output_ratio": investment / v.output,
         "dependency_ratio": v.retirees / of_working_age,
         "effective_labour": v.labour,

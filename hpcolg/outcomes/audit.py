@@ -24,6 +24,7 @@ def region_accounts(economy: Economy, n: int, paths: Arrays, lives: Arrays) -> d
     """
     region = economy.regions[n]
     v, people, assets = Paths(**paths), lives["population"], lives["assets"]
+    v.net_interest_rate = paths.get("net_interest_rate", v.interest_rate)
     v.labour = total(people, lives["human_capital"], lives["hours"])
     v.capital = v.capital_intensity * v.labour
     v.output = v.wage * v.labour + (v.interest_rate + v.depreciation) * v.capital
@@ -33,7 +34,7 @@ def region_accounts(economy: Economy, n: int, paths: Arrays, lives: Arrays) -> d
     arrived[1:] -= total(people[:, :-1, :-1], assets[:, 1:, 1:])
     balances = {
         "goods_market": carried(v, arrived) - total(people, lives["consumption"]),
-        "terminal_assets": assets[:, -1] * (1.0 + v.interest_rate) - lives["consumption"][:, -1],
+        "terminal_assets": assets[:, -1] * (1 + v.net_interest_rate) - lives["consumption"][:, -1],
     }
     # Claims between regions cancel in a pooled market, but for the wedge, which no region pays.
     foreign = v.foreign_assets_output_ratio * v.output
@@ -70,7 +71,9 @@ def require_balance(audit: Table, tolerance: float) -> None:
     """Raise NoEquilibriumError, naming the place, if an account is further out than it may be."""
     allowed = ALLOWED_PER_TOLERANCE * tolerance
     for name in audit.variables:
-        gaps = np.abs(audit[name][:, :-1] if name == "goods_market" else audit[name])
+        gaps = np.abs(audit[name])
+        # An account that needs next year's stocks has no balance in the last year.
+        gaps[:, -1] = np.where(np.isnan(gaps[:, -1]), 0.0, gaps[:, -1])
         if not gaps.max() <= allowed:
             region, year = np.unravel_index(gaps.argmax(), gaps.shape)
             raise NoEquilibriumError(

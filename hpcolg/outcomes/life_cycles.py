@@ -15,7 +15,7 @@ HOUSEHOLDS = {
     "population": ("persons", "The living"),
     "deaths": ("persons", "Those who died since last year, and would now have this age"),
     # These are kept where pensions depend on earnings or bequests go to heirs.
-    "pension": (DETRENDED, "Pension received"),
+    "pension": (DETRENDED, "Pension received, before tax"),
     "inheritance": (DETRENDED, "Bequests from parents and from the own cohort, with interest"),
     "pension_points": ("mean earnings", "Claims accrued before this year"),
     "marginal_wage": (DETRENDED, "Net wage plus the value of the pension that work accrues"),
@@ -33,6 +33,16 @@ def region_lives(solution: Solution, n: int, years: slice | None = None) -> dict
     lives["assets"] = lives.pop("savings") * region.households.deflator[years]
     lives["population"] = region.population.people[..., years]
     lives["deaths"] = region.population.dead[..., years]
+    if solution.economy.is_fiscal and "pension" in lives:
+        lives["pension"] = lives["pension"] / (1.0 - solution.path.prices[n].pension_tax[years])
+    if (paid := region.households.lump_sums(solution.path.warm_starts[n])).any():
+        cohorts = np.arange(solution.last_surprise - region.ages + 1, region.length)
+        when, table = (
+            np.maximum(cohorts, solution.last_surprise),
+            np.zeros(region.population.people.shape),
+        )
+        table[:, when - cohorts, when] = paid[:, cohorts]
+        lives["lump_sum"] = table[..., years]
     return lives
 
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.config.document import toml_text
+from hpcolg.equilibrium.solve import Sides
 from hpcolg.equilibrium.stages import Solution
-from hpcolg.outcomes import tabulation, welfare
+from hpcolg.outcomes import public_finances, tabulation, welfare
 from hpcolg.outcomes.aggregates import region_aggregates
 from hpcolg.outcomes.audit import audit_table, region_accounts, require_balance
 from hpcolg.outcomes.elasticities import elasticities_table
@@ -26,14 +27,21 @@ from hpcolg.results.window import choose_window
 _LAST_YEARS = 10
 
 
-def build_result(baseline: Solution, reform: Solution | None, team: Team = SOLO) -> Result | None:
+def build_result(
+    baseline: Solution,
+    reform: Solution | None,
+    team: Team = SOLO,
+    compensated: Solution | None = None,
+) -> Result | None:
     """The result on the root, None elsewhere. Under a reform, its main tables are the reform's."""
     shown = reform or baseline
     gains = welfare.against_base_year(shown, team) if shown.economy.config.welfare else None
-    return team.together(lambda: _on_root(baseline, reform, gains) if team.is_root else None)
+    solved = Sides(baseline, reform, compensated)
+    return team.together(lambda: _on_root(solved, gains) if team.is_root else None)
 
 
-def _on_root(baseline: Solution, reform: Solution | None, gains: list[Floats] | None) -> Result:
+def _on_root(solved: Sides, gains: list[Floats] | None) -> Result:
+    baseline, reform, compensated = solved
     shown, economy = reform or baseline, baseline.economy
     aggregates, audit = _audited(shown)
     tables: dict[str, Table | Callable[[], Table]] = {"aggregates": aggregates}
@@ -52,6 +60,13 @@ def _on_root(baseline: Solution, reform: Solution | None, gains: list[Floats] | 
         )
         if moved_cohorts(reform, baseline):
             tables["labour_response"] = partial(labour_response_table, reform, baseline)
+    if economy.is_fiscal:
+        named = {name: side for name, side in solved._asdict().items() if side}
+        tables["government"] = public_finances.government_table(named)
+    if compensated:
+        tables["compensated"] = _audited(compensated)[0]
+        tables["compensation"] = public_finances.compensation_table(compensated)
+        tables["efficiency"] = public_finances.efficiency_table(compensated)
     tables["demography"] = partial(tabulation.demography_table, economy)
     tables["history"] = tabulation.history_table(shown.path.history)
     tables["audit"] = audit

@@ -10,11 +10,13 @@ from hpcolg.economy.pensions.scheme import Pension
 class Flat(Pension):
     """The pension is ρ(1 - τ)·w·h̄, so the budget is τ · hours = ρ(1 - τ) · retirees."""
 
-    def contribution_for(self, benefit_rate: Floats, burden: Floats) -> Floats:
-        return (outlay := benefit_rate * burden) / (1.0 + outlay)
+    def cost(self, contribution_rate: Floats, burden: Floats) -> Floats:
+        return burden - contribution_rate * burden
 
-    def benefit_for(self, contribution_rate: Floats, burden: Floats) -> Floats:
-        return contribution_rate / (burden - contribution_rate * burden)
+    def contribution_for(
+        self, benefit_rate: Floats, burden: Floats, other_income: Floats | float = 0.0
+    ) -> Floats:
+        return ((outlay := benefit_rate * burden) - other_income) / (1.0 + outlay)
 
     def burden(self, v: Paths) -> Floats:
         return np.asarray(v.retirees / v.hours)

@@ -24,7 +24,10 @@ PROPORTIONAL = np.array([[0.0, 0.0, 1.0]])
 
 @dataclass(frozen=True)
 class Pension(Block):
-    """A region's pension rules. In each year one rate is held and the other balances the budget."""
+    """A region's pension rules. In each year one rate is held and the other balances the budget.
+
+    A later block, `PensionDeficit`, may set both rates anew.
+    """
 
     UNKNOWNS = (
         # Claims over the wage bill, divided by pensioners per person of working age.
@@ -69,7 +72,8 @@ class Pension(Block):
         years, held_at = timeline.policy_years, config.replacement_rate_held_at
         benefits = config.replacement_rate.at(years) if config.replacement_rate else 1.0
         contributions = config.contribution_rate.at(years) if config.contribution_rate else 0.0
-        held = np.full(len(years), config.contribution_rate is None)
+        is_stated = config.contribution_rate is None or (config.deficit and held_at is None)
+        held = np.full(len(years), bool(is_stated))
         if config.replacement_rate_from is not None:
             held = years >= config.replacement_rate_from
         rules = cls.claim_rules(config, retirement, demography, timeline)
@@ -85,13 +89,15 @@ class Pension(Block):
         """How this formula turns earnings into a claim."""
         return ClaimRules.plain(timeline.length)
 
-    def contribution_for(self, benefit_rate: Floats, burden: Floats) -> Floats:
-        """The contribution rate that balances the budget: τ = ρ · burden."""
-        return benefit_rate * burden
+    def cost(self, contribution_rate: Floats, burden: Floats) -> Floats:
+        """Outlays over the wage bill, at a benefit rate of 1."""
+        return burden
 
-    def benefit_for(self, contribution_rate: Floats, burden: Floats) -> Floats:
-        """The benefit rate that balances the budget."""
-        return contribution_rate / burden
+    def contribution_for(
+        self, benefit_rate: Floats, burden: Floats, other_income: Floats | float = 0.0
+    ) -> Floats:
+        """The rate τ at which τ + other income = ρ · cost, all over the wage bill."""
+        return benefit_rate * burden - other_income
 
     def burden(self, v: Paths) -> Floats:
         """Claims over the wage bill, at a benefit rate of 1."""
@@ -112,7 +118,8 @@ class Pension(Block):
 
     def prices(self, v: Paths) -> None:
         burden, held, rate = v.relative_burden * v.dependency, self.benefits_held, self.held_rate
-        v.contribution_rate, v.benefit_rate = rate, self.benefit_for(rate, burden)
+        v.contribution_rate, v.benefit_rate = rate, rate / self.cost(rate, burden)
+        v.benefits_held = held
         if np.count_nonzero(held):
             v.contribution_rate = np.where(held, self.contribution_for(rate, burden), rate)
             v.benefit_rate = np.where(held, rate, v.benefit_rate)

@@ -1,0 +1,148 @@
+"""A pension whose contributions and benefits are both held, so that it may run a deficit.
+
+    pensions - contributions = (1 + r)·F - F' + gap
+
+The government pays the gap. Or else the fund F pays until it would turn negative, and one of the
+two rates adjusts from that year on. The fund follows from the unknowns, so each pass runs it
+forward and finds that year anew. This is safe, since it is run no further than that year.
+"""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
+
+import numpy as np
+
+from hpcolg.arrays import Floats
+from hpcolg.economy.block import (
+    Arrays,
+    Block,
+    Descriptions,
+    Paths,
+    RegionInputs,
+    ahead,
+    carried,
+)
+from hpcolg.economy.pensions import Pension, build_pension
+
+# A fund that never empties is an error. So that the search ends, it is capped this many years of
+# output above its opening size.
+_MOST_GROWTH = 1.0
+
+
+@dataclass(frozen=True)
+class PensionDeficit(Block):
+    """It sets anew the rates that `Pension` has found for a balanced budget."""
+
+    COLUMNS: ClassVar[Descriptions] = {
+        "pension_deficit_output_ratio": ("ratio", "Pensions less contributions, over output"),
+        "fund_output_ratio": ("ratio", "The pension fund at the start of the year, over output"),
+        "pension_gap_output_ratio": ("ratio", "What the government pays the pension, over output"),
+    }
+
+    formula: Pension | None  # None where the budget balances on both sides of any reform
+    payer: str | None  # as the config's `deficit`
+    contribution_rate: Floats  # [year], while benefits are held too
+    fund: Floats  # [year], over output, until it floats
+    then_contributions: bool  # whether they adjust, and not benefits, where no one else pays
+    years: slice  # those solved
+    opening_fund: float | None = None  # in goods, where a surprise hands it down
+    is_spent: bool = False  # whether the fund had run out before the first of those years
+
+    @classmethod
+    def build(cls, inputs: RegionInputs) -> Self | None:
+        """The block of a region, in an economy with public finances."""
+        if not inputs.is_fiscal:
+            return None
+        config, years = inputs.config.regions[inputs.name].pension, inputs.timeline.policy_years
+        return cls(
+            build_pension(inputs) if any(own.pension.deficit for own in inputs.sides) else None,
+            config.deficit,
+            config.contribution_rate.at(years) if config.contribution_rate else np.zeros(len(years)),
+            config.fund.at(years),
+            config.deficit is None or config.after_fund == "contributions",
+            inputs.timeline.solved,
+        )
+
+    def prices(self, v: Paths) -> None:
+        nothing = np.zeros(len(self.fund))
+        v.fund = v.fund_output_ratio = v.fund_is_spent = nothing
+        v.pension_deficit_output_ratio = v.pension_gap_output_ratio = nothing
+        if self.formula is None:
+            return
+        held, burden = v.benefits_held, v.relative_burden * v.dependency
+        rate = np.where(held, self.contribution_rate, v.contribution_rate)
+        cost = self.formula.cost(rate, burden)
+        shortfall = v.benefit_rate * cost - rate  # over the wage bill, if both rates hold
+        v.fund, end = self._fund(v, shortfall * v.wage_bill)
+        drawn = (1.0 + v.interest_rate) * v.fund - ahead(v.fund) * (1.0 + v.productivity_growth)
+        drawn /= v.wage_bill
+        drawn[: self.years.start] = 0.0
+
+        is_before = np.arange(len(held)) < end
+        both = held & is_before
+        dearer = held & ~is_before & self.then_contributions
+        raised = self.formula.contribution_for(v.benefit_rate, burden, drawn)
+        v.contribution_rate = np.where(dearer, raised, rate)
+        v.benefit_rate = np.where(both | dearer, v.benefit_rate, (rate + drawn) / cost)
+
+        labour_share = v.wage_bill / v.expected_output
+        v.pension_deficit_output_ratio = np.where(both, shortfall, drawn) * labour_share
+        v.fund_output_ratio, v.public_wealth = v.fund / v.expected_output, v.public_wealth + v.fund
+        if self.payer == "government":
+            v.pension_gap_output_ratio = v.pension_deficit_output_ratio - drawn * labour_share
+        elif self.payer == "fund":
+            v.fund_is_spent = 1.0 * (held & ~is_before)
+
+    def _fund(self, v: Paths, shortfall: Floats) -> tuple[Floats, int]:
+        """The fund `[year]` in goods, and the first year in which nobody pays a shortfall."""
+        fund, start, stop = self.fund * v.expected_output, self.years.start, self.years.stop
+        if self.opening_fund is not None:
+            fund[start] = self.opening_fund
+        if self.payer != "fund" or not v.benefits_held[-1]:
+            return fund, len(fund) if self.payer else 0
+        first = max(int(v.benefits_held.argmax()), start)
+        if self.is_spent and v.benefits_held[max(start - 1, 0)]:
+            return 0.0 * fund, 0
+        years = slice(first, stop)
+        growth = 1.0 + v.productivity_growth[years]
+        compound = np.cumprod((1.0 + v.interest_rate[years]) / growth)
+        left = fund[first] - np.cumsum(shortfall[years] / (growth * compound))
+        fund[first + 1 :] = 0.0
+        if (left < 0).any():
+            lasts = int(np.argmax(left < 0))
+            fund[first + 1 : first + 1 + lasts] = (left * compound)[:lasts]
+            return fund, first + lasts
+        ratio = fund[first] / v.expected_output[first] + _MOST_GROWTH
+        fund[first + 1 :] = ratio * v.expected_output[first + 1 :]
+        fund[first + 1 : stop + 1] = np.minimum(fund[first + 1 : stop + 1], left * compound)
+        return fund, len(fund)
+
+    def accounts(self, v: Paths, lives: Arrays) -> Arrays:
+        fund = v.fund_output_ratio * v.output
+        following = carried(v, fund)
+        following[-1] = np.nan if fund[-1] else 0.0
+        gap = v.pension_gap_output_ratio * v.output
+        return {"pension_budget": (1.0 + v.interest_rate) * fund - following + gap}
+
+    def stationary(self, year: int, cohort: int, length: int) -> Self:
+        return replace(
+            self,
+            contribution_rate=np.full(length, self.contribution_rate[year]),
+            fund=np.full(length, self.fund[year]),
+            years=slice(0, length),
+            opening_fund=None,
+            is_spent=True,
+        )
+
+    def resumed(self, start: int, past: Paths) -> Self:
+        return replace(
+            self,
+            years=slice(start, self.years.stop),
+            opening_fund=float(past.fund[start]),
+            is_spent=bool(past.fund_is_spent[start - 1]),
+        )
+
+    def scaled(self, share: float, only_promises: bool) -> Self:
+        return replace(
+            self, contribution_rate=share * self.contribution_rate, fund=share * self.fund
+        )
