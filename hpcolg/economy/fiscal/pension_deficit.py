@@ -57,7 +57,9 @@ class PensionDeficit(Block):
         return cls(
             build_pension(inputs) if any(own.pension.deficit for own in inputs.sides) else None,
             config.deficit,
-            config.contribution_rate.at(years) if config.contribution_rate else np.zeros(len(years)),
+            config.contribution_rate.at(years)
+            if config.contribution_rate
+            else np.zeros(len(years)),
             config.fund.at(years),
             config.deficit is None or config.after_fund == "contributions",
             inputs.timeline.solved,
