@@ -11,6 +11,7 @@ import numbers
 import os
 import re
 import sys
+import traceback
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -296,10 +297,9 @@ def _all_ranks(verbose: bool) -> Iterator[tuple[Team, Say]]:
         options = rf"`[^`]*`|(?<!\S)({'|'.join(_KEYWORDS)})(?![\w-])"
         error.args = (re.sub(options, lambda found: _KEYWORDS.get(found[0], found[0]), str(error)),)
         raise
-    except Exception as error:
+    except Exception:
         if launched and not launched.all_have_failed():
-            sys.excepthook(type(error), error, error.__traceback__)
-            launched.abort(1)
+            launched.abort(1, traceback.format_exc())
         raise
 
 

@@ -72,10 +72,7 @@ def _end_after(error: Exception) -> int:
     status, message = _describe(error)
     job = launcher.whole_job() if launcher.whole_job.cache_info().currsize else None
     if job is not None and not job.all_have_failed():
-        click.echo(f"{message} (on rank {job.rank} of {job.size})", err=True)
-        # The launcher may drop output that is still on its way when the abort comes.
-        time.sleep(0.2)
-        job.abort(status)
+        job.abort(status, message)
     if launcher.launch().rank == 0:
         click.echo(message, err=True)
     elif job is None:

@@ -11,7 +11,7 @@ import traceback
 import numpy as np
 from mpi4py import MPI
 
-from hpcolg.parallel.mpi_team import MpiTeam
+from hpcolg.parallel.mpi_team import MpiTeam, abort
 from hpcolg.parallel.task_queue import BatchRequest, QueueLink, TaskQueue
 from hpcolg.parallel.team import Team
 
@@ -94,8 +94,7 @@ class _Server(QueueLink):
                 self._round()
         except BaseException:
             # Without the server, every other team would wait for ever.
-            traceback.print_exc()
-            self._roots.Abort(1)
+            abort(self._roots, 1, traceback.format_exc())
 
     def _round(self) -> None:
         # Open MPI looks for finished requests before it makes progress, and not again after.

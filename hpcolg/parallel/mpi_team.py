@@ -2,8 +2,10 @@
 
 import functools
 import os
+import sys
 import time
 import warnings
+from typing import NoReturn
 
 import mpi4py
 from mpi4py import MPI
@@ -83,8 +85,19 @@ class WholeJob(MpiTeam):
             time.sleep(0.002)
         return True
 
-    def abort(self, status: int) -> None:
-        """End every rank."""
-        self.comm.Abort(status)
+    def abort(self, status: int, message: str) -> NoReturn:
+        """Print why, and end every rank."""
+        abort(self.comm, status, f"{message.rstrip()} (on rank {self.rank} of {self.size})")
+
+
+def abort(comm: MPI.Comm, status: int, message: str) -> NoReturn:
+    """End the job after a message, which goes in one piece so that the abort cannot cut it."""
+    try:
+        sys.stderr.write(f"{message}\n")
+        sys.stderr.flush()
+        # The launcher may drop output that is still on its way when the abort comes.
+        time.sleep(0.2)
+    finally:
+        comm.Abort(status)
         # MPICH's abort can return before the launcher has acted on it.
         os._exit(status)

@@ -1,6 +1,7 @@
 """One script gives the same answers alone and under mpirun."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -35,4 +36,5 @@ def test_every_rank_gets_what_one_process_gets(tmp_path):
 
 def test_a_fault_on_one_rank_ends_the_job(tmp_path):
     ended = run_script(tmp_path / "ranks", "crash", ranks=2)
-    assert ended.returncode != 0 and "ZeroDivisionError" in ended.stderr
+    assert ended.returncode != 0
+    assert re.search(r"(?s)Traceback.*ZeroDivisionError: .* \(on rank \d of 2\)", ended.stderr)
