@@ -105,16 +105,20 @@ def _lines(table: Table, variables: list[Variable], picks: Picks) -> str:
     columns = [_column(variable, picks) for variable in variables]
     kept = np.any([column == column for column in columns], axis=0)
     keys = itertools.product(*(_fields(table.coords[dim][at]) for dim, at in picks.items()))
-    texts = [_fields(column[kept]) for column in columns]
+    texts = [
+        _fields(column[kept], is_whole=variable.units == "year")
+        for variable, column in zip(variables, columns, strict=True)
+    ]
     if picks:
         texts.insert(0, list(map(",".join, itertools.compress(keys, kept.tolist()))))
     return "\n".join([*map(",".join, zip(*texts, strict=True)), ""])
 
 
-def _fields(values: np.ndarray) -> list[str]:
+def _fields(values: np.ndarray, is_whole: bool = False) -> list[str]:
+    """Whole numbers are stored as floats where some may be missing."""
     if values.dtype.kind not in "fiu":
         return list(map(_field, values.tolist()))
-    texts = list(map(repr, values.tolist()))
+    texts = list(map("{:.0f}".format if is_whole else repr, values.tolist()))
     for place in np.flatnonzero(np.isnan(values)).tolist():
         texts[place] = ""
     return texts

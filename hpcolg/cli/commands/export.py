@@ -17,6 +17,13 @@ from hpcolg.parallel.launcher import launch
 if TYPE_CHECKING:
     from hpcolg.results.result import Result
 
+# What a config must have for its run to have a table.
+_NEEDS = {
+    **dict.fromkeys(("baseline", "reform"), "a [reform]"),
+    **dict.fromkeys(("government", "generational_accounts"), "a government or a pension deficit"),
+    **dict.fromkeys(("compensated", "compensation", "efficiency"), "reform.compensate = true"),
+}
+
 
 def _numbers(option: str, texts: tuple[str, ...]) -> list[int | range]:
     numbers: list[int | range] = []
@@ -38,6 +45,8 @@ def _how_to_get(table: str, result: "Result") -> str:
         return " It holds a run, and only a sweep has scenarios."
     if table == "welfare" and "welfare" not in config and not counts_from_shock(config):
         return " Its config needs welfare.base_year."
+    if table in _NEEDS and result.kind == "run":
+        return f" Its config needs {_NEEDS[table]}."
     keep = " If a run has it, add it to keep.tables in the job." * (result.kind == "sweep")
     return suggestion(table, result.tables) or keep
 
