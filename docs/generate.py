@@ -3,7 +3,7 @@
 import json
 import types
 import typing
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from hpcolg.config.economy import EconomyConfig
 from hpcolg.config.schedule import Schedule
 from hpcolg.config.section import Section, section_in
 from hpcolg.config.sweep import SweepConfig
+from hpcolg.results.tables import Table
 
 _GENERATED = "<!-- Written by docs/generate.py. Edit the source, then run `make docs`. -->"
 _SCHEMAS = [
@@ -33,6 +34,18 @@ _WORDS = {
 }
 _BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 _REFORM = {"reform.announced": 2030, "reform.regions.us.pension.retirement_age": 67}
+_FISCAL_REFORM = {
+    "reform.announced": 2030,
+    "reform.compensate": True,
+    "reform.regions.home.government.capital_tax": 0.15,
+    "bequests.rule": "heirs",
+}
+_ONLY_FISCAL = (
+    "These tables and variables exist only where a region has a government or a pension deficit, "
+    "before or after a reform, or where the reform is compensated. Every region then has them. "
+    "`compensated`, `compensation`, `efficiency` and the authority's variables need "
+    "`reform.compensate`. A variable that is also listed above has the meaning given here."
+)
 
 
 def _row(*cells: object) -> str:
@@ -112,6 +125,22 @@ def config_page() -> str:
     return "\n\n".join(parts) + "\n"
 
 
+def _variable_rows(table: Table) -> list[str]:
+    return [_row(f"`{name}`", v.units, v.description) for name, v in table.variables.items()]
+
+
+def _tables(tables: Mapping[str, Table], listed: Mapping[str, Table]) -> Iterator[str]:
+    """A heading and the variables of each table, but for those that are `listed` already."""
+    seen: dict[tuple[str, ...], str] = {}
+    for name, table in tables.items():
+        known = _variable_rows(listed[name]) if name in listed else []
+        if rows := [row for row in _variable_rows(table) if row not in known]:
+            yield f"### More in `{name}`" if known else f"### `{name}` ({', '.join(table.coords)})"
+            twin = seen.setdefault((*table.coords, *table.variables), name)
+            head = [_row("Variable", "Units", "Meaning"), _row(*["---"] * 3)]
+            yield "\n".join(head + rows) if twin == name else f"As `{twin}`."
+
+
 def tables_page() -> str:
     parts = [
         f"# Table reference\n\n{_GENERATED}",
@@ -120,18 +149,12 @@ def tables_page() -> str:
         "[Sweeps](sweeps.md) and [calibrations](calibration.md) add their own.",
     ]
     everything = _REFORM | {"welfare.value_of_training": True}
-    for title, economy in [
-        ("An economy", hpcolg.load("us-types", everything)),
-        ("The early-retirement model", hpcolg.load("early-retirement")),
-    ]:
-        parts.append(f"## {title}")
-        seen: dict[tuple[str, ...], str] = {}
-        for name, table in hpcolg.solve(economy).tables.items():
-            parts.append(f"### `{name}` ({', '.join(table.coords)})")
-            twin = seen.setdefault((*table.coords, *table.variables), name)
-            rows = [_row(f"`{k}`", v.units, v.description) for k, v in table.variables.items()]
-            head = [_row("Variable", "Units", "Meaning"), _row(*["---"] * 3)]
-            parts.append("\n".join(head + rows) if twin == name else f"As `{twin}`.")
+    plain = hpcolg.solve(hpcolg.load("us-types", everything)).tables
+    fiscal = hpcolg.solve(hpcolg.load("government", _FISCAL_REFORM)).tables
+    retirement = hpcolg.solve(hpcolg.load("early-retirement")).tables
+    parts += ["## An economy", *_tables(plain, {})]
+    parts += ["## With a government", _ONLY_FISCAL, *_tables(fiscal, plain)]
+    parts += ["## The early-retirement model", *_tables(retirement, {})]
     return "\n\n".join(parts) + "\n"
 
 

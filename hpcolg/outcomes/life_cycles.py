@@ -3,7 +3,7 @@
 import numpy as np
 
 from hpcolg.arrays import Floats
-from hpcolg.economy.block import DETRENDED
+from hpcolg.economy.block import DETRENDED, Paths
 from hpcolg.equilibrium.stages import Solution
 
 HOUSEHOLDS = {
@@ -20,6 +20,16 @@ HOUSEHOLDS = {
     "pension_points": ("mean earnings", "Claims accrued before this year"),
     "marginal_wage": (DETRENDED, "Net wage plus the value of the pension that work accrues"),
     "effective_contribution_rate": ("fraction", "One less marginal_wage over the gross wage"),
+}
+# Those whose meaning is narrower in a fiscal economy.
+FISCAL_HOUSEHOLDS = {
+    "consumption": (DETRENDED, "Consumption of the household, per adult, before tax"),
+    "inheritance": (DETRENDED, "Bequests from parents and the own cohort, with net interest"),
+    "marginal_wage": (DETRENDED, "The wage and the pension that work accrues, after their taxes"),
+    "effective_contribution_rate": (
+        "fraction",
+        "One less the labour tax, less marginal_wage over the gross wage",
+    ),
 }
 
 
@@ -46,6 +56,7 @@ def region_lives(solution: Solution, n: int, years: slice | None = None) -> dict
     return lives
 
 
-def effective_contribution_rate(marginal_wage: Floats, wage: Floats) -> Floats:
-    """The part of the contribution rate that is a tax. NaN in retirement."""
-    return np.where(marginal_wage > 0, 1.0 - marginal_wage / wage, np.nan)
+def effective_contribution_rate(marginal_wage: Floats, v: Paths) -> Floats:
+    """The part of the contribution rate that buys no pension after tax. NaN in retirement."""
+    after_labour_tax = 1.0 - getattr(v, "labour_tax", 0.0)
+    return np.where(marginal_wage > 0, after_labour_tax - marginal_wage / v.wage, np.nan)

@@ -63,6 +63,8 @@ def _on_root(solved: Sides, gains: list[Floats] | None) -> Result:
     if economy.is_fiscal:
         named = {name: side for name, side in solved._asdict().items() if side}
         tables["government"] = public_finances.government_table(named)
+        accounts = partial(public_finances.generational_accounts_table, baseline, reform)
+        tables["generational_accounts"] = accounts
     if compensated:
         tables["compensated"] = _audited(compensated)[0]
         tables["compensation"] = public_finances.compensation_table(compensated)

@@ -1,13 +1,19 @@
-"""The fiscal gap, the fund's last year, and what the compensating authority pays and gains."""
+"""The fiscal gap, the fund's last year, generational accounts, and the authority's payments."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from hpcolg.economy.block import DETRENDED, Paths
 from hpcolg.economy.timeline import Timeline
 from hpcolg.equilibrium.stages import Solution
-from hpcolg.outcomes.tabulation import by_region, by_type
+from hpcolg.outcomes.distribution.flows import region_flows
+from hpcolg.outcomes.distribution.generational_accounts import (
+    GENERATIONAL_ACCOUNTS,
+    lifetime_accounts,
+)
+from hpcolg.outcomes.tabulation import by_region, by_type, calendar_years
 from hpcolg.results.tables import Table, Variable
 
 _GOVERNMENT = {
@@ -50,6 +56,25 @@ def _depletion_year(v: Paths, timeline: Timeline) -> float:
     """The last, where a reform has built a new fund after the first."""
     emptied = np.flatnonzero(np.diff(v.fund_is_spent[timeline.solved], prepend=0.0) > 0)
     return timeline.first_year + emptied[-1] if emptied.size else np.nan
+
+
+def generational_accounts_table(baseline: Solution, reform: Solution | None) -> Table:
+    """By economy, region, type and year of birth, for those who enter in the years solved."""
+    economy, tables = baseline.economy, {}
+    born = calendar_years(economy) - economy.timeline.entry_age
+    for label, side in {"baseline": baseline, "reform": reform}.items():
+        if side:
+            regions = [
+                lifetime_accounts(side, baseline, n, region_flows(side, n))
+                for n in range(len(economy.regions))
+            ]
+            tables[label] = by_type(economy, {"born": born}, regions, GENERATIONAL_ACCOUNTS)
+    coords = {"economy": np.array(list(tables)), **tables["baseline"].coords}
+    variables = {
+        name: replace(v, dims=tuple(coords), values=np.array([t[name] for t in tables.values()]))
+        for name, v in tables["baseline"].variables.items()
+    }
+    return Table(coords, variables)
 
 
 def efficiency_table(compensated: Solution) -> Table:

@@ -11,9 +11,14 @@ from hpcolg.economy.build import Economy
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.outcomes.aggregates import aggregate_columns
 from hpcolg.outcomes.distribution.flows import region_flows
-from hpcolg.outcomes.distribution.lifetime import COHORTS, over_life
-from hpcolg.outcomes.distribution.yearly import TYPES, by_year
-from hpcolg.outcomes.life_cycles import HOUSEHOLDS, effective_contribution_rate, region_lives
+from hpcolg.outcomes.distribution.lifetime import COHORTS, FISCAL_COHORTS, over_life
+from hpcolg.outcomes.distribution.yearly import FISCAL_TYPES, TYPES, by_year
+from hpcolg.outcomes.life_cycles import (
+    FISCAL_HOUSEHOLDS,
+    HOUSEHOLDS,
+    effective_contribution_rate,
+    region_lives,
+)
 from hpcolg.results.tables import Table, Variable
 
 _DEMOGRAPHY = {
@@ -91,17 +96,19 @@ def households_table(solution: Solution) -> Table:
     lives = [region_lives(solution, n) for n in range(len(economy.regions))]
     for n, own in enumerate(lives):
         if "marginal_wage" in own:
-            wage = solution.path.prices[n].wage[economy.timeline.solved]
-            rate = effective_contribution_rate(own["marginal_wage"], wage)
+            prices = solution.path.prices[n].during(economy.timeline.solved)
+            rate = effective_contribution_rate(own["marginal_wage"], prices)
             own["effective_contribution_rate"] = rate
-    return by_type(economy, {"age": ages, "year": calendar_years(economy)}, lives, HOUSEHOLDS)
+    about = HOUSEHOLDS | FISCAL_HOUSEHOLDS if economy.is_fiscal else HOUSEHOLDS
+    return by_type(economy, {"age": ages, "year": calendar_years(economy)}, lives, about)
 
 
 def types_table(solution: Solution) -> Table:
     """Each type's cross-section, by calendar year."""
     economy = solution.economy
     regions = [by_year(solution, n, region_flows(solution, n)) for n in range(len(economy.regions))]
-    return by_type(economy, {"year": calendar_years(economy)}, regions, TYPES)
+    about = TYPES | FISCAL_TYPES if economy.is_fiscal else TYPES
+    return by_type(economy, {"year": calendar_years(economy)}, regions, about)
 
 
 def cohorts_table(solution: Solution) -> Table:
@@ -109,7 +116,8 @@ def cohorts_table(solution: Solution) -> Table:
     economy, count = solution.economy, len(solution.economy.regions)
     regions = [over_life(solution, n, region_flows(solution, n)) for n in range(count)]
     born = calendar_years(economy) - economy.timeline.entry_age
-    return by_type(economy, {"born": born}, regions, COHORTS)
+    about = COHORTS | FISCAL_COHORTS if economy.is_fiscal else COHORTS
+    return by_type(economy, {"born": born}, regions, about)
 
 
 def welfare_table(economy: Economy, gains: Sequence[Floats]) -> Table:

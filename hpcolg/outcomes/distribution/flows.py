@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hpcolg.arrays import Bools, Floats, Ints
+from hpcolg.economy.block import Paths
 from hpcolg.economy.population import split_by_type
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.outcomes.life_cycles import effective_contribution_rate, region_lives
@@ -26,11 +27,11 @@ class Flows:
     human_capital: Floats
     labour: Floats  # hours times human capital
     taxed_labour: Floats  # labour times the effective contribution rate
-    consumption: Floats
+    consumption: Floats  # before tax
     assets: Floats
-    pension: Floats
+    pension: Floats  # before tax
     points: Floats
-    inheritance: Floats  # with interest
+    inheritance: Floats  # with interest, at the households' net rate
 
     def pooled(self, members: Floats) -> "Flows":
         """The flows of groups of types. `members[group, type]` is 1 for a member, or else 0."""
@@ -50,11 +51,11 @@ def region_flows(solution: Solution, n: int) -> Flows:
     region, prices = solution.economy.regions[n], solution.path.prices[n]
     lives = region_lives(solution, n, slice(None))
     people, labour = lives["population"], lives["hours"] * lives["human_capital"]
-    shared = np.broadcast_to(prices.transfer * (1.0 + prices.interest_rate), people.shape)
+    shared = np.broadcast_to(prices.transfer * (1.0 + prices.net_interest_rate), people.shape)
     if "pension" in lives:
         pension, points = lives["pension"], lives["pension_points"]
         inheritance = lives["inheritance"] + shared
-        rate = np.nan_to_num(effective_contribution_rate(lives["marginal_wage"], prices.wage))
+        rate = np.nan_to_num(effective_contribution_rate(lives["marginal_wage"], prices))
     else:
         flat = is_retired(region.pension.retirement, region.ages) * region.pension.flat_benefit(
             prices
@@ -77,6 +78,21 @@ def region_flows(solution: Solution, n: int) -> Flows:
         points=points,
         inheritance=inheritance,
     )
+
+
+def taxed_wealth(flows: Flows, v: Paths) -> Floats:
+    """Own assets and bequests received, before interest. Heirs pay the tax on an estate's."""
+    return np.asarray(flows.assets + flows.inheritance / (1.0 + v.net_interest_rate))
+
+
+def taxes_paid(flows: Flows, v: Paths) -> dict[str, Floats]:
+    """Each tax `[type, age, padded year]` per living person, in a fiscal economy."""
+    return {
+        "consumption_taxes": v.consumption_tax * flows.consumption,
+        "labour_taxes": v.labour_tax * v.wage * flows.labour,
+        "capital_taxes": v.capital_tax * v.portfolio_rate * taxed_wealth(flows, v),
+        "pension_taxes": v.pension_tax * flows.pension,
+    }
 
 
 def is_retired(retirement: Ints, ages: int) -> Bools:

@@ -1,8 +1,9 @@
 """Each type's whole life, for the cohorts that enter from the first year to the last.
 
-Present values are taken at entry and discounted by the interest rate alone, as households do
-without annuities. So the present value of consumption is lifetime earnings times one plus net
-transfers.
+Present values are taken at entry and discounted by the households' net interest rate alone, as they
+do without annuities. So the present value of consumption, before tax, is lifetime earnings times
+one plus net transfers. Under a government these include its cash transfers and taxes, apart from
+the capital tax, which is in the interest rate.
 """
 
 import numpy as np
@@ -14,7 +15,7 @@ from hpcolg.economy.pensions.earnings_linked import EarningsLinked
 from hpcolg.economy.timeline import Timeline
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.households.parameters import by_cohort
-from hpcolg.outcomes.distribution.flows import Flows, ratio, years_to_live
+from hpcolg.outcomes.distribution.flows import Flows, ratio, taxes_paid, years_to_live
 
 _OF_EARNINGS = "share of lifetime earnings"
 COHORTS = {
@@ -49,6 +50,31 @@ COHORTS = {
     "inheritance": (_OF_EARNINGS, "Present value of bequests received"),
     "net_transfers": (_OF_EARNINGS, "social_security_wealth plus inheritance"),
 }
+# Those that a fiscal economy adds, or in which its taxes matter.
+FISCAL_COHORTS = {
+    "lifetime_earnings": (
+        DETRENDED,
+        "Present value of gross earnings at entry. The whole table discounts by net_interest_rate",
+    ),
+    "replacement_rate": (
+        "fraction",
+        "First pension over own indexed earnings per year since entry, both before tax",
+    ),
+    "effective_contribution_rate": (
+        "fraction",
+        "The contribution rate less the pension after tax that more earnings buy, in present value",
+    ),
+    "social_security_wealth": (
+        _OF_EARNINGS,
+        "Present value of pensions before tax, less contributions",
+    ),
+    "net_transfers": (
+        _OF_EARNINGS,
+        "social_security_wealth, inheritance and cash_transfers, less taxes",
+    ),
+    "cash_transfers": (_OF_EARNINGS, "Present value of the government's cash transfers"),
+    "taxes": (_OF_EARNINGS, "Present value of the taxes on consumption, labour and pensions"),
+}
 _RETURN_ITERATIONS = 30
 _RETURN_PRECISION = 1e-7  # Newton's last step, which leaves its square
 
@@ -64,6 +90,13 @@ def since_entry(factors: Floats) -> Floats:
     product = np.ones(factors.shape)
     np.cumprod(factors[..., :-1, :], axis=-2, out=product[..., 1:, :])
     return product
+
+
+def value_at_entry(growth: Floats, interest_rate: Floats, timeline: Timeline) -> Floats:
+    """`[age, cohort]`: what a detrended unit of goods is worth at entry, from two paths."""
+    factors = 1.0 + growth, np.roll(1.0 + interest_rate, -1)
+    level, compound = (since_entry(along_lives(factor, timeline)) for factor in factors)
+    return np.asarray(level / compound)
 
 
 def over_life(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
@@ -82,11 +115,13 @@ def over_life(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
         return np.asarray(np.einsum("...ac,...ac->...c", weights, values))
 
     alive, growth = since_entry(lived(flows.survival)), since_entry(lived(1.0 + region.growth))
-    price = growth / since_entry(lived(np.roll(1.0 + prices.interest_rate, -1)))
+    price = value_at_entry(region.growth, prices.net_interest_rate, timeline)
     hours, training = (total(alive, lived(t)) / alive.sum(1) for t in (flows.hours, flows.training))
     earnings, pensions = lived(flows.labour) * lived(prices.wage), lived(flows.pension)
-    # Before the first pension, the contribution rate is zero only to the solver's tolerance.
-    contributions = earnings * lived(prices.contribution_rate * flows.pension.any(axis=(0, 1)))
+    # Before the first pension, a balanced contribution rate is zero only to the solver's tolerance.
+    is_unbalanced = getattr(prices, "pension_deficit_output_ratio", 0.0) != 0
+    is_collected = flows.pension.any(axis=(0, 1)) | is_unbalanced
+    contributions = earnings * lived(prices.contribution_rate * is_collected)
     lifetime, net = total(price, earnings), pensions - contributions
     wealth = ratio(total(price, net), lifetime)
     inheritance = ratio(total(price, lived(flows.inheritance)), lifetime)
@@ -99,7 +134,7 @@ def over_life(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
     points, undefined = at_retirement(flows.points), np.full(lifetime.shape, np.nan)
     factors = region.pension.rules.claim_factor[cohorts] * at_retirement(prices.benefit_rate)
     works = lived(flows.hours) > 0
-    return {
+    measures = {
         "entrants": flows.people[:, 0, cohorts],
         "life_expectancy": years_to_live(lived(flows.survival)),
         "first_working_age": np.where(works.any(1), timeline.entry_age + works.argmax(1), np.nan),
@@ -125,6 +160,14 @@ def over_life(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
         "inheritance": inheritance,
         "net_transfers": wealth + inheritance,
     }
+    if solution.economy.is_fiscal:
+        paid = taxes_paid(flows, prices)
+        del paid["capital_taxes"]
+        taxes = ratio(total(price, lived(np.sum(list(paid.values()), axis=0))), lifetime)
+        cash = ratio(total(price, lived(prices.cash_transfer)), lifetime)
+        net_transfers = measures["net_transfers"] + cash - taxes
+        measures |= {"taxes": taxes, "cash_transfers": cash, "net_transfers": net_transfers}
+    return measures
 
 
 def _internal_return(paid: Floats, received: Floats) -> Floats:

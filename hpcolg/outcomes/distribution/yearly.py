@@ -5,7 +5,8 @@ Output per head is decomposed as in equation (30) of Sánchez-Romero and Prskawe
     Y/N = (K/Y)^(α/(1-α)) · H/adults · adults/N
 
 A type's output is what its own labour H and capital K would produce. Its capital is its share of
-the region's wealth times the capital in use, which in a closed economy is its own wealth.
+the region's wealth times the capital in use. That is its own wealth only in a closed economy with
+no public debt or fund: all types hold capital, bonds and foreign assets in the same proportions.
 """
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from hpcolg.arrays import Bools, Floats
 from hpcolg.economy.block import DETRENDED
 from hpcolg.equilibrium.stages import Solution
-from hpcolg.outcomes.distribution.flows import Flows, is_retired, ratio, years_to_live
+from hpcolg.outcomes.distribution.flows import Flows, is_retired, ratio, taxes_paid, years_to_live
 
 TYPES = {
     "adults": ("persons", "People of model age"),
@@ -45,6 +46,26 @@ TYPES = {
     "output_per_adult": (DETRENDED, "capital_factor times labour_per_adult"),
     "output_per_head": (DETRENDED, "output_per_adult times adult_share"),
 }
+# Those that a fiscal economy adds, or in which its taxes and debts matter.
+FISCAL_TYPES = {
+    "consumption": (DETRENDED, "Consumption per adult, before tax"),
+    "pensions": (DETRENDED, "Pensions received per adult, before tax"),
+    "inheritance": (DETRENDED, "Bequests received per adult, with net interest"),
+    "bequests": (DETRENDED, "Bequests left per living adult, with net interest"),
+    "effective_contribution_rate": (
+        "fraction",
+        "The contribution rate less the pension after tax that more earnings buy, by earnings",
+    ),
+    "net_benefits": (
+        "share of the pension budget",
+        "Benefits less contributions, over all benefits. The types' sum is the pension's deficit",
+    ),
+    "capital_output_ratio": (
+        "ratio",
+        "The type's share of wealth times the capital in use, over its output",
+    ),
+    "taxes": (DETRENDED, "All four taxes per adult, without pension contributions"),
+}
 
 
 def by_year(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
@@ -73,7 +94,7 @@ def by_year(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
     output = np.where(capital > 0, capital, np.nan) ** alpha * labour ** (1 - alpha)
     adult_share = adults / (adults + flows.children)
     budget = in_region(pensions)
-    return {
+    measures = {
         "adults": adults,
         "life_expectancy": years_to_live(flows.survival[..., years]),
         "dependency_ratio": retired / (1.0 - retired),
@@ -88,7 +109,7 @@ def by_year(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
         "contributions": contributions,
         "pensions": pensions,
         "inheritance": per_adult(flows.inheritance),
-        "bequests": estates * (1.0 + prices.interest_rate),
+        "bequests": estates * (1.0 + prices.net_interest_rate),
         "benefit_ratio": ratio(pensions * (1.0 - retired), earnings * retired),
         "effective_contribution_rate": ratio(per_adult(flows.taxed_labour), labour),
         "net_benefits": ratio(adults * (pensions - contributions), budget),
@@ -100,3 +121,7 @@ def by_year(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
         "output_per_adult": output,
         "output_per_head": output * adult_share,
     }
+    if solution.economy.is_fiscal:
+        paid = taxes_paid(flows, solution.path.prices[n])
+        measures["taxes"] = np.sum([per_adult(tax) for tax in paid.values()], axis=0)
+    return measures
