@@ -89,10 +89,12 @@ class HumanCapitalModel:
         return build_economy(config, build_demographies(config))
 
     def notes(self, economy: Economy) -> Iterator[str]:
-        from hpcolg.config.consistency import overridden
+        from hpcolg.config.consistency.notes import config_notes
         from hpcolg.outcomes.warnings.idle_factors import idle_factors
 
-        yield from overridden(economy.config)
+        yield from config_notes(
+            economy.config, economy.reformed.config if economy.reformed else None
+        )
         for name, demography in economy.demographies.items():
             yield from (f"regions.{name}.demography: {note}" for note in demography.notes)
         for n, name in enumerate(economy.config.regions):

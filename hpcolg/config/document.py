@@ -66,13 +66,21 @@ class Document:
             table[last] = value
         elif last in table:
             del table[last]
-        elif parents[:1] == ["reform"] and (parents[1:] == ["capital_market"] or len(parents) == 4):
+        elif _holds_changes(parents):
             # As in a file, the word then stands for taking out the baseline's key.
             table[last] = UNSET
         else:
             raise InputError(
                 f"{self.origin}: cannot unset {key}, which is not set.{suggestion(last, table)}"
             )
+
+
+def _holds_changes(path: list[str]) -> bool:
+    """Whether a table is one in which a reform lists the keys that it replaces."""
+    match path:
+        case ["reform", "capital_market"] | ["reform", "regions", _, _]:
+            return True
+    return path[:2] == ["reform", "regions"] and path[3:] == ["government", "spending_by_age"]
 
 
 def texts_in(value: Any) -> Iterator[str]:

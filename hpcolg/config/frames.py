@@ -51,7 +51,9 @@ def plain_frame(data: Any, key: str) -> Any:
         raise ValueError("it is empty. Give at least one value")
     # A bare table among a job's projections.files is a population.
     kind = re.sub(r"\.file$", "", key).rpartition(".")[2].replace("files", "population")
-    if kind in _TABLE_KEYS:
+    if kind == "spending_by_age" and hasattr(data, "columns"):
+        return _profiles(data, key)
+    if kind in _TABLE_KEYS and ".spending_by_age." not in key:
         return _inline_table(_by_year_and_age(data, kind), kind)
     series = data.to_series() if hasattr(data, "dims") else data
     if series.ndim > 1 or series.index.nlevels > 1:
@@ -64,6 +66,15 @@ def plain_frame(data: Any, key: str) -> Any:
         return series.tolist()
     axis = "age" if _name(series.index.name) == "age" else "year"
     return {year: value for (year,), value in _checked_rows(series.rename_axis(axis))}
+
+
+def _profiles(frame: Any, key: str) -> dict[str, Any]:
+    """A schedule for each column."""
+    if frame.columns.has_duplicates:
+        raise ValueError("its columns have duplicate names. Give each profile its own")
+    if ages := [column for column in frame.columns if _name(column) == "age"]:
+        frame = frame.set_index(ages)
+    return {str(name): plain_frame(own, f"{key}.{name}") for name, own in frame.items()}
 
 
 def _name(label: object) -> str:

@@ -1,8 +1,8 @@
 """The table `[regions.NAME.government]`."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from hpcolg.config.schedule import Schedule, bounded
 from hpcolg.config.section import Name, Number, Section, Year
@@ -69,9 +69,8 @@ class GovernmentConfig(Section):
     )
     spending_by_age: dict[Name, Annotated[Schedule, bounded(0, 10)]] = Field(
         default_factory=dict,
-        max_length=_MOST_PROFILES,
         description="Named schedules by age, such as health and care, which add up. Each gives "
-        "the cost of a person of model age, over output per adult.",
+        f"the cost of a person of model age, over output per adult. At most {_MOST_PROFILES}.",
     )
     transfer: Annotated[Schedule, bounded(-1, 1, "()")] = Field(
         _ZERO,
@@ -82,6 +81,25 @@ class GovernmentConfig(Section):
     def first_floating_year(self) -> int | None:
         """The last year whose opening debt is on its schedule, if debt ever leaves it."""
         return self.adjusts_from if self.floats_from is None else self.floats_from
+
+    def floating_years(self, start: int) -> range:
+        """The years from `start` on in which the instrument follows its own schedule unchanged."""
+        return range(max(self.first_floating_year or 0, start), self.adjusts_from or 0)
+
+    @field_validator("spending_by_age", mode="before")
+    @classmethod
+    def _profiles_have_names(cls, given: Any) -> Any:
+        # Ages in the place of names would add up to one cost for everyone.
+        if not isinstance(given, dict) or any(name.strip().isdecimal() for name in given):
+            raise ValueError(
+                "each profile needs a name that is not a number. Write "
+                "spending_by_age.health = { 20 = 0.02, 65 = 0.1 }"
+            )
+        if len(given) > _MOST_PROFILES:
+            raise ValueError(
+                f"it has {len(given)} profiles, over the limit of {_MOST_PROFILES}. Merge some"
+            )
+        return given
 
     @model_validator(mode="after")
     def _keys_fit_the_rule(self) -> Self:

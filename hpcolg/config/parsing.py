@@ -6,9 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hpcolg.config import consistency
+from hpcolg.config.consistency.economy import faults
+from hpcolg.config.consistency.sides import faults_of_sides
 from hpcolg.config.document import Document
 from hpcolg.config.economy import EconomyConfig
+from hpcolg.config.lapsing import CHOICES, lapsed, table_at
 from hpcolg.config.reform import reform_start, reformed_table
 from hpcolg.config.region import RegionConfig
 from hpcolg.config.section import Section, section_in, validate
@@ -19,13 +21,7 @@ def parse_economy(document: Document) -> EconomyConfig:
     """Validate a document, and the economy that its reform would make. Reads no data files."""
     config = _consistent(_with_region_defaults(document))
     sides = [config, reformed_config(config, document.origin)] if config.reform else [config]
-    wedged = [name for name, own in config.regions.items() if any(own.return_wedge.values)]
-    if wedged and all(side.capital_market.open_from is None for side in sides):
-        raise InputError(
-            f"{document.origin}: regions.{wedged[0]}.return_wedge has no effect while capital "
-            "markets are closed. Remove it, or set capital_market.opens or world_interest_rate."
-        )
-    if fault := next(consistency.of_both_sides(*sides), None):
+    if fault := next(faults_of_sides(*sides), None):
         raise InputError(f"{document.origin}: {fault}")
     return config
 
@@ -65,7 +61,7 @@ def _market_from(start: int, config: EconomyConfig) -> tuple[range, list[float] 
 
 def _consistent(document: Document) -> EconomyConfig:
     config = validate(EconomyConfig, document)
-    if fault := next(consistency.faults(config), None):
+    if fault := next(faults(config), None):
         raise InputError(f"{document.origin}: {fault}")
     return config
 
@@ -76,13 +72,26 @@ def _with_region_defaults(document: Document) -> Document:
     if not isinstance(defaults, dict):
         raise InputError(f"{document.origin}: region_defaults should be a table, like a region's.")
     if isinstance(regions, dict) and regions:
-        overridden = [set(_fill(region, defaults, RegionConfig)) for region in regions.values()]
-        if idle := sorted(set.intersection(*overridden)):
+        unused = [_inherit(table, name, defaults) for name in regions]
+        if idle := sorted(set.intersection(*unused)):
             raise InputError(
                 f"{document.origin}: region_defaults.{idle[0]} has no effect, since every region "
-                "sets its own. Remove it."
+                "sets its own or has no use for it. Remove it."
             )
     return replace(document, table=table)
+
+
+def _inherit(table: dict[str, Any], name: str, defaults: dict[str, Any]) -> set[str]:
+    """Give a region its defaults, and return the keys of those that it does not take."""
+    region = table["regions"][name]
+    given = {part: set(table_at(region, part)) for part in CHOICES}
+    unused = set(_fill(region, defaults, RegionConfig))
+    for part in CHOICES:
+        own, reform = table_at(region, part), table_at(table, "reform", "regions", name, part)
+        for key in lapsed(part, own, reform) - given[part]:
+            del own[key]
+            unused.add(f"{part}.{key}")
+    return unused
 
 
 def _fill(table: Any, defaults: dict[str, Any], kind: type[Section]) -> Iterator[str]:
@@ -96,5 +105,7 @@ def _fill(table: Any, defaults: dict[str, Any], kind: type[Section]) -> Iterator
             table[key] = copy.deepcopy(value)
         elif inner and key != "types" and isinstance(value, dict):
             yield from (f"{key}.{own}" for own in _fill(table[key], value, inner))
+        elif key == "spending_by_age" and isinstance(value, dict):
+            yield from (f"{key}.{own}" for own in _fill(table[key], value, Section))
         else:
             yield key

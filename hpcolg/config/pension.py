@@ -15,7 +15,7 @@ _LINKED_KEYS = {
     *("normal_age", "early_penalty", "late_credit", "start_year"),
 }
 # The keys that only some formulas read.
-_KEYS_OF = {
+KEYS_OF_FORMULA = {
     "flat": RATE_KEYS,
     "earnings-points": RATE_KEYS,
     "earnings-linked": _LINKED_KEYS,
@@ -116,7 +116,7 @@ class PensionConfig(Section):
     @model_validator(mode="after")
     def _keys_take_effect(self) -> Self:
         given = self.model_fields_set - ({"replacement_rate_from"} if self.deficit else set())
-        if idle := sorted(given & (RATE_KEYS | _LINKED_KEYS) - _KEYS_OF[self.formula]):
+        if idle := sorted(given & (RATE_KEYS | _LINKED_KEYS) - KEYS_OF_FORMULA[self.formula]):
             raise ValueError(
                 f'{idle[0]} has no effect under formula = "{self.formula}". Remove it, or change '
                 "the formula"
@@ -132,7 +132,14 @@ class PensionConfig(Section):
 
     def _check_deficit(self) -> None:
         if self.deficit != "fund" and (idle := sorted(self.model_fields_set & FUND_KEYS)):
-            raise ValueError(f'{idle[0]} has no effect without deficit = "fund". Remove it')
+            raise ValueError(
+                f'{idle[0]} has no effect without deficit = "fund". Set that, or remove it'
+            )
+        if self.deficit and self.start_year is not None:
+            raise ValueError(
+                "a deficit holds contributions, but with start_year they follow the claims as they "
+                "build up. Remove deficit or start_year"
+            )
         if self.deficit and self.contribution_rate is None:
             raise ValueError(
                 "a deficit needs a contribution_rate, since otherwise contributions pay for all "
@@ -147,10 +154,11 @@ class PensionConfig(Section):
     def _check_rates(self) -> None:
         given = self.model_fields_set & (RATE_KEYS | {"contribution_rate"})
         if self.deficit:
-            if ("replacement_rate" in given) == ("replacement_rate_held_at" in given) or given >= {
-                "replacement_rate_from",
-                "replacement_rate_held_at",
-            }:
+            if given & RATE_KEYS not in [
+                {"replacement_rate"},
+                {"replacement_rate", "replacement_rate_from"},
+                {"replacement_rate_held_at"},
+            ]:
                 raise ValueError(
                     "a deficit needs benefits that are held. Give replacement_rate, with or "
                     "without replacement_rate_from; or else replacement_rate_held_at alone"

@@ -5,8 +5,8 @@ from typing import Any
 
 from hpcolg.config.document import UNSET
 from hpcolg.config.economy import EconomyConfig
-from hpcolg.config.government import KEYS_OF_RULE
-from hpcolg.config.pension import FUND_KEYS, RATE_KEYS, PensionConfig
+from hpcolg.config.lapsing import CHOICES, lapsed
+from hpcolg.config.pension import RATE_KEYS, PensionConfig
 from hpcolg.errors import InputError, suggestion
 
 
@@ -43,20 +43,14 @@ def reformed_table(config: EconomyConfig) -> dict[str, Any]:
         for part, named in change:
             if named:
                 _override(own.setdefault(part, {}), named, f"reform.regions.{name}.{part}")
-                for key in _lapsed(own[part], named) - named.keys():
-                    own[part].pop(key, None)
+            if CHOICES[part] & named.keys():
+                for key in lapsed(part, own[part], named) - named.keys():
+                    del own[part][key]
         if "deficit" not in own["pension"] and _holds_contributions(
             config.regions[name].pension, change.pension, reform_start(config)
         ):
             own["pension"] = {k: value for k, value in own["pension"].items() if k not in RATE_KEYS}
     return table
-
-
-def _lapsed(table: Mapping[str, Any], named: Mapping[str, Any]) -> set[str]:
-    """The keys that belong to a rule or a fund which the reform replaces."""
-    if "rule" in named:
-        return KEYS_OF_RULE["gradual"] - KEYS_OF_RULE.get(str(table.get("rule")), set())
-    return FUND_KEYS if "deficit" in named and table.get("deficit") != "fund" else set()
 
 
 def _override(table: dict[str, Any], named: Mapping[str, Any], prefix: str) -> None:

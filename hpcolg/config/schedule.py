@@ -10,6 +10,7 @@ from pydantic import GetPydanticSchema
 from pydantic_core import core_schema
 
 from hpcolg.arrays import Floats
+from hpcolg.config.section import percentage_hint
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,12 @@ class Schedule:
             return np.asarray(np.interp(np.asarray(years), self.years, self.values))
         latest = np.searchsorted(self.years, years, side="right") - 1
         return np.array(self.values, dtype=float)[np.maximum(latest, 0)]
+
+    def changes_after(self, year: int) -> bool:
+        """Whether its last value has no bearing on any year up to this one."""
+        if len(self.years) < 2:
+            return False
+        return self.years[-2] >= year if self.linear else self.years[-1] > year
 
     def until(self, later: "Schedule", start: int) -> "Schedule":
         """The schedule that is this one from `start`, and `later` from that one's first year."""
@@ -68,7 +75,10 @@ def _parse(given: Any) -> Schedule:
         raise ValueError(f'between is {between!r}, but should be "steps" or "linear"')
     for year in entries:
         if not (str(year).isascii() and str(year).isdigit()):
-            raise ValueError(f"{year!r} is not a year. Write {{ 2000 = ..., 2030 = ... }}")
+            raise ValueError(
+                f"{year!r} is not a year or an age. Write the first that each value holds for, as "
+                "in { 2000 = ..., 2030 = ... }"
+            )
     by_year = {int(year): entries[year] for year in sorted(entries, key=int)}
     if not by_year or len(by_year) < len(entries):
         raise ValueError("a schedule needs at least one year, and each year once")
@@ -88,7 +98,8 @@ def bounded(low: float, high: float, ends: str = "[]", whole: bool = False) -> G
             at_open_end = (ends[0], value) == ("(", low) or (ends[1], value) == (")", high)
             if not is_number or at_open_end or (whole and value != math.floor(value)):
                 raise ValueError(
-                    f"{repr(value)[:80]} is not allowed. Give {wanted}, or a table of them by year"
+                    f"{repr(value)[:80]} is not allowed. Give {wanted}, or a table of them by year."
+                    + ("" if whole else percentage_hint(value, low, high))
                 )
         if whole and schedule.linear:
             raise ValueError("whole numbers move in steps. Remove between")

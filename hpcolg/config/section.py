@@ -21,6 +21,8 @@ from hpcolg.config.frames import inline_title
 from hpcolg.errors import InputError, suggestion
 
 _MOST_FAULTS = 5
+# No rate or share of output may be larger.
+_LARGEST_FRACTION = 10
 
 
 class Section(BaseModel):
@@ -110,14 +112,34 @@ def _locate(kind: type[Section], place: tuple[Any, ...]) -> tuple[type[Section],
     return kind, about
 
 
+def percentage_hint(value: Any, low: float, high: float) -> str:
+    """A sentence for a refused value that would lie within the ends as a percentage."""
+    try:
+        number = float(str(value).removesuffix("%").replace(",", "."))
+    except ValueError:
+        return ""
+    is_likely = str(value).endswith("%") or (abs(number) >= 0.5 and not low < number < high)
+    fits = high <= _LARGEST_FRACTION and low < number / 100 < high
+    return f" If it is a percentage, write {number / 100:g}." * (is_likely and fits)
+
+
+def _place_of(key: str, section: type[Section]) -> str:
+    """A sentence for a key that is known one table further in."""
+    for name, field in section.model_fields.items():
+        if (inner := section_in(field.annotation)) and key in inner.model_fields:
+            by_name = typing.get_origin(field.annotation) is dict
+            return f" It belongs in {name}{'.NAME' * by_name}."
+    return ""
+
+
 def _describe(kind: type[Section], fault: Any) -> str:
     place = tuple(part for part in fault["loc"] if part != "[key]")
-    key = ".".join(map(str, place))
+    key = ".".join(part if part.isprintable() else repr(part) for part in map(str, place))
     section, about = _locate(kind, place)
     if fault["type"] == "extra_forbidden":
         known = list(section.model_fields)
         hint = suggestion(str(place[-1]), known) or f" The keys here are {', '.join(known)}."
-        return f"unknown key {key}.{hint}"
+        return f"unknown key {key}.{hint}{_place_of(str(place[-1]), section)}"
     if fault["type"] == "missing":
         return f"{key} is missing. Add it. {about}".rstrip()
     if fault["type"] == "value_error":
@@ -130,4 +152,6 @@ def _describe(kind: type[Section], fault: Any) -> str:
         "int_type": "should be a whole number",
         "float_type": "should be a number, without quotes",
     }.get(fault["type"], fault["msg"].removeprefix("Input "))
-    return f"{key} is {repr(fault['input'])[:80]}, but {wanted}. {about}".rstrip()
+    bounds = fault.get("ctx", {})
+    hint = percentage_hint(fault["input"], 0, bounds.get("le", bounds.get("lt", 0)))
+    return f"{key} is {repr(fault['input'])[:80]}, but {wanted}.{hint} {about}".rstrip()

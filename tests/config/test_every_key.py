@@ -28,9 +28,11 @@ FORMULAS = typing.get_args(PensionConfig.model_fields["formula"].annotation)
 NAMES = {"regions": "home", "types": "able"}
 # Far above the solver's tolerance, and far below any change made here.
 NOTICEABLE = 1e-6
+MAIN_TABLES = ("aggregates", "welfare", "reform", "efficiency")
 
 HOME = "regions.home"
 PENSION, DEMOGRAPHY = f"{HOME}.pension", f"{HOME}.demography"
+GOVERNMENT = f"{HOME}.government"
 MEASURES = ("population", "survival", "mortality", "fertility")
 LINK = f"{PENSION}.life_expectancy_link"
 
@@ -133,6 +135,12 @@ NO_CONTRIBUTIONS = {f"{PENSION}.contribution_rate": None}
 SWITCHING = {f"{PENSION}.replacement_rate": 0.2, f"{PENSION}.replacement_rate_from": 2000}
 DRAW = {"projection.draw": 1}
 REFORM = {"reform.regions.home.pension": {"retirement_age": 64}}
+TAXED = {GOVERNMENT: {"adjusts": "transfer", "spending_by_age": {"health": 0.02}}}
+INDEBTED = TAXED | {f"{GOVERNMENT}.debt": 0.3}
+GRADUAL = INDEBTED | {f"{GOVERNMENT}.rule": "gradual", f"{GOVERNMENT}.adjusts_from": 2000}
+TARGETED = GRADUAL | {f"{GOVERNMENT}.debt_target": 0.5, f"{GOVERNMENT}.debt_speed": 0.1}
+# Contributions are low, since a fund that never runs out is an error.
+FUND = SWITCHING | {f"{PENSION}.deficit": "fund", f"{PENSION}.contribution_rate": 0.04}
 
 # For each key: another value, and the keys that it is meant to go with.
 CHANGES = {
@@ -193,6 +201,9 @@ CHANGES = {
     f"{PENSION}.replacement_rate": (0.22, SWITCHING),
     f"{PENSION}.replacement_rate_from": (2010, SWITCHING),
     f"{PENSION}.replacement_rate_held_at": (2000, {}),
+    f"{PENSION}.deficit": ("government", SWITCHING | TAXED),
+    f"{PENSION}.fund": (0.1, FUND),
+    f"{PENSION}.after_fund": ("contributions", FUND),
     f"{PENSION}.bend_points": ([0.3, 1.2, 2.0], {}),
     f"{PENSION}.marginal_rates": ([0.8, 0.3, 0.15, 0.0], {}),
     f"{PENSION}.averaging_years": (30, {}),
@@ -201,6 +212,21 @@ CHANGES = {
     f"{PENSION}.early_penalty": (0.05, {f"{PENSION}.normal_age": 65}),
     f"{PENSION}.late_credit": (0.05, {f"{PENSION}.normal_age": 60}),
     f"{PENSION}.start_year": (1960, NO_CONTRIBUTIONS),
+    f"{GOVERNMENT}.adjusts": ("consumption_tax", TAXED),
+    f"{GOVERNMENT}.rule": ("permanent", GRADUAL),
+    f"{GOVERNMENT}.floats_from": (1995, GRADUAL),
+    f"{GOVERNMENT}.adjusts_from": (2010, TARGETED),
+    f"{GOVERNMENT}.debt_target": (0.4, TARGETED),
+    f"{GOVERNMENT}.debt_speed": (0.05, TARGETED),
+    f"{GOVERNMENT}.debt": (0.3, TAXED),
+    f"{GOVERNMENT}.bond_spread": (0.01, INDEBTED),
+    f"{GOVERNMENT}.consumption_tax": (0.05, TAXED),
+    f"{GOVERNMENT}.labour_tax": (0.05, TAXED),
+    f"{GOVERNMENT}.capital_tax": (0.05, TAXED),
+    f"{GOVERNMENT}.pension_tax": (0.05, TAXED),
+    f"{GOVERNMENT}.spending": (0.02, TAXED),
+    f"{GOVERNMENT}.spending_by_age": ({"health": {"22": 0.01, "65": 0.05}}, TAXED),
+    f"{GOVERNMENT}.transfer": (0.02, {GOVERNMENT: {"adjusts": "consumption_tax"}}),
     f"{HOME}.types.able.share": (0.50005, TYPES),  # the shares must still add up to 1
     f"{HOME}.types.able.xi": (0.17, TYPES | {f"{HOME}.types.plain": {"share": 0.5}}),
     f"{HOME}.types.able.frailty": (-0.2, TYPES),
@@ -223,6 +249,8 @@ CHANGES = {
     "projection.fit_from": (1980, DRAW),
     "projection.regions": (["home"], DRAW | AWAY),
     "reform.announced": (2000, REFORM),
+    "reform.compensate": (True, REFORM | {"reform.announced": 2000}),
+    "reform.regions.home.government": ({"labour_tax": 0.05}, TAXED),
     "reform.capital_market": ({"world_interest_rate": 0.075}, {}),
     "reform.regions.home.pension": ({"retirement_age": 63}, REFORM),
 }
@@ -282,7 +310,7 @@ def has_effect(formula, key, context):
         # These must leave the answer alone, and show in the way to it.
         changed = not np.array_equal(*(each["history"]["imbalance"] for each in (before, after)))
     else:
-        changed = any(differs(before, after, name) for name in ("aggregates", "welfare", "reform"))
+        changed = any(differs(before, after, name) for name in MAIN_TABLES)
     assert changed, f"{key} = {value!r} is silently ignored under {formula}, beside {list(context)}"
     return True
 
