@@ -86,7 +86,8 @@ def _failure(problem: CalibrationProblem, chosen: Attempt, tables: Mapping[str, 
     best, settings = chosen.best, problem.settings
     if not np.isfinite(best.residuals).all():
         label = problem.labels[int(np.isfinite(best.residuals).argmin())]
-        cause = chosen.last_failure or f"The moment {label} is not above 0 there."
+        fault = "does not exist" if label in problem.of_whole_path else "is not above 0"
+        cause = chosen.last_failure or f"The moment {label} {fault} there."
         return (
             "The calibration cannot start from the economy's own values. Change them, or raise "
             f"calibration.starts. {cause}"

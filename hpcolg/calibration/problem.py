@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hpcolg.arrays import Floats
+from hpcolg.calibration.fiscal import OF_WHOLE_PATH
 from hpcolg.calibration.moments import Moment
 from hpcolg.calibration.parameters import ParameterBox, find_parameters
 from hpcolg.calibration.targets import find_moments, years_in
@@ -47,7 +48,13 @@ class CalibrationProblem:
     @property
     def uses_scaling(self) -> bool:
         """Whether the search begins with the scaling iteration."""
-        return self.settings.method != "least-squares" and not self.excess_moments
+        is_possible = not (self.excess_moments or self.of_whole_path)
+        return is_possible and self.settings.method != "least-squares"
+
+    @property
+    def of_whole_path(self) -> list[str]:
+        """The moments that no steady state has."""
+        return [label for label in self.labels if label.rpartition(".")[2] in OF_WHOLE_PATH]
 
     def by_target(self, moments: Floats) -> list[tuple[Moment, Floats]]:
         """Each target with its part of `[moment]`."""
@@ -92,6 +99,11 @@ def _require_effect(problem: CalibrationProblem) -> None:
         raise InputError(
             f'calibration.method = "scaling" needs as many moments as parameters, not {counts}. '
             'Use "least-squares".'
+        )
+    if settings.method == "scaling" and problem.of_whole_path:
+        raise InputError(
+            f'calibration.method = "scaling" fits a steady state, which has no '
+            f'{problem.of_whole_path[0]}. Use "least-squares".'
         )
     if (year := settings.steady_state_year) is not None:
         years_in("calibration.steady_state_year", (year, year), problem.config)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hpcolg.arrays import Floats
+from hpcolg.calibration.fiscal import depletion_time
 from hpcolg.economy.build import Economy
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.equilibrium.steady_state import SteadyState, steady_state
@@ -38,6 +39,9 @@ def along_transition(solution: Solution, n: int) -> Sample:
     persons = economy.demographies[region.name].population.sum(axis=1)
     output = paths["output_per_adult"] * paths["adults"] * paths["productivity"] / persons
     growth = output[1:] / output[:-1] - 1.0
+    if economy.is_fiscal:
+        time = depletion_time(paths["fund_is_spent"], paths["pension_deficit_output_ratio"])
+        paths["depletion_year"] = np.full(len(output), timeline.first_year + time)
     lives = solution.profiles(n, years)
     ages = np.arange(timeline.ages)[:, None]
     return Sample(
@@ -56,12 +60,19 @@ def steady_state_of(economy: Economy, year: int, warm_start: SteadyState | None)
     at = economy.timeline.index(year)
     regions = [region.frozen_at(at, at) for region in economy.regions]
     market = economy.market_in(year).stationary(at)
+    # A bond spread of exactly 0 takes an unknown away.
+    if warm_start and warm_start.regions[0].rows != regions[0].rows:
+        warm_start = None
     with np.errstate(all="ignore"):
         return steady_state(regions, market, year, economy.config.solver, SOLO, warm_start)
 
 
 def in_steady_state(state: SteadyState, n: int, entry_age: int) -> Sample:
-    """Region n of a steady state, whose population does not grow."""
+    """Region n of a steady state.
+
+    Its investment is that of a population that does not grow, while debt and a fund keep pace with
+    the year's adults. Scaling corrects each moment by itself, so they need not add up.
+    """
     region = state.regions[n]
     lives = region.households.profiles(state.cross_sections[n].state[..., None])
     return Sample(

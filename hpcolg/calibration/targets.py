@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hpcolg.arrays import Ints
-from hpcolg.calibration import moments
+from hpcolg.calibration import fiscal, moments
 from hpcolg.calibration.moments import Average, Moment, TargetGroup, WageCurve
 from hpcolg.calibration.wage_file import WIDEST_PROFILE, read_wages
 from hpcolg.config.calibration import CalibrationConfig, GroupTargets, Target
@@ -15,8 +15,10 @@ from hpcolg.errors import InputError, suggestion
 # The moments that may exceed 1. For the others, such a target is a percentage by mistake.
 _MULTIPLES = {
     *("capital_output_ratio", "foreign_assets_output_ratio"),
-    *("relative_wage", "replacement_rate"),
+    *("relative_wage", "replacement_rate", *fiscal.STOCKS, "depletion_year"),
 }
+# No stock is as many years of output.
+_LARGEST_STOCK = 20
 
 
 def find_moments(settings: CalibrationConfig, config: EconomyConfig) -> Iterator[Moment]:
@@ -58,9 +60,18 @@ def _of_group(
             continue
         if target.value <= 0 and name not in moments.UNITS:
             raise InputError(f"{key}.{name} is {target.value:g}. Give a value above 0.")
-        if abs(target.value) >= 1 and name not in _MULTIPLES:
+        is_huge = name in fiscal.STOCKS and abs(target.value) >= _LARGEST_STOCK
+        if is_huge or (abs(target.value) >= 1 and name not in _MULTIPLES):
             raise InputError(f"{key}.{name} is {target.value:g}. Give a fraction: 5% is 0.05.")
         own = years_in(f"{key}.{name}.years", target.years, config) if target.years else years
+        region = list(config.regions)[group.region]
+        if needed := fiscal.lacking(name, config.regions[region]):
+            raise InputError(
+                f"{key}.{name} needs regions.{region}.{needed}, which the baseline does not have. "
+                "Add it, or remove the target."
+            )
+        if name in fiscal.OF_WHOLE_PATH:
+            own = _of_whole_path(f"{key}.{name}", target, config, region)
         opens = config.capital_market.open_from
         if name == "foreign_assets_output_ratio" and (opens is None or opens > own[-1]):
             raise InputError(
@@ -70,6 +81,19 @@ def _of_group(
         yield Average(group, name, np.array([target.value]), target.weight, own)
     if targets.wage_polynomial or targets.wage_profile:
         yield _wage_curve(key, group, targets, years, config)
+
+
+def _of_whole_path(key: str, target: Target, config: EconomyConfig, region: str) -> Ints:
+    """The year in which such a moment is read."""
+    if target.years:
+        raise InputError(f"{key}.years has no effect, since this is no average. Remove it.")
+    floats, last = config.regions[region].pension.benefits_held_from or 0, config.time.last_year
+    if key.endswith("depletion_year") and target.value not in range(floats + 1, last):
+        raise InputError(
+            f"{key} is {target.value:g}. Give a whole year after {floats}, from which the fund "
+            f"floats, and before time.last_year ({last})."
+        )
+    return np.array([last])
 
 
 def _wage_curve(

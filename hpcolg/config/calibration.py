@@ -122,6 +122,42 @@ class RegionTargets(GroupTargets):
     )
     contribution_rate: Target | None = Field(None, description="Contributions over earnings.")
     replacement_rate: Target | None = Field(None, description="As in the table of aggregates.")
+    pension_output_ratio: Target | None = Field(None, description="Pensions over output.")
+    consumption_tax: Target | None = Field(None, description="The rate of the tax on consumption.")
+    labour_tax: Target | None = Field(None, description="The rate of the tax on earnings.")
+    capital_tax: Target | None = Field(None, description="The rate of the tax on interest.")
+    pension_tax: Target | None = Field(None, description="The rate of the tax on pensions.")
+    consumption_tax_output_ratio: Target | None = Field(
+        None, description="Revenue of the consumption tax."
+    )
+    labour_tax_output_ratio: Target | None = Field(None, description="Revenue of the labour tax.")
+    capital_tax_output_ratio: Target | None = Field(None, description="Revenue of the capital tax.")
+    pension_tax_output_ratio: Target | None = Field(None, description="Revenue of the pension tax.")
+    revenue_output_ratio: Target | None = Field(None, description="Taxes, without contributions.")
+    spending_output_ratio: Target | None = Field(
+        None, description="Purchases, without those by age."
+    )
+    age_spending_output_ratio: Target | None = Field(None, description="Purchases by age.")
+    transfer_output_ratio: Target | None = Field(None, description="Cash transfers.")
+    primary_balance_output_ratio: Target | None = Field(
+        None, description="The surplus before interest."
+    )
+    debt_output_ratio: Target | None = Field(None, description="Public debt.")
+    bond_rate: Target | None = Field(None, description="Interest on public debt.")
+    net_interest_rate: Target | None = Field(None, description="Households' return after tax.")
+    consumption_output_ratio: Target | None = Field(None, description="Consumption before tax.")
+    wealth_output_ratio: Target | None = Field(None, description="Households' wealth.")
+    pension_deficit_output_ratio: Target | None = Field(
+        None, description="Pensions less contributions."
+    )
+    pension_gap_output_ratio: Target | None = Field(
+        None, description="The deficit that the budget pays."
+    )
+    fund_output_ratio: Target | None = Field(None, description="The pension fund.")
+    permanent_change: Target | None = Field(None, description="The fiscal gap. It is no average.")
+    depletion_year: Target | None = Field(
+        None, description="When the fund runs out. It is no average."
+    )
     types: dict[Name, TypeTargets] = Field(default_factory=dict, description="By household type.")
 
 
