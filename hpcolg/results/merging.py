@@ -69,6 +69,7 @@ def merge(
     ranks: Team,
     unfinished: Unfinished,
     catalogue: Catalogue,
+    layout: RowLayout,
     front: Callable[[], Result],
     check: Callable[[], None],
 ) -> None:
@@ -76,7 +77,7 @@ def merge(
 
     `front` gives the root the header and the `scenarios` table. `check` may raise to stop early.
     """
-    layout, draft = RowLayout(catalogue.shapes), unfinished.draft
+    draft = unfinished.draft
 
     def guarded(work: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
         return saving(unfinished)(lambda: work(*arguments))
@@ -109,7 +110,7 @@ def _lay_out(draft: Path, front: Result, layout: RowLayout) -> Offsets:
         write_header(file, front)
         for name, coords in layout.coords.items():
             create_group(file, name, {**scenarios, **coords})
-        for slot in layout.slots:
+        for slot in layout.written:
             unfilled = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
             unfilled.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
             unfilled.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
@@ -139,7 +140,7 @@ def _pieces(
             else:
                 layout.place(rows[n], shapes[n], values)
         fill_added_columns(layout, rows)
-        for slot in layout.slots:
+        for slot in layout.written:
             if slot.span.stop > slot.span.start:
                 yield slot, first, np.ascontiguousarray(rows[:, slot.span])
 

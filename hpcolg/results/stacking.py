@@ -7,7 +7,7 @@ coordinates, and each variable's dimensions, units and description, in the order
 import functools
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,9 +62,16 @@ class Slot(NamedTuple):
 
 
 class RowLayout:
-    """The union of some shapes. A row holds one scenario, with NaN for all that it lacks."""
+    """The union of some shapes. A row holds one scenario, with NaN for all that it lacks.
 
-    def __init__(self, shapes: Sequence[str]) -> None:
+    `choose` is given a table's name and variables, and gives those of them that are `written`.
+    """
+
+    def __init__(
+        self,
+        shapes: Sequence[str],
+        choose: Callable[[str, Collection[str]], Collection[str]] = lambda _, names: names,
+    ) -> None:
         self._shapes = shapes
         self._positions = functools.lru_cache(16)(self._find_positions)
         labels: dict[str, dict[str, dict[Any, None]]] = {}
@@ -94,6 +101,8 @@ class RowLayout:
                 units, description = next(iter(seen.values()))
                 self.slots.append(Slot(table, name, dims, sizes, units, description, span))
                 self.width = span.stop
+        chosen = {table: choose(table, variables.keys()) for table, variables in variants.items()}
+        self.written = [slot for slot in self.slots if slot.name in chosen[slot.table]]
 
     def place(self, row: Floats, shape: int, values: Floats) -> None:
         """Overwrite a row with the values of a scenario that has the shape of that number."""

@@ -1,12 +1,13 @@
 """What a sweep will cost, from a few of its scenarios."""
 
 import functools
+import math
 import time
 from collections.abc import Iterator
 
-from hpcolg.results.stacking import RowLayout
 from hpcolg.results.summary import counted
 from hpcolg.sweeps import validation
+from hpcolg.sweeps.keeping import kept_layout
 from hpcolg.sweeps.progress import duration, file_size
 from hpcolg.sweeps.solving import SweepSession
 
@@ -38,12 +39,13 @@ def estimate(session: SweepSession) -> Iterator[str]:
         seconds += time.perf_counter() - started
 
     solved = [record for record in records if record and record.shape]
-    layout = RowLayout(list(dict.fromkeys(record.shape for record in solved)))
+    layout = kept_layout(list(dict.fromkeys(record.shape for record in solved)), plan.job.keep)
     values = plan.overrides(0).values()
     texts = 3 + bool(plan.axes[0].names) + sum(type(v) not in (int, float) for v in values)
-    numbers = layout.width + len(layout.coords) + len(values) + 2
+    cells = sum(math.prod(slot.shape) for slot in layout.written)
+    numbers = cells + len(layout.coords) + len(values) + 2
     size = plan.count * (8 * numbers + _TEXT_BYTES * texts)
-    size += _FILE_BYTES + _VARIABLE_BYTES * len(layout.slots)
+    size += _FILE_BYTES + _VARIABLE_BYTES * len(layout.written)
     each, teams = seconds / len(records), ranks.size // session.team.size
     axes = [f"{own.size} ({own.keys[0] if own.kind == 'grid' else own.kind})" for own in plan.axes]
     yield f"Scenarios:       {plan.count}" + f" = {' x '.join(axes)}" * (len(axes) > 1)

@@ -1,6 +1,7 @@
 """Cut a scenario's result down to what the job keeps."""
 
-from collections.abc import Collection, Iterator, Mapping
+import functools
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,11 +9,12 @@ import numpy as np
 from hpcolg.config.sweep import Keep
 from hpcolg.errors import InputError, suggestion
 from hpcolg.results.migration import ADDED_COLUMNS
+from hpcolg.results.stacking import RowLayout
 from hpcolg.results.tables import Table
 
 # Kept by default, where a scenario has them.
 MAIN_TABLES = (
-    *("aggregates", "welfare", "reform"),
+    *("aggregates", "welfare", "reform", "government", "efficiency"),
     *("outcome", "steady_states", "targets", "parameters"),
 )
 
@@ -21,35 +23,43 @@ KeptName = tuple[str, object]  # a key of `[keep]` and one of its values, such a
 
 def kept_tables(tables: Mapping[str, Table], keep: Keep) -> dict[str, Table]:
     """The chosen part of the tables. Those left out are never built."""
-    wanted = {"year": keep.years, "region": keep.regions}
     named = MAIN_TABLES if keep.tables is None else keep.tables
     kept = [name for name in named if name in tables]
-    return {name: _cut(tables[name], _names(tables, name, keep), wanted) for name in kept}
+    return {name: _cut(tables[name], name, keep) for name in kept}
 
 
-def _names(tables: Mapping[str, Table], name: str, keep: Keep) -> tuple[str, ...]:
-    """The variables to keep; none means all.
+def kept_variables(keep: Keep, table: str, variables: Collection[str]) -> Collection[str]:
+    """Those that the job names, or all if it names none of them.
+
+    This cuts each scenario's table, and then their union: a scenario without a government has none
+    of its columns, and must not bring all the others back.
 
     A job that keeps `types` may name a variable that only that table had in format 1. Such a name
     alone does not cut another table down.
     """
-    own = tables[name].variables.keys() & set(keep.variables)
-    is_whole = "types" in (keep.tables or ()) and own <= ADDED_COLUMNS.get(name, set())
-    return () if is_whole else keep.variables
+    named = [name for name in variables if name in keep.variables]
+    is_whole = "types" in (keep.tables or ()) and set(named) <= ADDED_COLUMNS.get(table, set())
+    return variables if is_whole or not named else named
+
+
+def kept_layout(shapes: Sequence[str], keep: Keep) -> RowLayout:
+    """How the kept tables of scenarios with these shapes are stacked."""
+    return RowLayout(shapes, functools.partial(kept_variables, keep))
 
 
 def _numeric(table: Table) -> list[str]:
     return [name for name, v in table.variables.items() if v.values.dtype.kind in "fiub"]
 
 
-def _cut(table: Table, names: tuple[str, ...], wanted: Mapping[str, tuple[object, ...]]) -> Table:
+def _cut(table: Table, title: str, keep: Keep) -> Table:
+    wanted = {"year": keep.years, "region": keep.regions}
     picks = {
         dim: np.flatnonzero(np.isin(table.coords[dim], np.array(labels)))
         for dim, labels in wanted.items()
         if labels and dim in table.coords
     }
-    numeric, variables = _numeric(table), {}
-    for name in [name for name in numeric if name in names] or numeric:
+    variables = {}
+    for name in kept_variables(keep, title, _numeric(table)):
         variable = table.variables[name]
         for axis, dim in enumerate(variable.dims):
             if dim in picks:

@@ -12,6 +12,7 @@ from typing import Any
 from hpcolg.config.document import UNSET, Document, plain_overrides, split_key
 from hpcolg.config.frames import abridged
 from hpcolg.config.job import JobSources, read_job, with_base
+from hpcolg.config.lapsing import CHOICES, lapsed, table_at
 from hpcolg.config.section import validate
 from hpcolg.config.sweep import SweepConfig, join_key
 from hpcolg.errors import InputError
@@ -87,6 +88,26 @@ def _inline(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False, default=str)
 
 
+def _without_lapsed(document: Document, changes: Mapping[str, Any]) -> Document:
+    """Take out the base's keys of a rule, an instrument or a fund that `changes` replace."""
+    changed, table = [split_key(key) for key in changes], document.table
+    for path in changed:
+        if len(path) != 4 or path[0] != "regions" or path[3] not in CHOICES.get(path[2], ()):
+            continue
+        place, part = path[:3], path[2]
+        own = table_at(table, *place)
+        whole = table_at(table, "region_defaults", part) | own
+        for key in lapsed(part, whole, table_at(table, "reform", *place)):
+            if not any(_overlap([*place, key], other) for other in changed):
+                own.pop(key, None)
+    return document
+
+
+def _overlap(path: list[str], other: list[str]) -> bool:
+    """Whether one key is the other, or lies in it."""
+    return all(one == two for one, two in zip(path, other, strict=False))
+
+
 class SweepPlan:
     """All combinations of the axes' levels, numbered from 0 with the last axis fastest."""
 
@@ -143,7 +164,7 @@ class SweepPlan:
             # In a grid, "unset" also stands for a base that lacks the key anyway.
             if not (value == UNSET and key in self.job.grid and value_at(base, key) is None)
         }
-        return base.with_overrides(changes)
+        return _without_lapsed(base.with_overrides(changes), changes)
 
     def _refuse_overlaps(self) -> None:
         """A key is set in the order of the axes, so a later one would undo an earlier one."""

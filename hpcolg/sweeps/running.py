@@ -22,6 +22,7 @@ from hpcolg.results.shards import Catalogue, ShardContents, ShardWriter, read_he
 from hpcolg.results.summary import counted
 from hpcolg.results.unfinished import BusyError, Part, Unfinished
 from hpcolg.sweeps import validation
+from hpcolg.sweeps.keeping import kept_layout
 from hpcolg.sweeps.listing import sweep_header
 from hpcolg.sweeps.progress import SweepProgress, duration, file_size
 from hpcolg.sweeps.solving import SweepSession
@@ -258,7 +259,8 @@ class SweepRunner:
         assert len(catalogue.places) == self._plan.count
         config, digests = session.base_config, session.inputs.digests
         front = functools.partial(sweep_header, self._plan, config, digests, catalogue)
-        merge(ranks, self._unfinished, catalogue, front, session.alarm.check)
+        layout = kept_layout(catalogue.shapes, self._plan.job.keep)
+        merge(ranks, self._unfinished, catalogue, layout, front, session.alarm.check)
 
         def finish() -> SweepStatus | None:
             if self._writer:
