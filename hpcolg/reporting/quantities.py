@@ -19,6 +19,12 @@ MAIN_AGGREGATES = [
     *(*LEADING_AGGREGATES, "wage", "replacement_rate", "average_human_capital"),
     *("output_per_adult", "foreign_assets_output_ratio"),
 ]
+FISCAL_AGGREGATES = [
+    *("debt_output_ratio", "primary_balance_output_ratio"),
+    *("pension_deficit_output_ratio", "fund_output_ratio"),
+]
+# A share of output, in per cent, that is zero but for the solver's tolerance.
+NEGLIGIBLE = 1e-4
 # Any other variable goes by its own name.
 _TITLES = {
     "average_human_capital": "Human capital",
@@ -35,6 +41,17 @@ _TITLES = {
     "bequests": "Bequests left",
     "future_cev": "Welfare of future cohorts",
     "lowest_cev": "Lowest welfare gain",
+    "debt_output_ratio": "Public debt",
+    "primary_balance_output_ratio": "Primary balance",
+    "revenue_output_ratio": "Tax revenue",
+    "spending_output_ratio": "General purchases",
+    "age_spending_output_ratio": "Purchases by age",
+    "transfer_output_ratio": "Cash transfers",
+    "pension_deficit_output_ratio": "Pension deficit",
+    "fund_output_ratio": "Pension fund",
+    "authority_debt_output_ratio": "The authority's debt",
+    "permanent_change": "Fiscal gap",
+    "net_tax_rate": "Net taxes",
 }
 _HEADINGS = {"pension_output_ratio": "Pension spending"}
 _UNITS = {
@@ -53,11 +70,15 @@ _OWN_UNITS = {
     "effective_contribution_rate": ("% of earnings", 100.0),
     "labour_tax": ("% of wages", 100.0),
     "implicit_tax": ("% of the net wage", 100.0),
+    "permanent_change": ("percentage points", 100.0),
+    "depletion_year": ("", 1.0),
 }
 # For these the sign matters, so their figures show zero.
 _SIGNED = {
     *("cev", "future_cev", "lowest_cev", "value_of_training", "foreign_assets_output_ratio"),
     *("net_benefits", "social_security_wealth", "expected_social_security_wealth", "accrual"),
+    *("primary_balance_output_ratio", "pension_deficit_output_ratio", "permanent_change"),
+    *("efficiency_gain", "authority_debt_output_ratio"),
 }
 
 

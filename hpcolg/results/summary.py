@@ -1,15 +1,19 @@
 """The few lines that end a run, and that a result prints as."""
 
+import textwrap
 import tomllib
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from hpcolg.results import fiscal_summary
+from hpcolg.results.fiscal_policy import welfare_caveat
 from hpcolg.results.migration import with_added_columns
 from hpcolg.results.tables import ResultContents, Table
 from hpcolg.results.window import OLDEST_VALUED, base_year, choose_window, valued_cohorts
 
 _MOST_REGIONS = 4
+_WIDTH = 100  # of sentences
 _COLUMNS = {
     "benefit_ratio": ("benefit ratio", ".1%"),
     "pension_output_ratio": ("pensions/Y", ".1%"),
@@ -46,9 +50,13 @@ def summary(result: ResultContents) -> str:
     tables = with_added_columns(result.tables)
     config = tomllib.loads(result.config)
     window = choose_window(config, tables["aggregates"]["year"])
-    parts = [_aggregates(tables["aggregates"], window.base)]
+    last, regions = tables["aggregates"]["year"][-1], tables["aggregates"]["region"].tolist()
+    years = sorted({int(min(window.base + ahead, last)) for ahead in (0, 20, 40, 90)})
+    parts, shown = [_aggregates(tables["aggregates"], years)], regions[:_MOST_REGIONS]
     if "reform" in tables:
         parts[0] = f"Under the reform:\n{parts[0]}"
+    if is_fiscal := "government" in tables:
+        parts += map(_block, fiscal_summary.public_finances(tables, config, shown, years))
     if (year := base_year(config)) is not None:
         rows = list(_welfare(tables["welfare"], config["ages"]["entry"]))
         aside = " (not the gain from the reform)" * ("reform" in tables)
@@ -58,16 +66,26 @@ def summary(result: ResultContents) -> str:
         rows = list(_reform(tables["reform"], valued_cohorts(window.base, window.last)))
         title = "Welfare under the reform against the baseline, as a share of consumption:"
         parts.append(f"{title}\n{aligned(rows, 2)}")
-    if (count := len(tables["aggregates"]["region"])) > _MOST_REGIONS:
+    if ("reform" in tables or year is not None) and (caveat := welfare_caveat(config, shown)):
+        parts[-1] += f"\n{textwrap.fill(caveat, _WIDTH)}"
+    if "efficiency" in tables:
+        parts.append(_block(fiscal_summary.efficiency(tables["efficiency"], shown)))
+    if (count := len(regions)) > _MOST_REGIONS:
         parts.append(f"These are {_MOST_REGIONS} of {count} regions. The result holds them all.")
     audit = tables["audit"]
-    gaps = ", ".join(f"{name} {np.nanmax(abs(audit[name])):.0e}" for name in audit.variables)
-    return "\n\n".join([*parts, f"Largest gaps in the audit: {gaps.replace('_', ' ')}."])
+    # The underscores keep each gap on one line.
+    gaps = ", ".join(f"{name}_{np.nanmax(abs(audit[name])):.0e}" for name in audit.variables)
+    gaps = f"Largest gaps in the audit: {gaps}."
+    gaps = textwrap.fill(gaps, _WIDTH, break_on_hyphens=False) if is_fiscal else gaps
+    return "\n\n".join([*parts, gaps.replace("_", " ")])
 
 
-def _aggregates(table: Table, start: int) -> str:
+def _block(block: fiscal_summary.SummaryBlock) -> str:
+    return f"{textwrap.fill(block.title, _WIDTH)}\n{aligned(block.rows, block.left)}"
+
+
+def _aggregates(table: Table, shown: Sequence[int]) -> str:
     years, regions = table["year"], table["region"]
-    shown = sorted({int(min(start + ahead, years[-1])) for ahead in (0, 20, 40, 90)})
     columns = [(table[name], style) for name, (_, style) in _COLUMNS.items()]
     rows = [["region", "year", *(title for title, _ in _COLUMNS.values())]]
     for n, region in enumerate(regions[:_MOST_REGIONS]):

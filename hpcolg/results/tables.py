@@ -44,6 +44,16 @@ class Table:
                 variables[name] = replace(variable, dims=dims, values=values)
         return Table({name: v for name, v in self.coords.items() if name != dim}, variables)
 
+    def at(self, label: str) -> "Table":
+        """The table at one label of its first dimension, which all its variables must have."""
+        (_, labels), *coords = self.coords.items()
+        n = labels.tolist().index(label)
+        variables = {
+            name: replace(v, dims=v.dims[1:], values=v.values[n])
+            for name, v in self.variables.items()
+        }
+        return Table(dict(coords), variables)
+
     def to_xarray(self) -> "xarray.Dataset":
         """The same table as a Dataset, read into memory."""
         import xarray

@@ -12,6 +12,7 @@ from hpcolg.reporting.lettering import joined
 from hpcolg.reporting.runs.comparison import Curve
 
 MOST_PANELS, _MOST_ROWS = 12, 6
+ALL_REGIONS = "all regions"
 _KEYS = ("run", "region", "type")
 _Measure = Callable[[Curve], float]
 
@@ -39,7 +40,7 @@ def plots_by_group(
     if "region" in keys and _alike_everywhere(curves):
         first = [replace(c, region="") for c in named if c.region == named[0].region]
         plots = plots_by_group(first, focus, x, y, events)
-        return [replace(p, title=joined("all regions", p.title)) for p in plots]
+        return [replace(p, title=joined(ALL_REGIONS, p.title)) for p in plots]
     panels: dict[str, list[Line]] = {}
     for curve in named:
         line = Line(label(curve, together), curve.x, curve.y, run=curve.run)

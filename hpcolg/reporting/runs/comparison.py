@@ -20,6 +20,7 @@ from hpcolg.results.window import base_year
 
 Span = tuple[float, float]
 EVERYWHERE = (-np.inf, np.inf)
+_OF_BOTH_SIDES = ("government", "generational_accounts")
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,16 @@ class Run:
     def entry_age(self) -> int:
         """The first age of the model's households."""
         return int(self.config.get("ages", {}).get("entry", 0))
+
+    @property
+    def side(self) -> str:
+        """Which of its result's economies it shows."""
+        return "reform" if "baseline" in self.tables else "baseline"
+
+    def table(self, name: str) -> Table:
+        """One of its tables, without the other economies that it may hold."""
+        table = self.tables[name]
+        return table.at(self.side) if "economy" in table.coords else table
 
     def has(self, table: str, name: str) -> bool:
         return table in self.tables and name in self.tables[table].variables
@@ -96,11 +107,12 @@ class Comparison:
 
     @property
     def with_baseline(self) -> "Comparison":
-        """For aggregates: a reform on its own is compared with its baseline."""
+        """For aggregates and public finances: a reform on its own is compared with its baseline."""
         run = self.runs[0]
         if len(self.runs) > 1 or "baseline" not in run.tables:
             return self
-        baseline = Run("baseline", {"aggregates": run.tables["baseline"]}, run.config)
+        tables = {name: run.tables[name] for name in _OF_BOTH_SIDES if name in run.tables}
+        baseline = Run("baseline", {"aggregates": run.tables["baseline"], **tables}, run.config)
         return replace(self, runs=[baseline, run])
 
     @property
@@ -151,7 +163,7 @@ class Comparison:
         curves = []
         for run in self.runs:
             if run.has(table, name):
-                own = run.tables[table]
+                own = run.table(table)
                 x, scale = own[own.variables[name].dims[-1]], quantity(own, name).scale
                 inside = (span[0] <= x) & (x <= span[1])
                 curves += [
@@ -159,6 +171,16 @@ class Comparison:
                     for region, kind, values in groups(own, name, self.regions)
                 ]
         return [curve for curve in curves if np.isfinite(curve.y).any()]
+
+    def points(self, table: str, name: str) -> list[Curve]:
+        """A variable that has one number for each region, as curves of one point."""
+        return [
+            Curve(run.label, region, "", np.zeros(1), quantity(own, name).scale * value[None])
+            for run in self.runs
+            if run.has(table, name)
+            for own in [run.table(table)]
+            for region, _, value in groups(own, name, self.regions)
+        ]
 
     def series(
         self, table: str, names: Iterable[str], span: Span = EVERYWHERE

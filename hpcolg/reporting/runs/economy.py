@@ -1,6 +1,6 @@
 """The paths of the aggregates, as figures, findings and a table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from hpcolg.reporting.charts import YEAR, Axis, Chart
 from hpcolg.reporting.content import Headline, Listing
 from hpcolg.reporting.lettering import number
-from hpcolg.reporting.quantities import LEADING_AGGREGATES, MAIN_AGGREGATES, Quantity
+from hpcolg.reporting.quantities import LEADING_AGGREGATES, MAIN_AGGREGATES, NEGLIGIBLE, Quantity
 from hpcolg.reporting.runs.arrangement import bars, finding, label, plots_by_group, varying
 from hpcolg.reporting.runs.comparison import Comparison, Curve, groups
 from hpcolg.results.window import nearest
@@ -22,7 +22,8 @@ SURPRISES = {"markets open": "capital_market.opens", "reform announced": "reform
 def path_charts(comparison: Comparison) -> Iterator[Chart]:
     """A figure of each aggregate. One that is zero throughout has no panels."""
     compared, focus = comparison.with_baseline, comparison.focus
-    for name in comparison.runs[0].tables["aggregates"].variables:
+    names = (name for run in comparison.runs for name in run.tables["aggregates"].variables)
+    for name in dict.fromkeys(names):
         if shown := compared.quantity("aggregates", name):
             curves = compared.curves("aggregates", name, focus.span)
             curves = curves if any(curve.y.any() for curve in curves) else []
@@ -68,32 +69,46 @@ def rankings(comparison: Comparison) -> Iterator[Chart]:
     yield Chart("regions_ranked", f"All regions in {year}", panels)
 
 
+def levels(comparison: Comparison, shown: Quantity, curves: Sequence[Curve]) -> Headline:
+    """Each curve in the base year and at the horizon."""
+    base, horizon = comparison.focus.base, comparison.focus.horizon
+
+    def text(curve: Curve) -> str:
+        return f"{shown.text(curve.at(base))} → {shown.text(curve.at(horizon))}"
+
+    note = f"{shown.axis.unit}, {base} → {horizon}"
+    return finding(shown.title, note, curves, lambda curve: curve.at(horizon), text)
+
+
 def findings(comparison: Comparison) -> Iterator[Headline]:
     """What changes between the base year and the horizon."""
     compared = comparison.with_baseline
     base, horizon = comparison.focus.base, comparison.focus.horizon
 
-    def levels(shown: Quantity, curves: list[Curve]) -> Headline:
-        def text(curve: Curve) -> str:
-            return f"{shown.text(curve.at(base))} → {shown.text(curve.at(horizon))}"
-
-        note = f"{shown.axis.unit}, {base} → {horizon}"
-        return finding(shown.title, note, curves, lambda curve: curve.at(horizon), text)
-
     def growth(curve: Curve) -> float:
         return 100 * (curve.at(horizon) / curve.at(base) - 1)
 
-    yield from (levels(*each) for each in compared.series("aggregates", LEADING_AGGREGATES))
+    yield from (
+        levels(compared, *each) for each in compared.series("aggregates", LEADING_AGGREGATES)
+    )
     note = f"% change, {base} → {horizon}, trend growth apart"
     curves = compared.curves("aggregates", "output_per_adult")
     yield finding("Output per adult", note, curves, growth, lambda c: number(growth(c), "+.1f"))
 
 
-def listing(comparison: Comparison) -> Listing:
-    """The main aggregates in a few years."""
+def listing(
+    comparison: Comparison, title: str = "The economy in numbers", names: Sequence[str] = _TABULATED
+) -> Listing:
+    """Some aggregates in a few years. A run must have all of them or none."""
     compared, focus = comparison.with_baseline, comparison.focus
-    series = compared.series("aggregates", _TABULATED, focus.span)
-    columns = [(shown, curves) for shown, curves in series if any(c.y.any() for c in curves)]
+    series = compared.series("aggregates", names, focus.span)
+    columns = [
+        (shown, curves)
+        for shown, curves in series
+        if any((abs(c.y) > NEGLIGIBLE).any() for c in curves)
+    ]
+    if not columns:
+        return Listing(title, [], [])
     leading = columns[0][1]
     middle = nearest(leading[0].x, round((focus.base + focus.horizon) / 2, -1))
     years = sorted({focus.base, middle, focus.horizon, focus.last})
@@ -107,4 +122,4 @@ def listing(comparison: Comparison) -> Listing:
         for year in years
     ]
     header = [", ".join(keys).capitalize(), "Year", *(shown.axis.label for shown, _ in columns)]
-    return Listing("The economy in numbers", header, rows, labels=2)
+    return Listing(title, header, rows, labels=2)

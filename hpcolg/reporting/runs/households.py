@@ -89,6 +89,8 @@ def by_cohort(comparison: Comparison) -> Iterator[Chart]:
         "The replacement rate is the first pension over own indexed earnings. Social security "
         "wealth is the present value of pensions less contributions, weighted by survival."
     )
+    if any("government" in run.tables for run in comparison.runs):
+        caption += " All are before tax, and present values use the households' net return."
     plots, left_out = _plots(comparison, "cohorts", _PENSIONS, BORN, born)
     yield Chart("pensions_by_cohort", "Pensions by cohort", plots, caption + left_out)
     if has_types(comparison):

@@ -4,7 +4,16 @@ from dataclasses import replace
 
 from hpcolg.reporting.charts import YEAR, Chart
 from hpcolg.reporting.content import Report, has_content, sections
-from hpcolg.reporting.runs import calibration, economy, households, population, record, welfare
+from hpcolg.reporting.runs import (
+    calibration,
+    economy,
+    efficiency,
+    households,
+    population,
+    public_finances,
+    record,
+    welfare,
+)
 from hpcolg.reporting.runs.arrangement import MOST_PANELS, plots_by_quantity
 from hpcolg.reporting.runs.comparison import Comparison
 from hpcolg.results.summary import counted
@@ -14,6 +23,11 @@ def report(comparison: Comparison, title: str) -> Report:
     """Findings first, then from causes to effects, then the checks."""
     focus = comparison.focus
     paths = {chart.name: chart for chart in economy.path_charts(comparison)}
+
+    finances = list(public_finances.items(comparison))
+    paths |= {
+        item.name: item for item in finances if isinstance(item, Chart) and item.name in paths
+    }
 
     def pick(*names: str) -> list[Chart]:
         return [paths[name] for name in names]
@@ -42,15 +56,19 @@ def report(comparison: Comparison, title: str) -> Report:
                 paths["retirement_age" if retires_later else "average_pension"],
                 *households.by_cohort(comparison),
             ],
+            "Public finances": finances,
             "Households": [*households.life_cycles(comparison), *households.by_type(comparison)],
             "Welfare": welfare.items(comparison),
+            "The compensated reform": efficiency.charts(comparison),
             "Audit and convergence": [*record.charts(comparison), record.audit_listing(comparison)],
         }
     )
     findings = [
         *calibration.findings(comparison),
         *economy.findings(comparison),
+        *public_finances.findings(comparison),
         *welfare.findings(comparison),
+        *efficiency.findings(comparison),
         record.finding(comparison),
     ]
     notes = list(focus.notes)
@@ -58,7 +76,7 @@ def report(comparison: Comparison, title: str) -> Report:
         notes.append(
             "A run with a reform is shown as reformed. Report it alone to see its baseline."
         )
-    notes += welfare.notes(comparison)
+    notes += [*welfare.notes(comparison), *public_finances.notes(comparison)]
     groups = {(c.region, c.type) for c in comparison.named_only.curves("cohorts", "entrants")}
     if len(comparison.runs) > 1 and len(groups) > MOST_PANELS:
         notes.append(f"A figure shows at most {MOST_PANELS} panels. Choose fewer with --region.")

@@ -35,7 +35,8 @@ def audit_listing(comparison: Comparison) -> Listing:
     """Each check's largest gap."""
     gaps = [_largest_gaps(run) for run in comparison.runs]
     rows = []
-    for name, variable in comparison.runs[0].tables["audit"].variables.items():
+    audits = (run.tables["audit"].variables for run in comparison.runs)
+    for name, variable in {name: v for own in audits for name, v in own.items()}.items():
         words = name.replace("_", " ").capitalize(), f"{variable.description} ({variable.units})"
         rows.append([*words, *(number(own.get(name, np.nan), ".1e") for own in gaps)])
     header = ["Check", "Measure", *(run.label for run in comparison.runs)]

@@ -11,6 +11,7 @@ from hpcolg.reporting.lettering import number
 from hpcolg.reporting.quantities import OWN_BASE_YEAR, Quantity
 from hpcolg.reporting.runs.arrangement import bars, finding, label, plots_by_group, varying
 from hpcolg.reporting.runs.comparison import Comparison, Curve
+from hpcolg.results.fiscal_policy import welfare_caveat
 from hpcolg.results.window import OLDEST_VALUED, base_year
 
 _OLDER = 60
@@ -51,6 +52,12 @@ def notes(comparison: Comparison) -> list[str]:
     return [f"{OWN_BASE_YEAR} For that gain, put the change in a [reform] table."]
 
 
+def _caveat(comparison: Comparison) -> str:
+    """What gains leave out where a government buys goods."""
+    caveats = (welfare_caveat(run.config, comparison.regions) for run in comparison.runs)
+    return "".join(f" {caveat}" for caveat in dict.fromkeys(caveats) if caveat)
+
+
 def _age_axis(comparison: Comparison) -> Axis:
     return Axis(f"Age in {_when(comparison)}", "years", whole=True)
 
@@ -59,7 +66,7 @@ def items(comparison: Comparison) -> Iterator[Item]:
     """By age, by cohort, by type and, among many, by region."""
     if gain := comparison.quantity("reform", "cev"):
         plots = plots_by_group(_reformed(comparison), comparison.focus, BORN, gain.axis)
-        caption = f"{_MEASURE} the reform, against its own baseline."
+        caption = f"{_MEASURE} the reform, against its own baseline.{_caveat(comparison)}"
         yield Chart("reform_welfare", "Welfare under the reform", plots, caption)
     for item in _against_base_year(comparison):
         if len(comparison.with_baseline.runs) > 1:
@@ -75,7 +82,9 @@ def _against_base_year(comparison: Comparison) -> Iterator[Item]:
     if not gain:
         return
     age, living = _age_axis(comparison), _living(comparison)
-    caption = f"{_MEASURE} the changes in prices, pensions and bequests after {when}."
+    taxes = " taxes, transfers," * any("government" in run.tables for run in comparison.runs)
+    caption = f"{_MEASURE} the changes in prices,{taxes} pensions and bequests after {when}."
+    caption += _caveat(comparison)
     if any(curve.x[-1] > OLDEST_VALUED for curve in comparison.curves("welfare", "cev")):
         caption += f" Ages above {OLDEST_VALUED} are left out, here and in the findings."
     plots = plots_by_group(living, focus, age, gain.axis)

@@ -9,7 +9,14 @@ from hpcolg.arrays import Floats
 from hpcolg.reporting.charts import BORN, YEAR, Axis, Band, Chart, Line, Plot
 from hpcolg.reporting.focus import BORN_SINCE_SHOCK, SINCE_SHOCK
 from hpcolg.reporting.lettering import joined
-from hpcolg.reporting.quantities import MAIN_AGGREGATES, OWN_BASE_YEAR, Quantity, quantity
+from hpcolg.reporting.quantities import (
+    FISCAL_AGGREGATES,
+    MAIN_AGGREGATES,
+    NEGLIGIBLE,
+    OWN_BASE_YEAR,
+    Quantity,
+    quantity,
+)
 from hpcolg.reporting.sweeps.stack import PanelGroup, ScenarioRows, SweepView
 from hpcolg.results.summary import counted
 from hpcolg.results.window import OLDEST_VALUED, base_year, counts_from_shock
@@ -34,8 +41,13 @@ def main_variables(sweep: SweepView, table: str) -> list[str]:
     if len(kept) <= _MOST_FIGURES:
         return kept
     preferred = _MAIN_AFTER_SHOCK if counts_from_shock(sweep.config) else MAIN_AGGREGATES
-    main = [name for name in preferred if name in kept]
+    main = [name for name in (*preferred, *fiscal_variables(sweep)) if name in kept]
     return main if table == "aggregates" and main else kept[: _MOST_FIGURES // 2]
+
+
+def fiscal_variables(sweep: SweepView) -> list[str]:
+    """The aggregates of most interest under a government, its instruments first."""
+    return [*(own.column for own in sweep.instruments), *FISCAL_AGGREGATES]
 
 
 def paths(sweep: SweepView) -> Iterator[Chart]:
@@ -81,6 +93,13 @@ def distribution(sweep: SweepView) -> Iterator[Chart]:
     for table, x, span in [("types", YEAR, focus.span), ("cohorts", born, focus.cohorts)]:
         for name in main_variables(sweep, table):
             yield from _charts(sweep, f"{table}_{name}", table, name, x, span)
+    name = "net_tax_rate"
+    for chart in _charts(sweep, name, "generational_accounts", name, born, focus.cohorts):
+        caption = (
+            "Lifetime net taxes, under any reform. General purchases are assigned to nobody."
+            + _about_fans(sweep)
+        )
+        yield replace(chart, title="Generational accounts", caption=caption)
 
 
 def _charts(
@@ -98,13 +117,14 @@ def _chart(
     plots: list[Plot] = []
     caption, draw = shown.caption + _about_fans(sweep), _lines if sweep.has_few else _fans
     several = len({stack.region for stack in stacks}) > 1
+    zero = NEGLIGIBLE * (name.removeprefix("change_in_") in fiscal_variables(sweep))
     for stack in stacks if sweep.groups else ():
         if plots and len(plots) + len(sweep.groups) > _MOST_PANELS:
             caption += " Further regions or types have no room here."
             break
         for group, (lines, bands) in zip(sweep.groups, draw(sweep, stack, shown), strict=True):
             edges = [edge for band in bands for edge in (band.low, band.high)]
-            if np.nan_to_num([*edges, *(line.y for line in lines)]).any():
+            if (np.abs([*edges, *(line.y for line in lines)]) > zero).any():
                 title = joined(stack.region * several, stack.type, group.label)
                 plots.append(Plot(title, x, shown.axis, lines, bands))
     return Chart(name, shown.title, plots, caption)

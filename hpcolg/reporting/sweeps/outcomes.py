@@ -9,8 +9,8 @@ from hpcolg.arrays import Floats
 from hpcolg.reporting.charts import Axis
 from hpcolg.reporting.content import Headline, Listing
 from hpcolg.reporting.lettering import joined
-from hpcolg.reporting.quantities import Quantity, quantity
-from hpcolg.reporting.sweeps.fans import main_variables, quantiles
+from hpcolg.reporting.quantities import NEGLIGIBLE, Quantity, quantity
+from hpcolg.reporting.sweeps.fans import fiscal_variables, main_variables, quantiles
 from hpcolg.reporting.sweeps.stack import PanelGroup, ScenarioRows, SweepView
 from hpcolg.results.window import OLDEST_VALUED, counts_from_shock
 
@@ -20,6 +20,7 @@ _RETIREMENT = [
     *("future_cev", "lowest_cev", "retirement_age", "eligibility_age"),
     *("poll_tax", "labour_tax", "fiscal_gap"),
 ]
+_DEBT = "debt_output_ratio"
 _LEADING = ("benefit_ratio", "pension_output_ratio")
 # These come last, since they add little to the other outcomes.
 _SECONDARY = ("wage", "replacement_rate", "average_human_capital")
@@ -45,8 +46,13 @@ class Indicator:
 def outcomes(sweep: SweepView) -> list[Indicator]:
     """The outcomes of every region shown, the most important first."""
     found = [*_scalars(sweep), *_welfare(sweep), *_at_horizon(sweep), *_fitted(sweep)]
-    found.sort(key=lambda outcome: outcome.name not in _LEADING)
-    return [outcome for outcome in found if np.isfinite(outcome.values).any()]
+    instruments = [own.column for own in sweep.instruments]
+    found.sort(
+        key=lambda o: (o.name not in instruments, o.name not in (_DEBT, *_LEADING), o.name != _DEBT)
+    )
+    fiscal = fiscal_variables(sweep)
+    found = [o for o in found if o.name not in fiscal or (abs(o.values) > NEGLIGIBLE).any()]
+    return [o for o in (*_public_finances(sweep), *found) if np.isfinite(o.values).any()]
 
 
 def _titled(shown: Quantity, title: str, heading: str) -> Quantity:
@@ -59,6 +65,27 @@ def _scalars(sweep: SweepView) -> Iterator[Indicator]:
         if table and name in table.variables:
             shown = quantity(table, name)
             yield Indicator(name, sweep.focus.regions[0], shown, shown.scale * table[name][:, 0])
+
+
+def _public_finances(sweep: SweepView) -> Iterator[Indicator]:
+    """The efficiency gain, and the fiscal gap and the fund's last year on each side of a reform."""
+    instruments = " or ".join(own.words for own in sweep.instruments)
+    for table_name, name, title in [
+        ("efficiency", "efficiency_gain", "Efficiency gain"),
+        ("government", "permanent_change", f"Fiscal gap in {instruments}"),
+        ("government", "depletion_year", "Year the fund runs out"),
+    ]:
+        table = sweep.tables.get(table_name)
+        if not table or name not in table.variables:
+            continue
+        shown, known = quantity(table, name), table["region"].tolist()
+        sides = table.coords.get("economy", np.array([""])).tolist()
+        for k, side in reversed([*enumerate(sides)]):
+            titled = joined(title, side * (len(sides) > 1))
+            for region in (r for r in sweep.focus.regions if r in known and side != "compensated"):
+                index = (slice(None), *([k] if side else []), known.index(region))
+                values = shown.scale * np.asarray(table.variables[name].values[index])
+                yield Indicator(name, region, _titled(shown, titled, titled), values)
 
 
 def _welfare(sweep: SweepView) -> Iterator[Indicator]:

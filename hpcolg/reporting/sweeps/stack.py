@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from hpcolg.reporting.charts import MOST_LINES
 from hpcolg.reporting.focus import Choice, Focus, choose_focus
 from hpcolg.reporting.lettering import setting, shortened
 from hpcolg.reporting.sweeps.design import PROJECTIONS, Design, Factor, crossed, describe
+from hpcolg.results.fiscal_policy import INSTRUMENTS, InstrumentColumn
 from hpcolg.results.result import Result
 from hpcolg.results.tables import Table, Variable
 
@@ -94,14 +96,25 @@ class SweepView:
         return all(len(group.members) <= MOST_LINES for group in self.groups)
 
     @functools.cached_property
+    def _choices(self) -> str:
+        """As text, each key of a region or a reform that varies, with each value that is text."""
+        return " ".join(
+            f"{name} {value}"
+            for name, column in self.tables["scenarios"].variables.items()
+            if name.startswith(("region", "reform")) and column.values.dtype.kind in "UO"
+            for value in set(column.values[:PIECE].tolist())
+        )
+
+    @property
     def mixes_formulas(self) -> bool:
         """Whether scenarios, or a reform and its baseline, may differ in their pension formula."""
-        columns, reform = self.tables["scenarios"].variables, self.config.get("reform", {})
-        return "formula" in str(reform) or any(
-            "formula" in f"{name} {set(column.values[:PIECE].tolist())}"
-            for name, column in columns.items()
-            if name.startswith(("region", "reform")) and column.values.dtype.kind in "UO"
-        )
+        return "formula" in f"{self.config.get('reform', {})} {self._choices}"
+
+    @functools.cached_property
+    def instruments(self) -> list[InstrumentColumn]:
+        """What may close a government's budget in some scenario and region."""
+        named = re.findall(r"adjusts\W+(\w+)", f"{self.config} {self._choices}")
+        return [own for key, own in INSTRUMENTS.items() if key in named]
 
     def name_of(self, scenario: int) -> str:
         """A name that distinguishes a scenario from the others of its group."""
@@ -121,10 +134,12 @@ class SweepView:
         own, variable = self.tables[table], self.tables[table].variables[name]
         _, *middle, last = variable.dims
         inside = np.flatnonzero((span[0] <= own[last]) & (own[last] <= span[1]))
-        if not inside.size or not set(middle) <= {"region", "type"}:
+        if not inside.size or not set(middle) <= {"economy", "region", "type"}:
             return []
         labels = {dim: own[dim].tolist() for dim in middle}
-        wanted = [self.focus.regions if dim == "region" else labels[dim] for dim in middle]
+        side = "reform" if "reform" in labels.get("economy", ()) else "baseline"
+        chosen = {"region": self.focus.regions, "economy": [side]}
+        wanted = [chosen.get(dim, labels[dim]) for dim in middle]
         x, stacks = own[last][inside], []
         for found in itertools.product(*wanted):
             keys = dict(zip(middle, found, strict=True))
