@@ -77,8 +77,7 @@ _OWN_UNITS = {
 _SIGNED = {
     *("cev", "future_cev", "lowest_cev", "value_of_training", "foreign_assets_output_ratio"),
     *("net_benefits", "social_security_wealth", "expected_social_security_wealth", "accrual"),
-    *("primary_balance_output_ratio", "pension_deficit_output_ratio", "permanent_change"),
-    *("efficiency_gain", "authority_debt_output_ratio"),
+    *("primary_balance_output_ratio", "permanent_change", "efficiency_gain"),
 }
 
 

@@ -1,6 +1,6 @@
 """Decide which curves share a panel, and what each is called."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,10 +9,13 @@ from hpcolg.reporting.charts import MOST_LINES, Axis, Bars, Events, Line, Plot
 from hpcolg.reporting.content import Headline
 from hpcolg.reporting.focus import Focus
 from hpcolg.reporting.lettering import joined
-from hpcolg.reporting.runs.comparison import Curve
+from hpcolg.reporting.quantities import NEGLIGIBLE
+from hpcolg.reporting.runs.comparison import Comparison, Curve
 
 MOST_PANELS, _MOST_ROWS = 12, 6
-ALL_REGIONS = "all regions"
+# More runs than this get a panel each, where a panel has a line for each kind.
+_MOST_CROSSED = 2
+_ALL = "all regions"
 _KEYS = ("run", "region", "type")
 _Measure = Callable[[Curve], float]
 
@@ -40,7 +43,7 @@ def plots_by_group(
     if "region" in keys and _alike_everywhere(curves):
         first = [replace(c, region="") for c in named if c.region == named[0].region]
         plots = plots_by_group(first, focus, x, y, events)
-        return [replace(p, title=joined(ALL_REGIONS, p.title)) for p in plots]
+        return [replace(p, title=joined(_ALL, p.title)) for p in plots]
     panels: dict[str, list[Line]] = {}
     for curve in named:
         line = Line(label(curve, together), curve.x, curve.y, run=curve.run)
@@ -61,6 +64,46 @@ def _alike_everywhere(curves: Sequence[Curve]) -> bool:
         and np.allclose(c.y, other, rtol=1e-9, atol=0)
         for c in curves
     )
+
+
+def nonzero(curves: Sequence[Curve]) -> list[Curve]:
+    """Without the regions in which all curves are zero."""
+    regions = {curve.region for curve in curves if np.nanmax(abs(curve.y)) > NEGLIGIBLE}
+    return [curve for curve in curves if curve.region in regions]
+
+
+def plots_of_some(
+    comparison: Comparison, curves: Sequence[Curve], x: Axis, y: Axis, events: Events | None = None
+) -> list[Plot]:
+    """As `plots_by_group`, for curves that only some regions may have."""
+    regions, focus = list(dict.fromkeys(curve.region for curve in curves)), comparison.focus
+    focus = replace(focus, others=regions[len(focus.regions) :])
+    plots = plots_by_group(curves, focus, x, y, events)
+    if len(regions) == len(comparison.regions):
+        return plots
+    if len(regions) == 1:
+        return [replace(plot, title=joined(regions[0], plot.title)) for plot in plots]
+    return [replace(p, title=p.title.replace(_ALL, joined(*regions), 1)) for p in plots]
+
+
+def plots_by_kind(comparison: Comparison, kinds: Mapping[str, Sequence[Curve]], x: Axis, y: Axis) -> list[Plot]:
+    """A panel for each region, with a line for each kind that is not zero there."""
+    runs = {curve.run for curves in kinds.values() for curve in curves}
+    is_crossed, is_apart = 1 < len(runs) <= _MOST_CROSSED, len(runs) > _MOST_CROSSED
+    panels: dict[tuple[str, str], list[Line]] = {}
+    for kind, curves in kinds.items():
+        for c in nonzero(curves):
+            line = Line(joined(kind, c.run * is_crossed), c.x, c.y, run=c.run)
+            panels.setdefault((c.region, c.run * is_apart), []).append(line)
+    several = len(comparison.regions) > 1
+    # A lone label gets no legend.
+    labels = {line.label for lines in panels.values() for line in lines}
+    title = labels.pop() if len(labels) == 1 else ""
+    order = sorted(panels, key=lambda key: comparison.regions.index(key[0]))
+    return [
+        Plot(joined(title, region * several, run), x, y, panels[region, run])
+        for region, run in order[:MOST_PANELS]
+    ]
 
 
 def plots_by_quantity(

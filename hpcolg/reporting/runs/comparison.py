@@ -13,6 +13,7 @@ from hpcolg.errors import InputError
 from hpcolg.reporting.focus import Choice, Focus, choose_focus
 from hpcolg.reporting.lettering import joined
 from hpcolg.reporting.quantities import Quantity, quantity
+from hpcolg.results.fiscal_policy import has_finances
 from hpcolg.results.migration import with_added_columns
 from hpcolg.results.result import Result
 from hpcolg.results.tables import Table
@@ -114,6 +115,15 @@ class Comparison:
         tables = {name: run.tables[name] for name in _OF_BOTH_SIDES if name in run.tables}
         baseline = Run("baseline", {"aggregates": run.tables["baseline"], **tables}, run.config)
         return replace(self, runs=[baseline, run])
+
+    @property
+    def with_finances(self) -> "Comparison":
+        """As `with_baseline`, for the regions that have public finances in some run."""
+        kept = [r for r in self.regions if any(has_finances(run.config, r) for run in self.runs)]
+        # Grey regions take the places of named ones that drop out.
+        named = len(self.focus.regions)
+        focus = replace(self.focus, regions=kept[:named], others=kept[named:])
+        return replace(self.with_baseline, focus=focus)
 
     @property
     def mixes_formulas(self) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from hpcolg.reporting.charts import BORN, YEAR, Axis, Chart
 from hpcolg.reporting.content import Headline
 from hpcolg.reporting.lettering import number
-from hpcolg.reporting.runs.arrangement import finding, plots_by_group
+from hpcolg.reporting.runs.arrangement import finding, nonzero, plots_of_some
 from hpcolg.reporting.runs.comparison import Comparison, Curve
 
 
@@ -47,7 +47,7 @@ def charts(comparison: Comparison) -> Iterator[Chart]:
         "and give all later cohorts one gain, the efficiency gain. Any public purchases are then "
         "held at the baseline's, whereas in the uncompensated reform they move with output."
     )
-    plots = plots_by_group(curves, focus, BORN, gain.axis)
+    plots = plots_of_some(comparison, nonzero(curves), BORN, gain.axis)
     yield Chart("efficiency_gain", "Gains with and without compensation", plots, caption)
 
     output = {(c.run, c.region): c for c in own.curves("compensated", "output_per_adult")}
@@ -55,12 +55,14 @@ def charts(comparison: Comparison) -> Iterator[Chart]:
     for paid in own.curves("compensation", "lump_sum", focus.cohorts):
         level = output[paid.run, paid.region]
         per_adult = np.interp(np.maximum(*entry_years(paid)), level.x, level.y)
-        curves.append(replace(paid, y=100 * paid.y / per_adult))
+        curves.append(replace(paid, run=comparison.name(runs[paid.run]), y=100 * paid.y / per_adult))
     axis = Axis("Lump sum", "% of output per adult", zero=True)
     caption = "Paid once to each person, at the announcement or on entry. Below zero it is a tax."
-    yield Chart("lump_sums", "The lump sums", plots_by_group(curves, focus, BORN, axis), caption)
+    plots = plots_of_some(comparison, nonzero(curves), BORN, axis)
+    yield Chart("lump_sums", "The lump sums", plots, caption)
 
     for shown, debts in own.series("compensated", ["authority_debt_output_ratio"], focus.span):
-        plots = plots_by_group(debts, focus, YEAR, shown.axis)
+        curves = [replace(c, run=comparison.name(runs[c.run])) for c in nonzero(debts)]
+        plots = plots_of_some(comparison, curves, YEAR, replace(shown.axis, zero=True))
         caption = "It finances the lump sums, whose present value is zero."
         yield Chart("authority_debt", shown.title, plots, caption)

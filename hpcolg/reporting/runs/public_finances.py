@@ -1,4 +1,4 @@
-"""The government's budget, the pension's deficit and fund, and generational accounts."""
+"""The government's budget, and the pension's deficit and fund."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -10,13 +10,12 @@ from hpcolg.reporting.charts import BORN, YEAR, Axis, Chart, Events, Line, Plot
 from hpcolg.reporting.content import Headline, Item, Listing
 from hpcolg.reporting.lettering import joined, number
 from hpcolg.reporting.quantities import NEGLIGIBLE, Quantity
-from hpcolg.reporting.runs import economy
+from hpcolg.reporting.runs import economy, generational_accounts
 from hpcolg.reporting.runs.arrangement import (
-    ALL_REGIONS,
     MOST_PANELS,
     bars,
     finding,
-    plots_by_group,
+    nonzero, plots_by_kind, plots_of_some,
 )
 from hpcolg.reporting.runs.comparison import Comparison, Curve, Run
 from hpcolg.results.fiscal_policy import (
@@ -34,32 +33,6 @@ _TABULATED = [
     *("age_spending_output_ratio", "transfer_output_ratio", _DEFICIT, _FUND),
 ]
 _TAXES = {f"{base} tax": f"{base}_tax" for base in ("consumption", "labour", "capital", "pension")}
-_PAID = {**{words: f"{tax}es" for words, tax in _TAXES.items()}, "contributions": "contributions"}
-_RECEIVED = {
-    "pensions": "pensions",
-    "cash transfers": "cash_transfers",
-    "purchases by age": "age_spending",
-}
-# More runs than this get a panel each, where a panel has a line for each kind.
-_MOST_CROSSED = 2
-_Kinds = Mapping[str, Sequence[Curve]]
-
-
-def _fiscal(comparison: Comparison) -> Comparison:
-    """A reform beside its baseline, and only the regions that have public finances in some run."""
-    compared, focus = comparison.with_baseline, comparison.focus
-    kept = [
-        r for r in compared.regions if any(has_finances(run.config, r) for run in compared.runs)
-    ]
-    # Grey regions take the places of named ones that drop out.
-    named, others = kept[: len(focus.regions)], kept[len(focus.regions) :]
-    return replace(compared, focus=replace(focus, regions=named, others=others))
-
-
-def _nonzero(curves: Sequence[Curve]) -> list[Curve]:
-    """Without the regions in which all curves are zero."""
-    regions = {curve.region for curve in curves if np.nanmax(abs(curve.y)) > NEGLIGIBLE}
-    return [curve for curve in curves if curve.region in regions]
 
 
 def _place(comparison: Comparison, curves: Sequence[Curve]) -> str:
@@ -69,20 +42,6 @@ def _place(comparison: Comparison, curves: Sequence[Curve]) -> str:
         *(runs if len(runs) == 1 < len(comparison.with_baseline.runs) else ()),
         *(regions if len(regions) == 1 < len(comparison.regions) else ()),
     )
-
-
-def _plots(
-    comparison: Comparison, curves: Sequence[Curve], x: Axis, y: Axis, events: Events
-) -> list[Plot]:
-    """As `plots_by_group`, for curves that only some regions may have."""
-    regions, focus = list(dict.fromkeys(curve.region for curve in curves)), comparison.focus
-    focus = replace(focus, others=regions[len(focus.regions) :])
-    plots = plots_by_group(curves, focus, x, y, events)
-    if len(regions) == len(comparison.regions):
-        return plots
-    if len(regions) == 1:
-        return [replace(plot, title=joined(regions[0], plot.title)) for plot in plots]
-    return [replace(p, title=p.title.replace(ALL_REGIONS, joined(*regions), 1)) for p in plots]
 
 
 def _instruments(fiscal: Comparison) -> Iterator[tuple[InstrumentColumn, Quantity, list[Curve]]]:
@@ -101,7 +60,7 @@ def _instruments(fiscal: Comparison) -> Iterator[tuple[InstrumentColumn, Quantit
 
 def items(comparison: Comparison) -> Iterator[Item]:
     """Debt and what holds it, the budget by kind, the pension, and who pays in the end."""
-    fiscal = _fiscal(comparison)
+    fiscal = comparison.with_finances
     if not fiscal.regions:
         return
     span, events = fiscal.focus.span, fiscal.events(economy.SURPRISES)
@@ -109,14 +68,15 @@ def items(comparison: Comparison) -> Iterator[Item]:
     def paths(*names: str) -> Iterator[Chart]:
         for name in names:
             for shown, curves in fiscal.series("aggregates", [name], span):
-                plots = _plots(comparison, _nonzero(curves), YEAR, shown.axis, events)
+                axis = replace(shown.axis, zero=True)
+                plots = plots_of_some(comparison, nonzero(curves), YEAR, axis, events)
                 yield Chart(name, shown.title, plots, shown.caption)
 
     yield from paths(_DEBT, _BALANCE)
     plots = [
         replace(plot, title=joined(shown.title, plot.title))
         for _, shown, curves in _instruments(fiscal)
-        for plot in _plots(comparison, curves, YEAR, shown.axis, events)
+        for plot in plots_of_some(comparison, curves, YEAR, shown.axis, events)
     ]
     caption = "What adjusts to close the budget. While debt floats, it follows its own schedule."
     yield Chart("instrument", "The instrument", plots[:MOST_PANELS], caption)
@@ -124,10 +84,12 @@ def items(comparison: Comparison) -> Iterator[Item]:
     yield from _budget(comparison, fiscal.named_only)
     yield from paths(_DEFICIT)
     yield _fund(comparison, fiscal)
-    yield from _generational_accounts(comparison, fiscal)
+    yield from generational_accounts.charts(comparison)
     if fiscal.focus.others:
         yield _ranking(fiscal)
-    yield economy.listing(fiscal, "Public finances in numbers", _TABULATED)
+    listing = economy.listing(fiscal, "Public finances in numbers", _TABULATED)
+    is_alone = len(fiscal.regions) == 1 < len(comparison.regions)
+    yield replace(listing, caption=f"In the region {fiscal.regions[0]}." * is_alone)
 
 
 def _rules(fiscal: Comparison) -> Listing:
@@ -143,25 +105,6 @@ def _rules(fiscal: Comparison) -> Listing:
         "with the responses of households and prices."
     )
     return Listing("The fiscal gap", ["Economy", "Change"], rows, labels=2, caption=caption)
-
-
-def _by_kind(
-    comparison: Comparison, kinds: _Kinds, x: Axis, y: Axis, title: str = ""
-) -> list[Plot]:
-    """A panel for each region, with a line for each kind that is not zero there."""
-    runs = {curve.run for curves in kinds.values() for curve in curves}
-    is_crossed, is_apart = 1 < len(runs) <= _MOST_CROSSED, len(runs) > _MOST_CROSSED
-    panels: dict[tuple[str, str], list[Line]] = {}
-    for kind, curves in kinds.items():
-        for c in _nonzero(curves):
-            line = Line(joined(kind, c.run * is_crossed), c.x, c.y, run=c.run)
-            panels.setdefault((c.region, c.run * is_apart), []).append(line)
-    several = len(comparison.regions) > 1
-    order = sorted(panels, key=lambda key: comparison.regions.index(key[0]))
-    return [
-        Plot(joined(title, region * several, run), x, y, panels[region, run])
-        for region, run in order[:MOST_PANELS]
-    ]
 
 
 def _budget(comparison: Comparison, fiscal: Comparison) -> Iterator[Chart]:
@@ -187,7 +130,7 @@ def _budget(comparison: Comparison, fiscal: Comparison) -> Iterator[Chart]:
         ("Revenue", revenue, "The government's taxes, and the pension's contributions."),
         ("Spending", spending, "Pensions are before tax. Interest is real, and paid on the debt."),
     ]:
-        plots = _by_kind(comparison, kinds, YEAR, Axis(name, "% of output", zero=True))
+        plots = plots_by_kind(comparison, kinds, YEAR, Axis(name, "% of output", zero=True))
         yield Chart(f"{name.lower()}_by_kind", f"{name} by kind", plots, caption)
 
 
@@ -195,59 +138,13 @@ def _fund(comparison: Comparison, fiscal: Comparison) -> Chart:
     """A panel for each region, which marks the years in which its fund runs out."""
     plots, ends = [], fiscal.points("government", "depletion_year")
     for shown, curves in fiscal.series("aggregates", [_FUND], fiscal.focus.span):
-        regions = list(dict.fromkeys(curve.region for curve in _nonzero(curves)))
+        regions = list(dict.fromkeys(curve.region for curve in nonzero(curves)))
         for region in regions[: len(fiscal.focus.regions)]:
             years = sorted(end.y[0] for end in ends if end.region == region)
             marks = {f"runs out in {year:.0f}": year for year in years}
             own = [curve for curve in curves if curve.region == region]
-            plots += _plots(comparison, own, YEAR, shown.axis, marks)
+            plots += plots_of_some(comparison, own, YEAR, shown.axis, marks)
     return Chart(_FUND, "Pension fund", plots, "At the start of the year.")
-
-
-def _generational_accounts(comparison: Comparison, fiscal: Comparison) -> Iterator[Chart]:
-    span = fiscal.focus.cohorts
-    method = (
-        "Present values at entry, weighted by survival and discounted by each economy's own return "
-        "on capital."
-    )
-    for shown, curves in fiscal.series("generational_accounts", ["net_tax_rate"], span):
-        caption = (
-            "Taxes and contributions, less pensions, cash transfers and purchases by age. General "
-            f"purchases are assigned to nobody, so the rate is not a cohort's loss. {method}"
-        )
-        plots = _plots(comparison, _nonzero(curves), BORN, shown.axis, {})
-        yield Chart("net_tax_rate", "Generational accounts", plots, caption)
-    runs = [run for run in fiscal.runs if "generational_accounts" in run.tables]
-    if any("type" in run.tables["generational_accounts"].coords for run in runs):
-        method += " Types are pooled."
-    axis = Axis("Present value", "% of lifetime earnings", zero=True)
-    for word, names in [("paid", _PAID), ("received", _RECEIVED)]:
-        kinds: dict[str, list[Curve]] = {}
-        for run in runs:
-            for kind, curve in _shares_of_earnings(run, names, fiscal):
-                kinds.setdefault(kind, []).append(curve)
-        plots = _by_kind(comparison, kinds, BORN, axis)
-        yield Chart(f"{word}_by_cohort", f"What each cohort has {word}", plots, method)
-
-
-def _shares_of_earnings(
-    run: Run, names: Mapping[str, str], fiscal: Comparison
-) -> Iterator[tuple[str, Curve]]:
-    """Each kind's share of a whole cohort's lifetime earnings, in each named region."""
-    table, (first, last) = run.table("generational_accounts"), fiscal.focus.cohorts
-    known, inside = table["region"].tolist(), (first <= table["born"]) & (table["born"] <= last)
-
-    def total(name: str) -> Floats:
-        amounts = (table["entrants"] * table[name])[..., inside]
-        return np.nansum(amounts, axis=1) if "type" in table.coords else amounts
-
-    for kind, name in names.items():
-        shares = 100 * total(name) / total("expected_earnings")
-        for region in (region for region in fiscal.focus.regions if region in known):
-            yield (
-                kind,
-                Curve(run.label, region, "", table["born"][inside], shares[known.index(region)]),
-            )
 
 
 def _ranking(fiscal: Comparison) -> Chart:
@@ -255,13 +152,13 @@ def _ranking(fiscal: Comparison) -> Chart:
     year, panels = fiscal.focus.horizon, []
     series = [(shown, curves) for _, shown, curves in _instruments(fiscal)]
     for shown, curves in [*series, *fiscal.series("aggregates", [_DEFICIT], fiscal.focus.span)]:
-        panels += bars(_nonzero(curves), lambda curve: curve.at(year), shown.axis, "region")
+        panels += bars(nonzero(curves), lambda curve: curve.at(year), shown.axis, "region")
     return Chart("finances_ranked", f"All regions' finances in {year}", panels)
 
 
 def findings(comparison: Comparison) -> Iterator[Headline]:
     """The instrument and debt at the horizon, the fiscal gap, and the fund's last year."""
-    fiscal = _fiscal(comparison)
+    fiscal = comparison.with_finances
 
     def placed(headline: Headline, curves: Sequence[Curve]) -> Headline:
         return replace(
@@ -282,7 +179,7 @@ def findings(comparison: Comparison) -> Iterator[Headline]:
             "Fiscal gap", f"lasting change in {own.words}, percentage points", points, "+.2f"
         )
     for shown, curves in fiscal.series("aggregates", [_DEBT], fiscal.focus.span):
-        yield placed(economy.levels(fiscal, shown, _nonzero(curves)), _nonzero(curves))
+        yield placed(economy.levels(fiscal, shown, nonzero(curves)), nonzero(curves))
     yield single(
         "Pension fund runs out", "year", fiscal.points("government", "depletion_year"), ".0f"
     )
@@ -291,6 +188,6 @@ def findings(comparison: Comparison) -> Iterator[Headline]:
 def notes(comparison: Comparison) -> list[str]:
     """Which of the runs the section leaves out."""
     without = [run.label for run in comparison.runs if "government" not in run.tables]
-    if not without or not _fiscal(comparison).regions:
+    if not without or not comparison.with_finances.regions:
         return []
-    return [f"Public finances are not shown for {joined(*without)}, without a government."]
+    return [f"Runs without a government are left out of the public finances: {joined(*without)}."]
