@@ -23,8 +23,8 @@ FISCAL_AGGREGATES = [
     *("debt_output_ratio", "primary_balance_output_ratio"),
     *("pension_deficit_output_ratio", "fund_output_ratio"),
 ]
-# A share of output, in per cent, that is zero but for the solver's tolerance.
-NEGLIGIBLE = 1e-4
+# A percentage below this prints as 0.00, and may be no more than the solver's error.
+NEGLIGIBLE = 0.005
 # Any other variable goes by its own name.
 _TITLES = {
     "average_human_capital": "Human capital",

@@ -72,12 +72,12 @@ def welfare_caveat(config: Config, regions: Iterable[str]) -> str:
     ]
     if any(own.get("adjusts") == "spending" for own in governments):
         return (
-            "Public purchases adjust and give no utility, so these gains count a cut in them as "
-            "free."
+            "Public purchases adjust and give no utility, so welfare gains count a cut in them as "
+            "free, and a rise as wasted."
         )
     if any(own.get("spending") or own.get("spending_by_age") for own in governments):
         return (
-            "Public purchases grow with output and give no utility, so these gains leave out the "
-            "part of any change in output that goes to them."
+            "Public purchases give no utility and grow with output, so welfare gains count the "
+            "part of any growth that goes to them, and any other rise in them, as wasted."
         )
     return ""

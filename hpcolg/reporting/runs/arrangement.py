@@ -86,7 +86,9 @@ def plots_of_some(
     return [replace(p, title=p.title.replace(_ALL, joined(*regions), 1)) for p in plots]
 
 
-def plots_by_kind(comparison: Comparison, kinds: Mapping[str, Sequence[Curve]], x: Axis, y: Axis) -> list[Plot]:
+def plots_by_kind(
+    comparison: Comparison, kinds: Mapping[str, Sequence[Curve]], x: Axis, y: Axis
+) -> list[Plot]:
     """A panel for each region, with a line for each kind that is not zero there."""
     runs = {curve.run for curves in kinds.values() for curve in curves}
     is_crossed, is_apart = 1 < len(runs) <= _MOST_CROSSED, len(runs) > _MOST_CROSSED

@@ -55,7 +55,9 @@ def charts(comparison: Comparison) -> Iterator[Chart]:
     for paid in own.curves("compensation", "lump_sum", focus.cohorts):
         level = output[paid.run, paid.region]
         per_adult = np.interp(np.maximum(*entry_years(paid)), level.x, level.y)
-        curves.append(replace(paid, run=comparison.name(runs[paid.run]), y=100 * paid.y / per_adult))
+        curves.append(
+            replace(paid, run=comparison.name(runs[paid.run]), y=100 * paid.y / per_adult)
+        )
     axis = Axis("Lump sum", "% of output per adult", zero=True)
     caption = "Paid once to each person, at the announcement or on entry. Below zero it is a tax."
     plots = plots_of_some(comparison, nonzero(curves), BORN, axis)

@@ -69,5 +69,3 @@ def _shares_of_earnings(
                 kind,
                 Curve(run.label, region, "", table["born"][inside], shares[known.index(region)]),
             )
-
-

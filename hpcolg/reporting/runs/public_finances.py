@@ -1,28 +1,26 @@
 """The government's budget, and the pension's deficit and fund."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from hpcolg.arrays import Floats
-from hpcolg.reporting.charts import BORN, YEAR, Axis, Chart, Events, Line, Plot
+from hpcolg.reporting.charts import YEAR, Axis, Chart
 from hpcolg.reporting.content import Headline, Item, Listing
 from hpcolg.reporting.lettering import joined, number
-from hpcolg.reporting.quantities import NEGLIGIBLE, Quantity
+from hpcolg.reporting.quantities import Quantity
 from hpcolg.reporting.runs import economy, generational_accounts
 from hpcolg.reporting.runs.arrangement import (
     MOST_PANELS,
     bars,
     finding,
-    nonzero, plots_by_kind, plots_of_some,
+    nonzero,
+    plots_by_kind,
+    plots_of_some,
 )
-from hpcolg.reporting.runs.comparison import Comparison, Curve, Run
+from hpcolg.reporting.runs.comparison import Comparison, Curve
 from hpcolg.results.fiscal_policy import (
     INSTRUMENTS,
     InstrumentColumn,
     fiscal_gap_in_words,
-    has_finances,
     instrument,
 )
 

@@ -41,7 +41,7 @@ def main_variables(sweep: SweepView, table: str) -> list[str]:
     if len(kept) <= _MOST_FIGURES:
         return kept
     preferred = _MAIN_AFTER_SHOCK if counts_from_shock(sweep.config) else MAIN_AGGREGATES
-    main = [name for name in (*preferred, *fiscal_variables(sweep)) if name in kept]
+    main = [name for name in (*fiscal_variables(sweep), *preferred) if name in kept]
     return main if table == "aggregates" and main else kept[: _MOST_FIGURES // 2]
 
 

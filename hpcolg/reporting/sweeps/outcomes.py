@@ -20,7 +20,6 @@ _RETIREMENT = [
     *("future_cev", "lowest_cev", "retirement_age", "eligibility_age"),
     *("poll_tax", "labour_tax", "fiscal_gap"),
 ]
-_DEBT = "debt_output_ratio"
 _LEADING = ("benefit_ratio", "pension_output_ratio")
 # These come last, since they add little to the other outcomes.
 _SECONDARY = ("wage", "replacement_rate", "average_human_capital")
@@ -46,10 +45,12 @@ class Indicator:
 def outcomes(sweep: SweepView) -> list[Indicator]:
     """The outcomes of every region shown, the most important first."""
     found = [*_scalars(sweep), *_welfare(sweep), *_at_horizon(sweep), *_fitted(sweep)]
-    instruments = [own.column for own in sweep.instruments]
-    found.sort(
-        key=lambda o: (o.name not in instruments, o.name not in (_DEBT, *_LEADING), o.name != _DEBT)
-    )
+    first: list[Sequence[str]] = [
+        [own.column for own in sweep.instruments],
+        ["debt_output_ratio"],
+        _LEADING,
+    ]
+    found.sort(key=lambda outcome: [outcome.name not in names for names in first])
     fiscal = fiscal_variables(sweep)
     found = [o for o in found if o.name not in fiscal or (abs(o.values) > NEGLIGIBLE).any()]
     return [o for o in (*_public_finances(sweep), *found) if np.isfinite(o.values).any()]

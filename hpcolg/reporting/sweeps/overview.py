@@ -9,6 +9,7 @@ from hpcolg.reporting.quantities import OWN_BASE_YEAR
 from hpcolg.reporting.sweeps import drivers, failures, fans, outcomes
 from hpcolg.reporting.sweeps.design import Factor
 from hpcolg.reporting.sweeps.stack import SweepView
+from hpcolg.results.fiscal_policy import welfare_caveat
 from hpcolg.results.result import Result
 from hpcolg.results.summary import counted
 
@@ -43,6 +44,8 @@ def report(result: Result, choice: Choice, title: str) -> Report:
         )
     if any(outcome.name in ("entrants", "lowest") for outcome in leading):
         notes.append(OWN_BASE_YEAR)
+    if {"reform", "welfare"} & sweep.tables.keys():
+        notes += filter(None, [welfare_caveat(sweep.config, focus.regions)])
     if sweep.mixes_formulas:
         notes.append(
             "The replacement rate is left out, since its meaning changes with the pension formula. "
