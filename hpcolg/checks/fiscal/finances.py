@@ -1,0 +1,81 @@
+"""Put one region of one stored economy to all the identities of its public finances."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from hpcolg.arrays import Bools, Floats
+from hpcolg.checks.fiscal import budgets
+from hpcolg.checks.fiscal.policy import Policy
+from hpcolg.checks.identities import Gaps
+from hpcolg.checks.sides import NO_TABLE, StoredSide, of_types
+from hpcolg.config.reform import keeps_held_rate, reform_start
+from hpcolg.results.labels import at_labels
+from hpcolg.results.tables import Table
+
+_SUMMARY = "fiscal gap and depletion year"
+
+
+def of_finances(
+    tables: Mapping[str, Table], side: StoredSide, baseline: StoredSide, n: int
+) -> Gaps:
+    """The gaps `[year]` of region n."""
+    region, timeline, paths = side.economy.regions[n], side.economy.timeline, side.paths(n)
+    yield from budgets.of_aggregates(region, paths)
+    policies = _policies(side, baseline, n)
+    for policy, in_force in policies:
+        yield from ((check, np.where(in_force, gaps, np.nan)) for check, gaps in policy.gaps())
+    yield from _of_summary(tables.get("government", NO_TABLE), side.name, policies)
+    if side.name == "compensated":
+        start = reform_start(baseline.economy.config)
+        entering = np.arange(start - timeline.ages + 1, timeline.last_year + 1)
+        coords = {"region": np.array([region.name]), "type": np.array(region.types)}
+        coords["born"] = entering - timeline.entry_age
+        lump_sums = of_types(tables.get("compensation", NO_TABLE), "lump_sum", coords)
+        yield from budgets.of_authority(region, timeline, paths, lump_sums, start)
+    elif "authority_debt_output_ratio" in paths:
+        # Only a failure is told, so that the line says whether the authority at work was checked.
+        idle = budgets.of_idle_authority(paths)
+        yield from ((check, np.where(gaps != 0, gaps, np.nan)) for check, gaps in idle)
+
+
+def _policies(side: StoredSide, baseline: StoredSide, n: int) -> list[tuple[Policy, Bools]]:
+    """Each with the years in which it is in force."""
+    economy, paths, before = side.economy, side.paths(n), baseline.paths(n)
+    region, policies = economy.regions[n], []
+    for config, in_force in side.configs:
+        own, surprises = config.regions[region.name], list(economy.markets)
+        policy = Policy(own.government, own.pension, region, economy.timeline, paths, surprises)
+        if config is not baseline.economy.config:
+            if keeps_held_rate(baseline.economy.config, config, region.name):
+                policy = replace(policy, keeps_rate_of=before)
+            if side.name == "compensated":
+                base = before["output_per_adult"] / paths["output_per_adult"]
+                policy = replace(policy, spending_base=base)
+        policies.append((policy, in_force))
+    return policies
+
+
+def _of_summary(table: Table, side: str, policies: list[tuple[Policy, Bools]]) -> Gaps:
+    """The table `government` against the paths. Its gaps stand in the last year."""
+    last = policies[-1][0]
+    coords = {"economy": np.array([side]), "region": np.array([last.region.name])}
+
+    def gap(name: str, wanted: float | None) -> Floats:
+        """`wanted` is None where the table should be empty, and NaN if the paths do not say."""
+        gaps = np.full(len(last.years), np.nan)
+        if name in table.variables and last.region.name in table["region"]:
+            stored = at_labels(table, name, coords).item()
+            if np.isnan(stored):
+                gaps[-1] = 0.0 if wanted is None else np.nan if np.isnan(wanted) else np.inf
+            else:
+                gaps[-1] = np.inf if wanted is None else stored - wanted
+        return gaps
+
+    change = last.permanent_change()
+    yield _SUMMARY, gap("permanent_change", None if change is None else change[-1])
+    spent = sum(np.where(in_force, policy.is_spent(), 0.0) for policy, in_force in policies)
+    emptied = last.years[np.diff(spent, prepend=0.0) > 0]
+    year = np.nan if np.isnan(spent).any() else emptied[-1] if emptied.size else None
+    yield _SUMMARY, gap("depletion_year", year)
