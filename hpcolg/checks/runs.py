@@ -107,10 +107,9 @@ def _solve_again(
     if reform is None or economy.config.reform is None:
         return [(baseline, None, "")]
     year = economy.config.reform.announced
-    return [
-        (baseline, None, "baseline, "),
-        (reform, (year, baseline) if year else None, "reform, "),
-    ]
+    surprise = (year, baseline) if year else None
+    sides = [(baseline, None, "baseline, "), (reform, surprise, "reform, ")]
+    return [*sides, (compensated, surprise, "compensated, ")] if compensated else sides
 
 
 def _of_households(found: Survey) -> Iterator[Finding]:
@@ -142,12 +141,12 @@ def _of_restarts(restarts: Sequence[Restart], allowed: float) -> Iterator[Findin
         return
     far = max(ended)
     detail = (
-        f"{len(ended)} of {len(restarts)} restarts end here, from interest rates up to "
-        f"{max(each.start_gap for each in ended):.1f} points away"
+        f"{len(ended)} of {len(restarts)} restarts end here, from imbalances of up to "
+        f"{max(each.imbalance for each in ended):.2g}"
     )
     if far.distance > allowed:
         detail = (
             f"a restart ends elsewhere: region {far.region}, year {far.year}; interest rates "
-            f"differ by up to {far.end_gap:.2g} points"
+            f"differ by up to {far.rate_gap:.2g} points"
         )
     yield Finding(check, far.distance, allowed, detail)

@@ -8,11 +8,14 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.checks.uniqueness.survey import Surprise, survey
 from hpcolg.equilibrium.stages import Solution, solve_path
+from hpcolg.equilibrium.steady_state import SteadyState, steady_state
 from hpcolg.errors import NoEquilibriumError
 from hpcolg.parallel.team import Team
 
 # In logs: the largest shift of capital intensity, and the amplitude of a cycle in every unknown.
 _SHIFT, _AMPLITUDE = 0.7, 0.15
+# An unknown nearer to zero, such as a tax or a debt, is moved as if it had this size.
+_SMALL = 0.2
 _PERIODS = (30, 200)  # of a cycle, in years
 # A start at which households have no plan is drawn halfway in, at most this often.
 _RETREATS = 3
@@ -23,9 +26,8 @@ class Restart(NamedTuple):
 
     # The largest relative difference of an unknown from the solution. NaN if no equilibrium came.
     distance: float
-    # The same for the interest rate, in points, at the start and at the end.
-    start_gap: float = np.nan
-    end_gap: float = np.nan
+    imbalance: float = np.nan  # the largest in any market, at the start
+    rate_gap: float = np.nan  # the largest difference of the interest rate at the end, in points
     region: str = ""
     year: int = 0
 
@@ -51,13 +53,14 @@ def _from(
 ) -> Restart:
     economy, solved = solution.economy, solution.economy.timeline.solved
     for retreat in range(_RETREATS + 1):
-        start = _moved(solution, change / 2**retreat)
         try:
+            start = _moved(solution, change / 2**retreat, team)
             other = solve_path(economy, team, warm_start=start, surprise=surprise)
         except NoEquilibriumError:
             continue
         # After a first pass that fails, a stage falls back on its usual guess.
-        if np.isfinite(list(dict(reversed(other.path.history)).values())).all():
+        first_passes = list(dict(reversed(other.path.history)).values())
+        if np.isfinite(first_passes).all():
             break
     else:
         return Restart(np.nan)
@@ -67,27 +70,34 @@ def _from(
     if gaps.max() > allowed and any(d.has_better for d in survey(other, surprise, "", team).doubts):
         return Restart(np.nan)
     n, _, year = map(int, np.unravel_index(gaps.argmax(), gaps.shape))
-    rates = [
-        economy.regions[n].prices(each.path.unknowns[n]).interest_rate[solved]
-        for each in (solution, start, other)
-    ]
-    start_gap, end_gap = (100 * np.abs(rates[1:] - rates[0]).max(axis=1)).tolist()
+    rates = [each.path.prices[n].interest_rate[solved] for each in (solution, other)]
+    rate_gap = float(100 * np.abs(rates[1] - rates[0]).max())
     year += economy.timeline.first_year
-    return Restart(float(gaps.max()), start_gap, end_gap, economy.regions[n].name, year)
+    return Restart(float(gaps.max()), max(first_passes), rate_gap, economy.regions[n].name, year)
 
 
-def _moved(solution: Solution, change: Floats) -> Solution:
+def _moved(solution: Solution, change: Floats, team: Team) -> Solution:
     """The solution with `change[row, year]` in the log of each unknown, and no plans remembered."""
-    in_logs = np.array([[row.in_logs] for row in solution.economy.regions[0].rows])
+    economy, timeline = solution.economy, solution.economy.timeline
+    in_logs = np.array([[row.in_logs] for row in economy.regions[0].rows])
 
     def moved(unknowns: Floats, by: Floats) -> Floats:
-        return np.where(in_logs, unknowns + by, unknowns * np.exp(by))
+        return unknowns + np.where(in_logs, by, np.expm1(by) * np.maximum(abs(unknowns), _SMALL))
 
-    initial, final, path = solution.initial, solution.final, solution.path
-    starts = [own.warm_start for own in initial.cross_sections]
-    return replace(
-        solution,
-        path=replace(path, unknowns=moved(path.unknowns, change), warm_starts=starts),
-        initial=replace(initial, unknowns=moved(initial.unknowns, change[:, :1])),
-        final=replace(final, unknowns=moved(final.unknowns, change[:, -1:])),
-    )
+    # A warm start is shifted to meet the steady states, so these are restarted first.
+    def restarted(state: SteadyState, year: int) -> SteadyState:
+        start = replace(state, unknowns=moved(state.unknowns, change[:, [timeline.index(year)]]))
+        return steady_state(state.regions, state.market, year, economy.config.solver, team, start)
+
+    expected = {
+        key: (
+            moved(unknowns, change[:, key[0] : timeline.solved.stop]),
+            restarted(final, timeline.last_year),
+        )
+        for key, (unknowns, final) in solution.expected.items()
+    }
+    initial = solution.initial
+    if min(expected)[0] == timeline.solved.start:  # a surprise takes the initial one as it is
+        initial = restarted(initial, timeline.first_year)
+    path = replace(solution.path, warm_starts=[own.warm_start for own in initial.cross_sections])
+    return replace(solution, path=path, initial=initial, expected=expected)

@@ -50,7 +50,10 @@ def survey(solution: Solution, surprise: Surprise, prefix: str, team: Team) -> S
     mine = []
 
     def examine(setting: str, region: Region, at: Paths, own: Assignment, end: int | None) -> None:
-        plans, rivals = region.households.survey(own, region.terms(at), end or 1)
+        # Lump sums stay as they were paid. Under a promise, every plan would be worth the same.
+        terms = region.terms(at)
+        terms.promised_utility = None
+        plans, rivals = region.households.survey(own, terms, end or 1)
         doubts = []
         for rival in rivals:
             year = None if end is None else timeline.year(rival.cohort)

@@ -123,7 +123,7 @@ def test_the_training_grid_crosses_once_beside_each_plans_own_training():
 def test_restarts_begin_far_away_and_tell_another_path_from_their_own():
     solution = solve_equilibrium(made_up_economy(SHORT))
     for found in restart(solution, None, 2, 1e-6, SOLO):
-        assert found.start_gap > 1 and found.distance < 1e-6
+        assert found.imbalance > 0.1 and found.distance < 1e-6
     unknowns = solution.path.unknowns.copy()
     unknowns[0, 0, solution.economy.timeline.index(1977)] += 0.01
     elsewhere = replace(solution, path=replace(solution.path, unknowns=unknowns))
