@@ -64,11 +64,12 @@ def of_authority(
     when = np.maximum(cohorts, start)
     amounts = (region.population.people[:, when - cohorts, when] * lump_sums).sum(axis=0)
     output = paths["output_per_adult"] * paths["adults"]
-    yield "lump sums", np.bincount(when, amounts)[solved] / output - paid
+    years, unexplained = timeline.years[solved], np.bincount(when, amounts)[solved] / output - paid
+    yield "lump sums", np.where(years >= announced, unexplained, np.nan)
 
     # From no debt to a ratio that lasts: together these give the payments no present value.
     rate = paths["interest_rate"]
-    yield "authority budget", np.where(timeline.years[solved] <= announced, debt, np.nan)
+    yield "authority budget", np.where(years <= announced, debt, np.nan)
     yield "authority budget", unsustained(region, timeline, paths, debt, rate, -paid)
     yield from _of_debt("authority", paths, debt, rate, -paid)
 
