@@ -131,6 +131,16 @@ def test_an_altered_number_fails_the_equations_that_hold_it(
     assert with_verdict("FAILED", altered(tables, table, name, at, 1e-4), economy) >= checks
 
 
+def test_present_values_hold_where_growth_outruns_interest_for_centuries():
+    economy = taxed_economy({"time.last_year": 2600, f"{GOVERNMENT}.bond_spread": 0.15})
+    tables = {"aggregates": models.solve(economy).tables["aggregates"]}
+    paths = tables["aggregates"]
+    assert np.prod((1 + paths["productivity_growth"]) / (1 + paths["bond_rate"])) > 1e15
+    assert "government present value" in with_verdict("ok", tables, economy)
+    changed = altered(tables, "aggregates", "debt_output_ratio", (0, -2))
+    assert "government present value" in with_verdict("FAILED", changed, economy)
+
+
 def test_a_negative_fund_fails(economy, yearly):
     changed = altered(yearly, "baseline", "fund_output_ratio", (0, 150), -1e-5)
     assert "fund" in with_verdict("FAILED", changed, economy)

@@ -264,6 +264,6 @@ def draw(seed):
     return pytest.param(seed, marks=[*marks, unsolved])
 
 
-@pytest.mark.parametrize("seed", map(draw, range(100)))
+@pytest.mark.parametrize("seed", [draw(seed) for seed in range(100)])
 def test_a_drawn_economy(seed):
     assert judged(drawn_economy(seed)).tables["history"]["imbalance"][-1] <= 1e-10

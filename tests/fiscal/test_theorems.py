@@ -21,6 +21,7 @@ from hpcolg.outcomes.outcome import build_result
 from hpcolg.outcomes.tabulation import households_table
 
 INSTRUMENTS = ["consumption_tax", "labour_tax", "capital_tax", "spending", "transfer"]
+QUICK_RULES = ["permanent", "gradual", "debt", "held", "debt"]  # in the default suite, one for each
 # The theorems are of an endless economy. These years are so many that the first is still at rest,
 # and that what is assumed after the last leaves no trace up to 2100.
 LONG = {"time": {"first_year": 1700, "last_year": 2600}, "solver.tolerance": 1e-11}
@@ -98,8 +99,8 @@ def alone(instrument):
 @pytest.mark.parametrize(
     ("instrument", "rule"),
     [
-        (instrument, rule) if rule == list(RULES)[n % len(RULES)] else slow(instrument, rule)
-        for n, instrument in enumerate(INSTRUMENTS)
+        (instrument, rule) if rule == quick else slow(instrument, rule)
+        for instrument, quick in zip(INSTRUMENTS, QUICK_RULES, strict=True)
         for rule in RULES
     ],
 )

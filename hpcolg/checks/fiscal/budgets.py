@@ -22,7 +22,7 @@ def of_aggregates(region: Region, paths: Arrays) -> Gaps:
     interest = rate * owned - (rate - paths["bond_rate"]) * debt
     yield "net return", paths["net_interest_rate"] * owned - (1 - paths["capital_tax"]) * interest
 
-    bases = {
+    bases: dict[str, Floats | float] = {
         "consumption_tax": paths["consumption_output_ratio"],
         "labour_tax": 1 - region.firms.alpha,
         "capital_tax": interest,

@@ -7,7 +7,7 @@ import numpy as np
 
 from hpcolg.arrays import Bools, Floats
 from hpcolg.checks.fiscal import budgets
-from hpcolg.checks.fiscal.policy import Policy
+from hpcolg.checks.fiscal.policy import StatedPolicy
 from hpcolg.checks.identities import Gaps
 from hpcolg.checks.sides import NO_TABLE, StoredSide, of_types
 from hpcolg.config.reform import keeps_held_rate, reform_start
@@ -40,13 +40,15 @@ def of_finances(
         yield from ((check, np.where(gaps != 0, gaps, np.nan)) for check, gaps in idle)
 
 
-def _policies(side: StoredSide, baseline: StoredSide, n: int) -> list[tuple[Policy, Bools]]:
+def _policies(side: StoredSide, baseline: StoredSide, n: int) -> list[tuple[StatedPolicy, Bools]]:
     """Each with the years in which it is in force."""
     economy, paths, before = side.economy, side.paths(n), baseline.paths(n)
     region, policies = economy.regions[n], []
     for config, in_force in side.configs:
         own, surprises = config.regions[region.name], list(economy.markets)
-        policy = Policy(own.government, own.pension, region, economy.timeline, paths, surprises)
+        policy = StatedPolicy(
+            own.government, own.pension, region, economy.timeline, paths, surprises
+        )
         if config is not baseline.economy.config:
             if keeps_held_rate(baseline.economy.config, config, region.name):
                 policy = replace(policy, keeps_rate_of=before)
@@ -57,7 +59,7 @@ def _policies(side: StoredSide, baseline: StoredSide, n: int) -> list[tuple[Poli
     return policies
 
 
-def _of_summary(table: Table, side: str, policies: list[tuple[Policy, Bools]]) -> Gaps:
+def _of_summary(table: Table, side: str, policies: list[tuple[StatedPolicy, Bools]]) -> Gaps:
     """The table `government` against the paths. Its gaps stand in the last year."""
     last = policies[-1][0]
     coords = {"economy": np.array([side]), "region": np.array([last.region.name])}

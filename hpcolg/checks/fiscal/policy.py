@@ -22,7 +22,7 @@ _TAXES = "consumption_tax", "labour_tax", "capital_tax", "pension_tax"
 
 
 @dataclass(frozen=True)
-class Policy:
+class StatedPolicy:
     """A region's tables on one side of a reform, beside the stored paths that should obey them."""
 
     government: GovernmentConfig | None
