@@ -132,7 +132,7 @@ def test_an_altered_number_fails_the_equations_that_hold_it(
 
 
 def test_present_values_hold_where_growth_outruns_interest_for_centuries():
-    economy = taxed_economy({"time.last_year": 2600, f"{GOVERNMENT}.bond_spread": 0.15})
+    economy = taxed_economy({"time.last_year": 2700, f"{GOVERNMENT}.bond_spread": 0.15})
     tables = {"aggregates": models.solve(economy).tables["aggregates"]}
     paths = tables["aggregates"]
     assert np.prod((1 + paths["productivity_growth"]) / (1 + paths["bond_rate"])) > 1e15
