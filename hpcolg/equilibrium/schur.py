@@ -73,15 +73,6 @@ class InverseJacobian:
         if shares is not None:
             self.per_capital = 1.0 / (shares.mean(axis=1) @ pivoted[:, 0, 0])
 
-    def impulse_response(self, n: int, unknown: int, residual: int) -> Floats:
-        """`[years later]` of two local rows of region n. Negative indices are years before."""
-        own = self.pivoted[n]
-        spectrum = own[unknown, residual]
-        if self.shares is not None:
-            via_capital = own[unknown, 0] * self.per_capital * own[0, residual]
-            spectrum = spectrum - self.shares[n].mean() * via_capital
-        return np.fft.irfft(spectrum, self.period)
-
     def __call__(self, residuals: Floats) -> Floats:
         years = residuals.shape[-1]
 

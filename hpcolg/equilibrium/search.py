@@ -9,7 +9,7 @@ from hpcolg.arrays import Floats
 from hpcolg.equilibrium import updates
 from hpcolg.equilibrium.correction import Correction
 from hpcolg.equilibrium.failure import no_equilibrium
-from hpcolg.equilibrium.rules import under_rules
+from hpcolg.equilibrium.rules import RuledInverse
 from hpcolg.equilibrium.schur import InverseJacobian, Matrices
 from hpcolg.equilibrium.world import World
 
@@ -42,8 +42,9 @@ class Search:
     def plain_inverse(self) -> updates.Inverse:
         """The steady state's inverse Jacobian, with regions weighed as in the last pass."""
         world = self.world
-        inverse = InverseJacobian(self.pivoted, world.shares, self.period)
-        return under_rules(inverse, world.regions, world.years) if self.period else inverse
+        if world.holds_last and self.period:
+            return RuledInverse(self.pivoted, world.shares, self.period, world.regions, world.years)
+        return InverseJacobian(self.pivoted, world.shares, self.period)
 
     def run(
         self,

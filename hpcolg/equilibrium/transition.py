@@ -13,6 +13,7 @@ from hpcolg.economy.region import Region
 from hpcolg.economy.timeline import Timeline
 from hpcolg.equilibrium import sequence_space
 from hpcolg.equilibrium.correction import Correction, measure_correction
+from hpcolg.equilibrium.rules import years_held
 from hpcolg.equilibrium.schur import Matrices, schur_complement
 from hpcolg.equilibrium.search import Search
 from hpcolg.equilibrium.steady_state import SteadyState
@@ -146,7 +147,8 @@ def _jacobian(
     stage: Stage, final: SteadyState, settings: Solver, team: Team
 ) -> tuple[Matrices, int | None]:
     """Every region's Schur complement, and the period of their transform if they have one."""
-    period = sequence_space.period_for(stage.years.stop - stage.start, stage.timeline.ages)
+    years = stage.years.stop - stage.start + years_held(stage.regions)
+    period = sequence_space.period_for(years, stage.timeline.ages)
     by_frequency = settings.jacobian == "sequence-space"
     capital_response = sequence_space.capital_response(final)
 
