@@ -12,7 +12,7 @@ from hpcolg.economy.build import Economy
 
 # Below this contribution rate, hours respond too little for contributions to spiral.
 _COSTLY = 0.15
-_CRUSHING = 0.5
+_CRUSHING, _CONFISCATORY = 0.5, 0.7
 # The rate that is recommended keeps this far from the edge, since a run reaches it another way.
 _MARGIN = 0.96
 
@@ -28,9 +28,12 @@ class Impasse(NamedTuple):
     def circumstances(self) -> str:
         """The rates that tell most about it."""
         assert self.prices
+        v, budget = self.prices, ""
+        if "instrument" in vars(v):
+            budget = f", with {v.instrument[0]:.1%} for the instrument that closes the budget"
         return (
-            f"an interest rate of {self.prices.interest_rate[0]:.1%} and a contribution rate of "
-            f"{self.prices.contribution_rate[0]:.1%}"
+            f"an interest rate of {v.interest_rate[0]:.1%} and a contribution rate of "
+            f"{v.contribution_rate[0]:.1%}{budget}"
         )
 
 
@@ -41,10 +44,7 @@ def is_costly(economy: Economy, prices: Sequence[Paths], start: int) -> bool:
 
 def _held_contributions(economy: Economy, prices: Sequence[Paths], start: int) -> Floats:
     """`[region, padded year]`: the rates that pay for held benefits from `start` on, or else 0."""
-    pairs = zip(economy.regions, prices, strict=True)
-    rates = np.array(
-        [np.where(own.pension.benefits_held, v.contribution_rate, 0) for own, v in pairs]
-    )
+    rates = np.array([np.where(v.contributions_adjust, v.contribution_rate, 0) for v in prices])
     rates[:, :start] = rates[:, economy.timeline.solved.stop :] = 0.0
     return rates
 
@@ -115,7 +115,11 @@ def of_policy(economy: Economy, impasse: Impasse) -> str:
     region, at = economy.regions[impasse.region], economy.timeline.index(impasse.year)
     pension, retirees = region.pension, region.exogenous.dependency[at]
     rate, key = pension.held_rate[at], f"regions.{region.name}.pension.contribution_rate"
+    if economy.is_fiscal and (cause := _of_taxes(economy, impasse)):
+        return cause
     if pension.benefits_held[at]:
+        if economy.config.regions[region.name].pension.deficit == "government":
+            return ""
         return (
             f"A benefit rate of {rate:.0%} is held there, and may be more than contributions can "
             f"pay, though no lower one was found to solve. Hold {key} in its place."
@@ -131,6 +135,28 @@ def of_policy(economy: Economy, impasse: Impasse) -> str:
         f"With {100 * retirees:.1f} retirees per 100 of working age, these contributions would "
         f"have to be paid out as a benefit of {size}. Lower {key} in those years."
     )
+
+
+def _of_taxes(economy: Economy, impasse: Impasse) -> str:
+    name, year = economy.regions[impasse.region].name, impasse.year
+    pension, government = (
+        economy.config.regions[name].pension,
+        economy.config.regions[name].government,
+    )
+    if government is None:
+        return ""
+    wedge = government.labour_tax.at(year)
+    if pension.contribution_rate:
+        wedge = wedge + pension.contribution_rate.at(year)
+    if wedge > _CONFISCATORY:
+        return (
+            f"Contributions and the labour tax take {wedge:.0%} of earnings, which leaves too "
+            f"little reason to work. Lower regions.{name}.government.labour_tax."
+        )
+    return (
+        "A labour tax that changes from year to year moves work between the years, which can undo "
+        f'its revenue. Choose another regions.{name}.government.adjusts, or rule = "permanent".'
+    ) * (government.adjusts == "labour_tax")
 
 
 def of_market(economy: Economy, impasse: Impasse) -> str:

@@ -41,14 +41,14 @@ class Region:
         """The region's block of a kind."""
         return next(block for block in self.blocks if isinstance(block, kind))
 
-    def with_block(self, position: int, block: Block) -> "Region":
-        """The region with one of its blocks replaced."""
-        return replace(self, blocks=(*self.blocks[:position], block, *self.blocks[position + 1 :]))
-
     def with_each(self, changed: Callable[[Block], Block]) -> "Region":
         """The region with each of its blocks changed. It is the same object if none changes."""
         blocks = tuple(map(changed, self.blocks))
         return self if all(map(operator.is_, blocks, self.blocks)) else replace(self, blocks=blocks)
+
+    def with_own(self, block: Block) -> "Region":
+        """The region with a block in place of the one of its kind."""
+        return self.with_each(lambda own: block if type(own) is type(block) else own)
 
     def scaled(self, share: float, only_promises: bool) -> "Region":
         """The region with each block `scaled`."""

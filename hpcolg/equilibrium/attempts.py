@@ -2,12 +2,14 @@
 
 import contextlib
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from hpcolg.economy import causes
 from hpcolg.economy.build import Economy
+from hpcolg.economy.fiscal.relaxations import Relaxation, relaxations
 from hpcolg.equilibrium.failure import StuckError
 from hpcolg.equilibrium.stages import Solution, solve_path
 from hpcolg.equilibrium.transition import Progress
@@ -38,6 +40,8 @@ class Attempts:
         """The equilibrium, or a NoEquilibriumError that gives the economic cause."""
         # A start that misleads must not cost an equilibrium that a cold one finds.
         starts: list[Solution | None] = [warm_start, None] if warm_start else [None]
+        if economy.is_fiscal and (found := self._by_relaxing(economy, starts)):
+            return found
         if not (promised := self._promised(economy)):
             return self._thoroughly(economy, starts)
         # A start with about these promises has done what the bisection would do.
@@ -65,6 +69,47 @@ class Attempts:
             return self._path(economy, warm_start, thorough=False)
         except StuckError:
             return None
+
+    def _by_relaxing(self, economy: Economy, starts: list[Solution | None]) -> Solution | None:
+        """The equilibrium, or an error if easier public finances show why there is none."""
+        if found := next(filter(None, (self.quickly(economy, own) for own in starts)), None):
+            return found
+        start, past = self._start(economy), self.surprise[1].path.prices if self.surprise else []
+        for relaxation in relaxations(economy, start, past):
+            share, lower = self._furthest(economy, relaxation, starts[0])
+            if lower is None:
+                continue
+            cause = replace(lower, economy=economy).judged(
+                partial(relaxation.cause, share), start, self.team
+            )
+            with contextlib.suppress(StuckError):
+                may_reach = share >= _WITHIN_REACH or not relaxation.has_shares
+                return self._path(economy, lower, thorough=may_reach)
+            if cause:
+                raise NoEquilibriumError(f"No equilibrium found: {cause}")
+        return None
+
+    def _furthest(
+        self, economy: Economy, relaxation: Relaxation, warm_start: Solution | None
+    ) -> tuple[float, Solution | None]:
+        """About the highest share of a relaxation that solves, and its solution."""
+
+        def trial(share: float, start: Solution | None) -> Solution | None:
+            regions = tuple(relaxation.eased(region, share) for region in economy.regions)
+            return self.quickly(replace(_rough(economy), regions=regions), start)
+
+        high, solution = 1.0, None
+        for low in relaxation.first_shares:
+            if solution := trial(low, warm_start):
+                break
+            high = low
+        while solution and relaxation.has_shares and high - low > _BRACKET - 1:
+            share = (low + high) / 2
+            if found := trial(share, solution):
+                low, solution = share, found
+            else:
+                high = share
+        return low, solution
 
     def _path(self, economy: Economy, warm_start: Solution | None, thorough: bool) -> Solution:
         return solve_path(

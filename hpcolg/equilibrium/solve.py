@@ -56,9 +56,9 @@ def solve_equilibrium(
 
     attempts = Attempts(team, progress)
     with _one_thread_and_no_warnings():
-        solution = _with_references(economy, attempts, warm_start)
+        solution = _solved(economy, attempts, warm_start)
         if fixed := _with_training_fixed(economy, solution, team):
-            solution = _with_references(fixed, attempts, solution)
+            solution = _solved(fixed, attempts, solution)
     return solution
 
 
@@ -86,7 +86,7 @@ def solve_reform(
     economy = replace(economy, regions=tuple(regions))
     try:
         with _one_thread_and_no_warnings():
-            return _with_references(economy, Attempts(team, progress, surprise), baseline)
+            return _solved(economy, Attempts(team, progress, surprise), baseline)
     except NoEquilibriumError as error:
         raise NoEquilibriumError(f"The baseline solves, but [reform] does not. {error}") from None
 
@@ -101,8 +101,8 @@ def solve_compensated(
     attempts = Attempts(team, progress, (options.announced, baseline))
     try:
         with _one_thread_and_no_warnings():
-            economy = compensated_economy(reform.economy, baseline, options.announced, team)
-            return _with_references(economy, attempts, reform)
+            economy = compensated_economy(reform, baseline, team)
+            return _solved(economy, attempts, reform)
     except NoEquilibriumError as error:
         raise NoEquilibriumError(
             f"The reform solves, but not with reform.compensate = true. {error}"
@@ -138,6 +138,14 @@ def _references(economy: Economy) -> dict[tuple[int, int], int]:
     }
 
 
+def _solved(economy: Economy, attempts: Attempts, warm_start: Solution | None) -> Solution:
+    """The equilibrium, unless a solution of the equations passes one of the economy's limits."""
+    solution = _with_references(economy, attempts, warm_start)
+    if solution.fault:
+        raise NoEquilibriumError(solution.fault)
+    return solution
+
+
 def _with_references(economy: Economy, attempts: Attempts, warm_start: Solution | None) -> Solution:
     """Find the reference values that, once blocks follow them, are also their years' outcomes."""
     if not (references := _references(economy)):
@@ -153,17 +161,17 @@ def _with_references(economy: Economy, attempts: Attempts, warm_start: Solution 
 
 def _fixed_point(economy: Economy, solve: Solve, start: Solution) -> Solution | None:
     """By the secant method, from the values of `start`. None if a solve or the method gives up."""
-    blocks = [(n, k, economy.regions[n].blocks[k]) for n, k in _references(economy)]
+    blocks = [(n, economy.regions[n].blocks[k]) for n, k in _references(economy)]
 
     def outcome(solution: Solution) -> Floats:
-        return np.array([block.reference_value(solution.path.prices[n]) for n, _, block in blocks])
+        return np.array([block.reference_value(solution.path.prices[n]) for n, block in blocks])
 
     values, slope = outcome(start), np.full(len(blocks), -1.0)
     earlier: tuple[Floats, Floats] | None = None
     for _ in range(_MOST_ROUNDS):
         regions = list(economy.regions)
-        for value, (n, position, block) in zip(values, blocks, strict=True):
-            regions[n] = regions[n].with_block(position, block.with_reference_value(value))
+        for value, (n, block) in zip(values, blocks, strict=True):
+            regions[n] = regions[n].with_own(block.with_reference_value(value))
         if (solution := solve(replace(economy, regions=tuple(regions)), start)) is None:
             break
         start = replace(solution, is_fallback=solution.is_fallback or start.is_fallback)

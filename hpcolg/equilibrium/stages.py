@@ -3,7 +3,7 @@
 import contextlib
 import copy
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from hpcolg.arrays import Floats
 from hpcolg.config.economy import Solver
 from hpcolg.economy.block import Paths
 from hpcolg.economy.build import Economy
+from hpcolg.economy.fiscal.limits import Finances, finances, first_fault
 from hpcolg.equilibrium.steady_state import SteadyState, steady_state
 from hpcolg.equilibrium.transition import Progress, Stage, Trajectory, solve_stage
 from hpcolg.errors import NoEquilibriumError
@@ -31,11 +32,16 @@ class Solution:
     # By each stage's start and market: the unknowns that were foreseen, and their steady state.
     expected: Mapping[tuple[int, str], tuple[Floats, SteadyState]]
     is_fallback: bool = False  # whether it took the Jacobian that the config did not choose
+    fault: str = ""  # why it is no equilibrium, though it solves the equations
 
     def profiles(self, n: int, years: slice = slice(None)) -> dict[str, Floats]:
         """Region n's `Households.profiles`, in some padded years. Only the root can call this."""
         tables = self.economy.regions[n].households.profiles(self.path.records[n])
         return {name: table[..., years] for name, table in tables.items()}
+
+    def judged(self, judge: Callable[[list[Finances]], str], start: int, team: Team) -> str:
+        """What a function says of the public finances from a padded year on, on all ranks."""
+        return _judged(judge, self.economy, self.path, start, team)
 
     def last_assignments(self, team: Team) -> dict[int, Assignment]:
         """This rank's cohorts of each region, as they planned from the last surprise on."""
@@ -80,7 +86,7 @@ def solve_path(
         path.corrections = dict(warm_start.path.corrections)
 
     final = warm_start.final if warm_start else surprise[1].final if surprise else initial
-    expected = {}
+    expected, fault = {}, ""
     for year in (year for year in economy.markets if year >= first_year):
         stage = _stage(economy, year, path)
         key = stage.start, stage.market.name
@@ -101,12 +107,24 @@ def solve_path(
         solve_stage(
             stage, path, states, guesses, final, settings, team, progress, for_neighbours, thorough
         )
+        if economy.is_fiscal:
+            fault = fault or _judged(first_fault, economy, path, stage.start, team)
         if any(region.rules for region in stage.regions):
             # It only shows whether the horizon is long enough, and the first one will then say no.
             with contextlib.suppress(NoEquilibriumError):
                 final = _long_run(stage, path.prices, final, settings, team, thorough=False)
         expected[key] = path.unknowns[..., stage.years].copy(), final
-    return Solution(economy, path, initial, final, stage.start, expected)
+    return Solution(economy, path, initial, final, stage.start, expected, fault=fault)
+
+
+def _judged(
+    judge: Callable[[list[Finances]], str],
+    economy: Economy,
+    path: Trajectory,
+    start: int,
+    team: Team,
+) -> str:
+    return team.on_root(lambda: judge(finances(economy, path.prices, path.totals, start)))
 
 
 def _stage(economy: Economy, year: int, path: Trajectory) -> Stage:

@@ -149,7 +149,8 @@ def _jacobian(
     """Every region's Schur complement, and the period of their transform if they have one."""
     years = stage.years.stop - stage.start + years_held(stage.regions)
     period = sequence_space.period_for(years, stage.timeline.ages)
-    by_frequency = settings.jacobian == "sequence-space"
+    # A rule ties the years together, which a steady state's own Jacobian cannot follow.
+    by_frequency = settings.jacobian == "sequence-space" or any(r.rules for r in stage.regions)
     capital_response = sequence_space.capital_response(final)
 
     def complement(n: int) -> Matrices:

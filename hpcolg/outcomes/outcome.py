@@ -15,7 +15,9 @@ from hpcolg.outcomes.aggregates import region_aggregates
 from hpcolg.outcomes.audit import audit_table, region_accounts, require_balance
 from hpcolg.outcomes.elasticities import elasticities_table
 from hpcolg.outcomes.labour_response import labour_response_table, moved_cohorts
+from hpcolg.outcomes.laffer import require_below_peak
 from hpcolg.outcomes.life_cycles import region_lives
+from hpcolg.outcomes.warnings.budgets import doubtful_budgets
 from hpcolg.outcomes.warnings.pension_rules import doubtful_rules
 from hpcolg.outcomes.warnings.plausibility import implausible
 from hpcolg.outcomes.warnings.reliability import unreliable
@@ -73,9 +75,11 @@ def _on_root(solved: Sides, gains: list[Floats] | None) -> Result:
     tables["history"] = tabulation.history_table(shown.path.history)
     tables["audit"] = audit
     config = economy.config.to_table()
+    window = choose_window(config, aggregates["year"])
     warnings = (
         *doubtful_rules(baseline, reform),
-        *implausible(sides, choose_window(config, aggregates["year"])),
+        *(doubtful_budgets(baseline, reform, window) if economy.is_fiscal else ()),
+        *implausible(sides, window),
         *unreliable(shown, audit, gains),
     )
     return Result(economy.config.model, toml_text(config), LazyTables(tables), warnings)
@@ -84,6 +88,8 @@ def _on_root(solved: Sides, gains: list[Floats] | None) -> Result:
 def _audited(solution: Solution) -> tuple[Table, Table]:
     """The tables of aggregates and of the audit, once the audit has passed."""
     economy = solution.economy
+    if economy.is_fiscal:
+        require_below_peak(solution)
     paths = [region_aggregates(solution, n) for n in range(len(economy.regions))]
     accounts = [
         region_accounts(economy, n, own, region_lives(solution, n)) for n, own in enumerate(paths)

@@ -220,13 +220,9 @@ class Government(Block):
         return replace(self, long_run_debt=float(v.debt_output_ratio[year]))
 
     def scaled(self, share: float, only_promises: bool) -> Self:
-        rule = self.debt_rule and replace(self.debt_rule, target=share * self.debt_rule.target)
-        return replace(
-            self,
-            schedules={key: share * path for key, path in self.schedules.items()},
-            debt_rule=rule,
-            long_run_debt=self.long_run_debt and share * self.long_run_debt,
-        )
+        if only_promises:
+            return self
+        return replace(self, schedules={key: share * path for key, path in self.schedules.items()})
 
     def compensating(self, baseline: Benchmark) -> Self:
         return replace(self, spending_base=baseline.prices.expected_output)

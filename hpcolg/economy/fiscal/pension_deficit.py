@@ -12,7 +12,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from hpcolg.arrays import Floats
+from hpcolg.arrays import Bools, Floats
 from hpcolg.economy.block import (
     Arrays,
     Block,
@@ -71,11 +71,11 @@ class PensionDeficit(Block):
         v.pension_deficit_output_ratio = v.pension_gap_output_ratio = nothing
         if self.formula is None:
             return
-        held, burden = v.benefits_held, v.relative_burden * v.dependency
+        held, burden = v.contributions_adjust, v.relative_burden * v.dependency
         rate = np.where(held, self.contribution_rate, v.contribution_rate)
         cost = self.formula.cost(rate, burden)
         shortfall = v.benefit_rate * cost - rate  # over the wage bill, if both rates hold
-        v.fund, end = self._fund(v, shortfall * v.wage_bill)
+        v.fund, end = self._fund(v, held, shortfall * v.wage_bill)
         drawn = (1.0 + v.interest_rate) * v.fund - ahead(v.fund) * (1.0 + v.productivity_growth)
         drawn /= v.wage_bill
         drawn[: self.years.start] = 0.0
@@ -84,7 +84,7 @@ class PensionDeficit(Block):
         both = held & is_before
         dearer = held & ~is_before & self.then_contributions
         raised = self.formula.contribution_for(v.benefit_rate, burden, drawn)
-        v.contribution_rate = np.where(dearer, raised, rate)
+        v.contributions_adjust, v.contribution_rate = dearer, np.where(dearer, raised, rate)
         v.benefit_rate = np.where(both | dearer, v.benefit_rate, (rate + drawn) / cost)
 
         labour_share = v.wage_bill / v.expected_output
@@ -95,15 +95,15 @@ class PensionDeficit(Block):
         elif self.payer == "fund":
             v.fund_is_spent = 1.0 * (held & ~is_before)
 
-    def _fund(self, v: Paths, shortfall: Floats) -> tuple[Floats, int]:
+    def _fund(self, v: Paths, held: Bools, shortfall: Floats) -> tuple[Floats, int]:
         """The fund `[year]` in goods, and the first year in which nobody pays a shortfall."""
         fund, start, stop = self.fund * v.expected_output, self.years.start, self.years.stop
         if self.opening_fund is not None:
             fund[start] = self.opening_fund
-        if self.payer != "fund" or not v.benefits_held[-1]:
+        if self.payer != "fund" or not held[-1]:
             return fund, len(fund) if self.payer else 0
-        first = max(int(v.benefits_held.argmax()), start)
-        if self.is_spent and v.benefits_held[max(start - 1, 0)]:
+        first = max(int(held.argmax()), start)
+        if self.is_spent and held[max(start - 1, 0)]:
             return 0.0 * fund, 0
         years = slice(first, stop)
         growth = 1.0 + v.productivity_growth[years]
@@ -145,6 +145,6 @@ class PensionDeficit(Block):
         )
 
     def scaled(self, share: float, only_promises: bool) -> Self:
-        return replace(
-            self, contribution_rate=share * self.contribution_rate, fund=share * self.fund
-        )
+        factor = 1.0 if only_promises else share
+        rate, fund = factor * self.contribution_rate, factor * self.fund
+        return replace(self, contribution_rate=rate, fund=fund)

@@ -35,7 +35,7 @@ class Pension(Block):
         Unknown("log_index", "earnings index", in_logs=True, is_implied=True),
     )
     ACCOUNTS: ClassVar[Descriptions] = {
-        "pension_budget": ("share of output", "Contributions less pensions")
+        "pension_budget": ("share of output", "Contributions and any other income, less pensions")
     }
     COLUMNS: ClassVar[Descriptions] = {
         "contribution_rate": ("fraction", "Pension contributions over earnings"),
@@ -119,7 +119,7 @@ class Pension(Block):
     def prices(self, v: Paths) -> None:
         burden, held, rate = v.relative_burden * v.dependency, self.benefits_held, self.held_rate
         v.contribution_rate, v.benefit_rate = rate, rate / self.cost(rate, burden)
-        v.benefits_held = held
+        v.contributions_adjust = held
         if np.count_nonzero(held):
             v.contribution_rate = np.where(held, self.contribution_for(rate, burden), rate)
             v.benefit_rate = np.where(held, rate, v.benefit_rate)

@@ -35,15 +35,19 @@ def _of_baseline(economy: Economy, n: int) -> Iterator[str]:
     name, timeline = economy.regions[n].name, economy.timeline
     rules = economy.config.regions[name].pension
     for key in (*_BY_YEAR, *_BY_COHORT):
-        schedule = getattr(rules, key)
-        start = _first_use(rules, key, timeline.first_year)
-        if schedule and len(schedule.years) == 1 and schedule.years[0] > start:
-            yield (
-                f"{_starts_early(key, schedule, start)} Write a plain number if you mean that, or "
-                f"else put the earlier value first, as in {{ {start} = ..., "
-                f"{schedule.years[0]} = {schedule.values[0]:g} }}."
-            )
+        if schedule := getattr(rules, key):
+            yield from lone_year(key, schedule, _first_use(rules, key, timeline.first_year))
     yield from idle_factors(economy, n, beside_used=False)
+
+
+def lone_year(key: str, schedule: Schedule, start: int) -> Iterator[str]:
+    """The end of a warning, if a schedule that is read from `start` has only one, later year."""
+    if len(schedule.years) == 1 and schedule.years[0] > start:
+        yield (
+            f"{starts_early(key, schedule, start)} Write a plain number if you mean that, or "
+            f"else put the earlier value first, as in {{ {start} = ..., "
+            f"{schedule.years[0]} = {schedule.values[0]:g} }}."
+        )
 
 
 def _of_reform(baseline: Solution, reform: Solution, n: int) -> Iterator[str]:
@@ -58,7 +62,7 @@ def _of_reform(baseline: Solution, reform: Solution, n: int) -> Iterator[str]:
             )
 
     switch = after.replacement_rate_from or after.replacement_rate_held_at
-    if "contribution_rate" in named and after.contribution_rate and switch:
+    if "contribution_rate" in named and after.contribution_rate and switch and not after.deficit:
         keys = ["replacement_rate", "replacement_rate_from"]
         keys = keys if after.replacement_rate else ["replacement_rate_held_at"]
         if switch < start or not named.keys() & keys:
@@ -77,7 +81,8 @@ def _of_reform(baseline: Solution, reform: Solution, n: int) -> Iterator[str]:
                 "another formula. The gains include that change. To choose the rate, give "
                 "replacement_rate and replacement_rate_from."
             )
-    if named and _are_alike(old, new, baseline.economy.timeline.index(start)):
+    at, years = baseline.economy.timeline.index(start), range(start, config.time.last_year + 1)
+    if named and _are_alike(old, new, at) and _financing(before, years) == _financing(after, years):
         yield (
             f" changes no rate, age or benefit from {start} on. Check the years of its schedules, "
             "which for ages are years of entry."
@@ -89,7 +94,8 @@ def _first_use(rules: PensionConfig, key: str, start: int) -> int:
     return max(start, rules.replacement_rate_from or 0) if key == "replacement_rate" else start
 
 
-def _starts_early(key: str, schedule: Schedule, start: int) -> str:
+def starts_early(key: str, schedule: Schedule, start: int) -> str:
+    """The sentence that follows the name of a schedule's table."""
     year = schedule.years[0]
     when = f"for those who enter before {year}" if key in _BY_COHORT else f"from {start} on"
     return (
@@ -113,7 +119,10 @@ def _early_schedule(
     else:
         years = np.arange(start, new.years[0])
         held = region.pension.benefits_held[timeline.index(start) :][: len(years)]
-        old = old if (held == (key == "replacement_rate")).all() else None
+        is_stated = held == (key == "replacement_rate")
+        if key == "contribution_rate" and economy.config.regions[region.name].pension.deficit:
+            is_stated[:] = True
+        old = old if is_stated.all() else None
     if not years.size or (old and (old.at(years) == new.values[0]).all()):
         return
     if old:
@@ -124,7 +133,15 @@ def _early_schedule(
         remedy = f"To begin then, set replacement_rate_from = {new.years[0]}."
     else:
         remedy = "The baseline has no such values to keep, so give those of the earlier years too."
-    yield f"{_starts_early(key, new, start)} {remedy}"
+    yield f"{starts_early(key, new, start)} {remedy}"
+
+
+def _financing(rules: PensionConfig, years: range) -> object:
+    """What a deficit adds to the rules in some years."""
+    if not (rules.deficit and rules.contribution_rate):
+        return None
+    paths = [schedule.at(years).tolist() for schedule in (rules.contribution_rate, rules.fund)]
+    return rules.deficit, rules.after_fund, paths
 
 
 def _are_alike(old: Pension, new: Pension, start: int) -> bool:

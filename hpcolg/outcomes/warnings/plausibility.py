@@ -50,6 +50,11 @@ class _Case:
         return bool(self.region.pension.benefits_held[timeline.index(self.year)])
 
     @property
+    def contributions_adjust(self) -> bool:
+        year = self.solution.economy.timeline.index(self.year)
+        return bool(self.solution.path.prices[self.n].contributions_adjust[year])
+
+    @property
     def place(self) -> str:
         sides = [" in the baseline", " under the reform"] if len(self.sides) > 1 else [""]
         return f"region {self.region.name}{sides[self.side]}"
@@ -147,7 +152,7 @@ def _costly(case: _Case) -> str:
         f"The contribution rate of {case.place} reaches {case.value('contribution_rate'):.1%} in "
         f"{case.year}"
     )
-    if not case.holds_benefits:
+    if not case.contributions_adjust:
         return f"{text}, as the config sets it. Lower {case.key('contribution_rate')}."
     return (
         f"{text}. It alone pays for a replacement rate held at "
@@ -182,10 +187,7 @@ def _disinvesting(case: _Case) -> str:
             outflow = "Capital moves at once when a given rate or wedge jumps. Phase the change in."
     subject, remedy = [
         ("the population of working age", migration),
-        (
-            "work per person",
-            f"Households work less when contributions jump. Phase in {case.key(rate)}.",
-        ),
+        ("work per person", _after_a_jump(case, year, rate)),
         ("capital per unit of labour", outflow),
         ("productivity", f"Raise regions.{name}.productivity.growth."),
     ][int(falls.argmax())]
@@ -195,6 +197,26 @@ def _disinvesting(case: _Case) -> str:
         f"faster than it wears out, mainly because {subject} falls by {falls.max():.1%} in a year. "
         f"{remedy}"
     )
+
+
+def _after_a_jump(case: _Case, year: int, rate: str) -> str:
+    """Why work falls after a year, and the remedy. `rate` is the pension's stated rate."""
+    economy, name = case.solution.economy, case.region.name
+    if economy.is_fiscal:
+        v, at = case.solution.path.prices[case.n], economy.timeline.index(year)
+        rates = "contribution_rate", "labour_tax", "consumption_tax"
+        jumps = max(rates, key=lambda own: getattr(v, own)[at + 1] - getattr(v, own)[at])
+        if jumps != "contribution_rate":
+            return (
+                f"Households work less once the {jumps.replace('_', ' ')} has jumped. Phase in the "
+                f"change in regions.{name}.government, or the change that it pays for."
+            )
+        if v.fund_is_spent[at + 1]:
+            return (
+                "Households work less when contributions jump, as the fund runs out. Try "
+                f'{case.key("after_fund")} = "benefits".'
+            )
+    return f"Households work less when contributions jump. Phase in {case.key(rate)}."
 
 
 def _has_given_return(sides: Sequence[Side]) -> bool:
