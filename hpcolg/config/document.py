@@ -217,6 +217,24 @@ def toml_text(table: Mapping[str, Any]) -> str:
     return text
 
 
+def key_order(value: Any) -> Any:
+    """A TOML value without its numbers and texts. `toml_text` loses this: it puts tables last."""
+    if isinstance(value, Mapping):
+        return {key: key_order(inner) for key, inner in value.items()}
+    if isinstance(value, list) and any(inner := list(map(key_order, value))):
+        return inner
+    return None
+
+
+def in_order(value: Any, order: Any) -> Any:
+    """A TOML value with the keys of its tables as in a `key_order`, if there is one."""
+    if isinstance(order, dict) and isinstance(value, dict):
+        return {key: in_order(value[key], order.get(key)) for key in order | value if key in value}
+    if isinstance(order, list) and isinstance(value, list) and len(order) == len(value):
+        return list(map(in_order, value, order))
+    return value
+
+
 def read_document(source: str | os.PathLike[str], shipped: str = "configs") -> Document:
     """Read a file or, if there is none of that name, the example in a shipped folder."""
     name, examples = os.fspath(source), shipped_files(shipped)

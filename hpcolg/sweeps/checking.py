@@ -10,7 +10,7 @@ import numpy as np
 
 from hpcolg import models
 from hpcolg.checks.findings import Finding, Findings, some_of
-from hpcolg.config.document import Document, parse_document, toml_text
+from hpcolg.config.document import Document, in_order, parse_document, toml_text
 from hpcolg.config.job import JobSources
 from hpcolg.errors import InputError
 from hpcolg.models import Say
@@ -106,6 +106,7 @@ def _stored_plan(sweep: Result) -> SweepPlan:
     places = json.loads(sweep.texts["places"])
     folder = Path(places["folder"])
     job = parse_document(sweep.texts["job"], sweep.source.name if sweep.source else "job", folder)
+    job = replace(job, table=in_order(job.table, json.loads(sweep.texts.get("job_order", "null"))))
     base = parse_document(sweep.texts["base"], places["base"], folder)
     return SweepPlan(JobSources(job, base, places["anchors"]))
 

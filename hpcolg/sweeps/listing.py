@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hpcolg.arrays import Ints
-from hpcolg.config.document import UNSET, toml_text
+from hpcolg.config.document import UNSET, key_order, toml_text
 from hpcolg.models import AnyConfig
 from hpcolg.results.result import Result
 from hpcolg.results.shards import Catalogue
@@ -70,6 +70,8 @@ def sweep_header(
         "summary": "\n".join(_summary(plan, catalogue, notes)),
         "axes": json.dumps([_described(axis) for axis in plan.axes]),
         "job": toml_text(sources.job.table),
+        # The order of a job's keys numbers its scenarios.
+        "job_order": json.dumps(key_order(sources.job.table)),
         "base": toml_text(sources.base.table),
         "places": json.dumps(places | {"anchors": sources.anchors}),
         "inputs": json.dumps(digests),

@@ -245,3 +245,20 @@ def test_progress_in_a_log_is_whole_lines_that_thin_out(monkeypatch, capsys):
 def test_shipped_jobs_solve(tmp_path, name):
     ended = hpcolg("sweep", name, "-o", tmp_path / "out.h5")
     assert ended.status == 0, ended.out
+
+
+def test_a_stored_job_keeps_the_order_of_its_keys(tmp_path):
+    """TOML is written with tables last, but the order decides which scenario is which."""
+    text = f"""
+[[scenarios]]
+name = "a table, and then a key in it"
+"regions.us.productivity" = {{ growth = 0.018 }}
+"regions.us.productivity.growth" = 0.015
+
+{betas(2)}
+"preferences.phi" = [0.4, 0.41]
+"""
+    sweep = api.sweep(write_job(tmp_path, text), tmp_path / "out.h5")
+    table = scenario_document(sweep, 1).table
+    assert (table["preferences"]["beta"], table["preferences"]["phi"]) == (0.985, 0.41)
+    assert table["regions"]["us"]["productivity"] == {"growth": 0.015}
