@@ -91,9 +91,7 @@ def _inline(value: Any) -> str:
 def _without_lapsed(document: Document, changes: Mapping[str, Any]) -> Document:
     """Take out the base's keys of a rule, an instrument or a fund that `changes` replace."""
     changed, table = [split_key(key) for key in changes], document.table
-    for path in changed:
-        if len(path) != 4 or path[0] != "regions" or path[3] not in CHOICES.get(path[2], ()):
-            continue
+    for path in filter(_is_choice, changed):
         place, part = path[:3], path[2]
         own = table_at(table, *place)
         whole = table_at(table, "region_defaults", part) | own
@@ -101,6 +99,11 @@ def _without_lapsed(document: Document, changes: Mapping[str, Any]) -> Document:
             if not any(_overlap([*place, key], other) for other in changed):
                 own.pop(key, None)
     return document
+
+
+def _is_choice(path: list[str]) -> bool:
+    """Whether a key is a region's rule, instrument or deficit."""
+    return len(path) == 4 and path[0] == "regions" and path[3] in CHOICES.get(path[2], ())
 
 
 def _overlap(path: list[str], other: list[str]) -> bool:
@@ -168,7 +171,8 @@ class SweepPlan:
 
     def _refuse_overlaps(self) -> None:
         """A key is set in the order of the axes, so a later one would undo an earlier one."""
-        earlier = [(key, "set") for key in self.job.set]
+        # The base needs its rule to be valid, even if every scenario chooses its own.
+        earlier = [(key, "set") for key in self.job.set if not _is_choice(split_key(key))]
         for axis in self.axes:
             for key in axis.keys:
                 if key == "model":

@@ -107,7 +107,7 @@ def test_the_bases_keys_lapse_with_the_rule_instrument_or_fund_that_they_belong_
         f"{GOVERNMENT}.adjusts": ["consumption_tax", "labour_tax"],
         f"{PENSION}.deficit": ["fund", "government", "unset"],
     }
-    job = job_of({GOVERNMENT: GRADUAL, PENSION: FUND}, grid=grid)
+    job = job_of({"regions": {"us": {"government": GRADUAL, "pension": FUND}}}, grid=grid)
     regions = [table["regions"]["us"] for table in documents(job)]
     assert regions[0]["government"] == GRADUAL and regions[0]["pension"] == FUND
     assert regions[6]["government"] == KEYS | FLOATING | {"rule": "permanent"}
