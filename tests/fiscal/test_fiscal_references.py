@@ -58,7 +58,9 @@ def exported(path, table, *options):
 def assert_matches(folder, file):
     table = file.partition("expected-")[2].removesuffix(".csv")
     expected = as_texts(FISCAL / file)
-    found = exported(folder / f"{file.partition('/')[0]}.h5", table)
+    # Printing all the centuries of padding would take most of the time.
+    years = ["--years", "1900-2100"] if {"year", "born"} & {*expected.index.names} else []
+    found = exported(folder / f"{file.partition('/')[0]}.h5", table, *years)
     assert found.index.names == expected.index.names and found.index.is_unique
     for name, wanted in expected.items():
         own = found.loc[expected.index, name]
@@ -101,6 +103,11 @@ def test_the_command_matches_from_a_fresh_start(name, ranks, tmp_path):
         ("compensated", "--years 2030,2040", [("north", "2030"), ("north", "2040")]),
         ("compensation", "--years 1999-2000", [("north", "1999"), ("north", "2000")]),
         ("efficiency", "", ["north"]),
+        (
+            "generational_accounts",
+            "--years 2000",
+            [("baseline", "north", "2000"), ("reform", "north", "2000")],
+        ),
     ],
 )
 def test_rows_of_the_fiscal_tables_are_selected(table, options, rows, on_one_rank):

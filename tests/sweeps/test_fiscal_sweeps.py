@@ -83,6 +83,7 @@ def mixed(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_scenarios_with_different_tables_and_columns_lose_nothing(mixed):
     sweep = api.open(mixed / "out.h5")
     for n, table in enumerate(documents(mixed / "job.toml")):
