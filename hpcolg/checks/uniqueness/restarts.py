@@ -8,8 +8,9 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.checks.uniqueness.survey import Surprise, survey
 from hpcolg.equilibrium.stages import Solution, solve_path
-from hpcolg.equilibrium.steady_state import SteadyState, steady_state
+from hpcolg.equilibrium.steady_state import steady_state
 from hpcolg.errors import NoEquilibriumError
+from hpcolg.outcomes.laffer import require_below_peak
 from hpcolg.parallel.team import Team
 
 # In logs: the largest shift of capital intensity, and the amplitude of a cycle in every unknown.
@@ -66,14 +67,25 @@ def _from(
         return Restart(np.nan)
     own = solution.path.unknowns[..., solved]
     gaps = np.abs(other.path.unknowns[..., solved] - own) / np.maximum(np.abs(own), 1.0)
-    # Prices that clear markets are no equilibrium if households would rather do something else.
-    if gaps.max() > allowed and any(d.has_better for d in survey(other, surprise, "", team).doubts):
+    if gaps.max() > allowed and not _is_equilibrium(other, surprise, team):
         return Restart(np.nan)
     n, _, year = map(int, np.unravel_index(gaps.argmax(), gaps.shape))
     rates = [each.path.prices[n].interest_rate[solved] for each in (solution, other)]
     rate_gap = float(100 * np.abs(rates[1] - rates[0]).max())
     year += economy.timeline.first_year
     return Restart(float(gaps.max()), max(first_passes), rate_gap, economy.regions[n].name, year)
+
+
+def _is_equilibrium(found: Solution, surprise: Surprise, team: Team) -> bool:
+    """Prices that clear markets are none if a run would refuse them, or a household its plan."""
+    if found.fault:
+        return False
+    if found.economy.is_fiscal:
+        try:
+            team.on_root(lambda: require_below_peak(found))
+        except NoEquilibriumError:
+            return False
+    return not any(doubt.has_better for doubt in survey(found, surprise, "", team).doubts)
 
 
 def _moved(solution: Solution, change: Floats, team: Team) -> Solution:
@@ -84,20 +96,18 @@ def _moved(solution: Solution, change: Floats, team: Team) -> Solution:
     def moved(unknowns: Floats, by: Floats) -> Floats:
         return unknowns + np.where(in_logs, by, np.expm1(by) * np.maximum(abs(unknowns), _SMALL))
 
-    # A warm start is shifted to meet the steady states, so these are restarted first.
-    def restarted(state: SteadyState, year: int) -> SteadyState:
-        start = replace(state, unknowns=moved(state.unknowns, change[:, [timeline.index(year)]]))
-        return steady_state(state.regions, state.market, year, economy.config.solver, team, start)
-
+    # The final steady states stay. A path can be made to end at one that it never approaches.
     expected = {
-        key: (
-            moved(unknowns, change[:, key[0] : timeline.solved.stop]),
-            restarted(final, timeline.last_year),
-        )
+        key: (moved(unknowns, change[:, key[0] : timeline.solved.stop]), final)
         for key, (unknowns, final) in solution.expected.items()
     }
-    initial = solution.initial
-    if min(expected)[0] == timeline.solved.start:  # a surprise takes the initial one as it is
-        initial = restarted(initial, timeline.first_year)
+    initial, first = solution.initial, timeline.solved.start
+    # A warm start is shifted to meet the initial steady state, so that is restarted first. A
+    # surprise takes it as it is.
+    if min(expected)[0] == first:
+        start = replace(initial, unknowns=moved(initial.unknowns, change[:, first, None]))
+        initial = steady_state(
+            initial.regions, initial.market, timeline.first_year, economy.config.solver, team, start
+        )
     path = replace(solution.path, warm_starts=[own.warm_start for own in initial.cross_sections])
     return replace(solution, path=path, initial=initial, expected=expected)
