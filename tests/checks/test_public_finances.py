@@ -82,7 +82,10 @@ def test_the_references_and_the_preset_pass_the_command(name, tmp_path):
     config = name if name == "government" else REFERENCE / "fiscal" / name / "economy.toml"
     assert run_hpcolg("run", config, "-o", tmp_path / "out.h5").returncode == 0
     done = run_hpcolg("check", tmp_path / "out.h5", "--restarts", 2)
-    assert done.returncode == 0 and "not made" not in done.stdout, done.stdout
+    assert done.returncode == 0, done.stdout
+    # The preset has a given wage profile.
+    not_made = [line.split("  ")[0] for line in done.stdout.splitlines() if "not made" in line]
+    assert not_made == ["choice of training"] * (name == "government")
 
 
 @pytest.mark.parametrize(

@@ -269,7 +269,7 @@ REFUSED = (
     | dict.fromkeys([27, 37], "never runs out")
     | {55: "cutting spending"}
 )
-# These neither solve nor say why. Each has a bond spread in an open market.
+# These neither solve nor say why. All are open, and all but 31 have a bond spread.
 UNEXPLAINED = {1, 31, 70, 79, 88}
 QUICK_SEEDS = {0, 2}
 
