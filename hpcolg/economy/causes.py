@@ -9,10 +9,13 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.economy.block import Paths
 from hpcolg.economy.build import Economy
+from hpcolg.economy.fiscal.pension_deficit import PensionDeficit
+from hpcolg.economy.fiscal.suspects import suspect
+from hpcolg.economy.region import Region
 
 # Below this contribution rate, hours respond too little for contributions to spiral.
 _COSTLY = 0.15
-_CRUSHING, _CONFISCATORY = 0.5, 0.7
+_CRUSHING = 0.5
 # The rate that is recommended keeps this far from the edge, since a run reaches it another way.
 _MARGIN = 0.96
 
@@ -35,6 +38,12 @@ class Impasse(NamedTuple):
             f"an interest rate of {v.interest_rate[0]:.1%} and a contribution rate of "
             f"{v.contribution_rate[0]:.1%}{budget}"
         )
+
+
+def may_raise_contributions(region: Region) -> bool:
+    """Whether contributions, and nothing else, may come to pay for benefits that are held."""
+    deficits = [block for block in region.blocks if isinstance(block, PensionDeficit)]
+    return all(own.then_contributions for own in deficits)
 
 
 def is_costly(economy: Economy, prices: Sequence[Paths], start: int) -> bool:
@@ -115,10 +124,10 @@ def of_policy(economy: Economy, impasse: Impasse) -> str:
     region, at = economy.regions[impasse.region], economy.timeline.index(impasse.year)
     pension, retirees = region.pension, region.exogenous.dependency[at]
     rate, key = pension.held_rate[at], f"regions.{region.name}.pension.contribution_rate"
-    if economy.is_fiscal and (cause := _of_taxes(economy, impasse)):
+    if economy.is_fiscal and (cause := suspect(economy, impasse.region, impasse.year)):
         return cause
     if pension.benefits_held[at]:
-        if economy.config.regions[region.name].pension.deficit == "government":
+        if not may_raise_contributions(region):
             return ""
         return (
             f"A benefit rate of {rate:.0%} is held there, and may be more than contributions can "
@@ -135,28 +144,6 @@ def of_policy(economy: Economy, impasse: Impasse) -> str:
         f"With {100 * retirees:.1f} retirees per 100 of working age, these contributions would "
         f"have to be paid out as a benefit of {size}. Lower {key} in those years."
     )
-
-
-def _of_taxes(economy: Economy, impasse: Impasse) -> str:
-    name, year = economy.regions[impasse.region].name, impasse.year
-    pension, government = (
-        economy.config.regions[name].pension,
-        economy.config.regions[name].government,
-    )
-    if government is None:
-        return ""
-    wedge = government.labour_tax.at(year)
-    if pension.contribution_rate:
-        wedge = wedge + pension.contribution_rate.at(year)
-    if wedge > _CONFISCATORY:
-        return (
-            f"Contributions and the labour tax take {wedge:.0%} of earnings, which leaves too "
-            f"little reason to work. Lower regions.{name}.government.labour_tax."
-        )
-    return (
-        "A labour tax that changes from year to year moves work between the years, which can undo "
-        f'its revenue. Choose another regions.{name}.government.adjusts, or rule = "permanent".'
-    ) * (government.adjusts == "labour_tax")
 
 
 def of_market(economy: Economy, impasse: Impasse) -> str:

@@ -122,8 +122,9 @@ class Attempts:
                 return self._path(economy, start, thorough=True)
             except StuckError as error:
                 failure = error
-        with contextlib.suppress(StuckError):
-            return self._with_other_jacobian(economy, None, thorough=True)
+        if not failure.is_steady:  # for which there is one Jacobian
+            with contextlib.suppress(StuckError):
+                return self._with_other_jacobian(economy, None, thorough=True)
         impasse = failure.impasse
         cause = causes.of_policy(economy, impasse) or causes.of_market(economy, impasse)
         cause = cause or causes.of_households(economy, impasse, self._lower_psi(economy))
@@ -146,7 +147,8 @@ class Attempts:
         """The most that a region's blocks have promised for any year that is solved."""
         promises = np.zeros((len(economy.regions), economy.timeline.length))
         for own, region in zip(promises, economy.regions, strict=True):
-            own += sum(block.promises(region.exogenous) for block in region.blocks)
+            if causes.may_raise_contributions(region):
+                own += sum(block.promises(region.exogenous) for block in region.blocks)
         return float(promises[:, self._start(economy) : economy.timeline.solved.stop].max())
 
     def _highest_payable(

@@ -14,6 +14,7 @@ class StuckError(NoEquilibriumError):
     """One search has failed. Its message says where, and `causes` adds why."""
 
     impasse: Impasse
+    is_steady: bool
 
 
 def no_equilibrium(
@@ -43,5 +44,5 @@ def no_equilibrium(
             f"{best.size:.2g} in {impasse.year}, at {impasse.circumstances}, after "
             f"{world.passes} passes."
         )
-    error.impasse = impasse
+    error.impasse, error.is_steady = impasse, what == "steady state"
     return error

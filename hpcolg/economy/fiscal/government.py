@@ -31,7 +31,7 @@ from hpcolg.households.contract import Terms
 TAXES = ("consumption_tax", "labour_tax", "capital_tax", "pension_tax")
 # About what a unit of each instrument adds to the surplus, over output. The budget's residual is
 # divided by it, which makes that residual the instrument's own error.
-_YIELDS = {
+YIELDS = {
     "consumption_tax": 0.6,
     "labour_tax": 0.6,
     "capital_tax": 0.25,
@@ -132,8 +132,8 @@ class Government(Block):
 
     def guess(self, interest_rate: float, hours: float) -> Mapping[str, float]:
         first = {key: float(path[0]) for key, path in self.schedules.items()}
-        surplus = sum(size * first[key] for key, size in _YIELDS.items() if key != self.adjusts)
-        instrument = (first["age_spending"] - surplus) / _YIELDS[self.adjusts]
+        surplus = sum(size * first[key] for key, size in YIELDS.items() if key != self.adjusts)
+        instrument = (first["age_spending"] - surplus) / YIELDS[self.adjusts]
         return {"instrument": min(instrument, 0.5), "debt_output_ratio": first["debt"]}
 
     def prices(self, v: Paths) -> None:
@@ -171,7 +171,7 @@ class Government(Block):
         rule = self.rule.residual(v) if self.rule else ratio - self.schedules["debt"]
         if self.opening_debt is not None:
             rule[self.start] = ratio[self.start] - self.opening_debt / output[self.start]
-        found = {"instrument": budget / _YIELDS[self.adjusts], "debt_output_ratio": rule}
+        found = {"instrument": budget / YIELDS[self.adjusts], "debt_output_ratio": rule}
         if self.has_spread:
             # Multiplied out, so that it has no pole where wealth is zero.
             found["bond_share"] = (v.bond_share * v.wealth - v.debt) / (3.0 * output)

@@ -9,7 +9,7 @@ from hpcolg.arrays import Floats
 from hpcolg.economy.block import Paths
 from hpcolg.economy.build import Economy
 from hpcolg.economy.fiscal.authority import Authority
-from hpcolg.economy.fiscal.government import Government
+from hpcolg.economy.fiscal.government import YIELDS, Government
 from hpcolg.economy.fiscal.pension_deficit import PensionDeficit
 
 # Purchases that are held at zero must not pass it by the solver's error.
@@ -47,7 +47,7 @@ class Finances(NamedTuple):
             "consumption_tax": v.consumption_tax / (1.0 + v.consumption_tax),
             "labour_tax": v.labour_tax + v.contribution_rate,
             "capital_tax": v.capital_tax,
-            "transfer": -v.transfer_output_ratio / v.consumption_output_ratio,
+            "transfer": -v.transfer_output_ratio / YIELDS["consumption_tax"],
         }
         return np.asarray(shares.get(adjusts, 0.0 * v.instrument))
 

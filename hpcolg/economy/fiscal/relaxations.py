@@ -14,7 +14,7 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.economy.block import Paths
 from hpcolg.economy.build import Economy
-from hpcolg.economy.fiscal.government import Government
+from hpcolg.economy.fiscal.government import YIELDS, Government
 from hpcolg.economy.fiscal.limits import Finances, more_wealth, without_fiscal_gap
 from hpcolg.economy.fiscal.pension_deficit import PensionDeficit
 from hpcolg.economy.pensions import Pension
@@ -29,8 +29,8 @@ _STRAINED = 0.35
 _MANY_BONDS = 0.2
 # Holding debt at another ratio moves the interest rate by about this much.
 _NEAR_GROWTH = 0.002
-# Above growth by this much, bonds earn enough to pay for later costs in advance.
-_LOW_RETURN = 0.03
+# An instrument that must tighten by this much over time has costs to pay for in advance.
+_RISING = 0.02
 
 
 class Relaxation(NamedTuple):
@@ -154,12 +154,14 @@ def _unfundable(own: Finances) -> Iterator[str]:
     v, start = own.v, own.economy.timeline.index(own.first_year)
     at = _year_of_adjusting(own.government, start, 1.0) - start
     margin = v.bond_rate[-1] - (v.expected_growth[-1] - 1.0)
-    if margin < _LOW_RETURN and own.strain[-1] > own.strain[at]:
+    # Spending closes a budget by falling, and a tax by rising.
+    rise = (v.instrument[-1] - v.instrument[at]) * np.sign(YIELDS[own.government.adjusts])
+    if rise > _RISING:
         yield (
             f"no one lasting change of the {own.instrument} sustains the budget of region "
-            f"{own.name}. To hold debt, it would have to go from {v.instrument[at]:.0%} in "
+            f"{own.name}. To hold debt, it would have to go from {v.instrument[at]:z.0%} in "
             f"{own.year(at)} to {v.instrument[-1]:.0%} in {own.year(len(v.debt) - 1)}. A level in "
-            "between must build public assets to pay for that, but they earn only "
+            "between must build public assets to pay for that, but they earn "
             f"{100 * margin:.1f} points more than growth, and less as they pile up. Choose rule = "
             f'"gradual", lower {own.key("bond_spread")}, or reform what makes costs rise.'
         )
