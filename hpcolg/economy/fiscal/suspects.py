@@ -6,7 +6,7 @@ _CONFISCATORY = 0.7
 
 
 def suspect(economy: Economy, n: int, year: int) -> str:
-    """The cause and remedy of a search that got stuck in region n and a calendar year; or nothing."""
+    """The cause and remedy, where a search is stuck in region n and a calendar year; or nothing."""
     config, stuck = economy.config, economy.regions[n].name
     is_open = any(market.is_open for market in economy.markets.values())
     # In a pooled market the trouble may show in another region than the one that causes it.
@@ -30,8 +30,8 @@ def suspect(economy: Economy, n: int, year: int) -> str:
     for name, own in governments.items():
         if is_open and any(own.bond_spread.values):
             return (
-                "In an open market, a bond spread lowers households' return the more, the less they "
-                "own, so wealth may be falling below the public debt. Try without "
+                "In an open market, a bond spread lowers households' return the more, the less "
+                "they own, so wealth may be falling below the public debt. Try without "
                 f"regions.{name}.government.bond_spread."
             )
     for name, own in governments.items():
