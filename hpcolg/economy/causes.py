@@ -127,7 +127,8 @@ def of_policy(economy: Economy, impasse: Impasse) -> str:
     if economy.is_fiscal and (cause := suspect(economy, impasse.region, impasse.year)):
         return cause
     if pension.benefits_held[at]:
-        if not may_raise_contributions(region):
+        has_deficit = economy.config.regions[region.name].pension.deficit is not None
+        if has_deficit and not (impasse.prices and _is_dear(impasse.prices)):
             return ""
         return (
             f"A benefit rate of {rate:.0%} is held there, and may be more than contributions can "
@@ -144,6 +145,10 @@ def of_policy(economy: Economy, impasse: Impasse) -> str:
         f"With {100 * retirees:.1f} retirees per 100 of working age, these contributions would "
         f"have to be paid out as a benefit of {size}. Lower {key} in those years."
     )
+
+
+def _is_dear(v: Paths) -> bool:
+    return bool(v.contributions_adjust[0] and v.contribution_rate[0] > _COSTLY)
 
 
 def of_market(economy: Economy, impasse: Impasse) -> str:

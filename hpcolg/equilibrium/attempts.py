@@ -122,7 +122,8 @@ class Attempts:
                 return self._path(economy, start, thorough=True)
             except StuckError as error:
                 failure = error
-        if not failure.is_steady:  # for which there is one Jacobian
+        # Steady states, and paths under rules, have one Jacobian.
+        if not (failure.is_steady or any(region.rules for region in economy.regions)):
             with contextlib.suppress(StuckError):
                 return self._with_other_jacobian(economy, None, thorough=True)
         impasse = failure.impasse

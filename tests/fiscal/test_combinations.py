@@ -269,15 +269,14 @@ REFUSED = (
     | dict.fromkeys([27, 37], "never runs out")
     | {55: "cutting spending"}
 )
-# These neither solve nor say why. All are open, and all but 31 have a bond spread.
-UNEXPLAINED = {1, 31, 70, 79, 88}
+# These are open, and do not solve. Their messages name a suspect that is not proven.
+REFUSED |= dict.fromkeys([1, 70, 88], "Try without .*bond_spread") | {31: "world_interest_rate"}
 QUICK_SEEDS = {0, 2}
 
 
 def draw(seed):
     marks = [] if seed in QUICK_SEEDS else [pytest.mark.slow]
-    miss = pytest.mark.xfail(seed in UNEXPLAINED, reason="unsolved", raises=NoEquilibriumError)
-    return pytest.param(seed, marks=[*marks, miss])
+    return pytest.param(seed, marks=marks)
 
 
 @pytest.mark.parametrize("seed", [draw(seed) for seed in range(100)])

@@ -23,6 +23,8 @@ from hpcolg.economy.region import Region
 # Over output: a change of a stock within a year that is large, and a debt that has run away.
 LARGE_STEP, _RUNAWAY = 0.1, 1.0
 _SMOOTHING_YEARS = 100
+# A rise of contributions at which households move much of their work.
+_JUMP = 0.04
 # Below this share of its base, an instrument is not what fails.
 _STRAINED = 0.35
 # Debt is at least this share of wealth where the spread matters.
@@ -66,6 +68,8 @@ def relaxations(economy: Economy, start: int, past: Sequence[Paths]) -> Iterator
         yield Relaxation(_with_debt_held, _of_low_interest, has_shares=False)
     if any(rule.adjusts_from > max(rule.floats_from, start) for rule in rules):
         yield Relaxation(partial(_adjusting_sooner, start), _of_floating)
+    if any(region.block(PensionDeficit).payer == "fund" for region in economy.regions):
+        yield Relaxation(_with_smaller_pension, _of_fund, (0.5, 0.25))
     yield Relaxation(partial(_with_lower_outlays, start, not past), _of_outlays, (0.5, 0.25, 0.1))
 
 
@@ -204,6 +208,28 @@ def _of_floating(share: float, regions: Sequence[Finances]) -> str:
         f"{own.v.instrument[at]:.0%}. Set {own.key('adjusts_from')} before that year, or give "
         f"{schedule} a schedule that leaves {change}."
     )
+
+
+def _with_smaller_pension(region: Region, share: float) -> Region:
+    if region.block(PensionDeficit).payer != "fund":
+        return region
+    for block in region.pension, region.block(PensionDeficit):
+        region = region.with_own(block.scaled(share, only_promises=False))
+    return region
+
+
+def _of_fund(share: float, regions: Sequence[Finances]) -> str:
+    def jumps(own: Finances) -> Floats:
+        rate = own.v.contribution_rate
+        return np.asarray(own.v.fund_is_spent[2:] * (rate[2:] - rate[:-2]))
+
+    own = max(regions, key=lambda own: jumps(own).max())
+    return (
+        f"contributions in region {own.name} would jump when the pension fund runs out, and "
+        f"households move their work to the years before. Even with {share:.0%} of the pension, "
+        f"they rise by {100 * jumps(own).max():.0f} points by {own.year(jumps(own).argmax() + 2)}. "
+        f'Set {own.key("after_fund", "pension")} = "benefits", or raise contributions earlier.'
+    ) * bool(jumps(own).max() > _JUMP)
 
 
 def _with_lower_outlays(start: int, with_debt: bool, region: Region, share: float) -> Region:
