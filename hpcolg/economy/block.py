@@ -146,7 +146,7 @@ class Block:
         return None
 
     def ending_as(self, v: Paths, year: int) -> Self:
-        """The block whose long run keeps what its rule has left in a padded year of `v`."""
+        """A stationary block, with the stock that its rule has left in a padded year of `v`."""
         return self
 
     def promises(self, v: Paths) -> Floats | float:

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hpcolg.arrays import Floats
-from hpcolg.config.economy import Solver
 from hpcolg.economy.block import Paths
 from hpcolg.economy.build import Economy
 from hpcolg.economy.fiscal.limits import Finances, finances, first_fault
@@ -70,7 +69,7 @@ def solve_path(
     it is `thorough`, the search gives up once the plain iteration stalls.
     """
     timeline, settings = economy.timeline, economy.config.solver
-    first = timeline.solved.start
+    first, last = timeline.solved.start, timeline.solved.stop - 1
     if surprise:
         first_year, initial = surprise[0], surprise[1].initial
         path = copy.deepcopy(replace(surprise[1].path, history=[], corrections={}))
@@ -86,6 +85,16 @@ def solve_path(
         path.corrections = dict(warm_start.path.corrections)
 
     final = warm_start.final if warm_start else surprise[1].final if surprise else initial
+    lasting = [region.in_the_long_run(last) for region in economy.regions]
+
+    def long_run(stage: Stage, prices: Sequence[Paths], thorough: bool) -> SteadyState:
+        """The final steady state, with the stocks that rules leave at the end of any `prices`."""
+        ending = [
+            own.ending_as(v, last) for own, v in zip(lasting, prices, strict=False)
+        ] or lasting
+        market = stage.market.stationary(last)
+        return steady_state(ending, market, timeline.last_year, settings, team, final, thorough)
+
     expected, fault = {}, ""
     for year in (year for year in economy.markets if year >= first_year):
         stage = _stage(economy, year, path)
@@ -93,8 +102,7 @@ def solve_path(
         if warm_start and key in warm_start.expected:
             final = warm_start.expected[key][1]
         # Where the long run depends on the path, the nearest known path stands in for it.
-        known = warm_start.path.prices if warm_start else path.prices
-        final = _long_run(stage, known, final, settings, team, thorough)
+        final = long_run(stage, warm_start.path.prices if warm_start else path.prices, thorough)
         if year == timeline.first_year:
             states = [own.state for own in initial.cross_sections]
             guesses = [initial.unknowns + _arrival(stage) * (final.unknowns - initial.unknowns)]
@@ -110,9 +118,9 @@ def solve_path(
         if economy.is_fiscal:
             fault = fault or _judged(first_fault, economy, path, stage.start, team)
         if any(region.rules for region in stage.regions):
-            # It only shows whether the horizon is long enough, and the first one will then say no.
+            # This one only measures the distance that is left, which is large if it fails.
             with contextlib.suppress(NoEquilibriumError):
-                final = _long_run(stage, path.prices, final, settings, team, thorough=False)
+                final = long_run(stage, path.prices, thorough=False)
         expected[key] = path.unknowns[..., stage.years].copy(), final
     return Solution(economy, path, initial, final, stage.start, expected, fault=fault)
 
@@ -134,23 +142,6 @@ def _stage(economy: Economy, year: int, path: Trajectory) -> Stage:
         pairs = zip(regions, path.prices, strict=True)
         regions = tuple(region.resumed(start, past) for region, past in pairs)
     return Stage(regions, economy.markets[year], economy.timeline, start)
-
-
-def _long_run(
-    stage: Stage,
-    prices: Sequence[Paths],
-    warm_start: SteadyState,
-    settings: Solver,
-    team: Team,
-    thorough: bool,
-) -> SteadyState:
-    """The stage's final steady state, with what its rules leave at the end of any `prices`."""
-    last, regions = stage.years.stop - 1, stage.regions
-    if prices:
-        regions = [region.ending_as(v, last) for region, v in zip(regions, prices, strict=True)]
-    regions, market = [own.in_the_long_run(last) for own in regions], stage.market.stationary(last)
-    year = stage.timeline.last_year
-    return steady_state(regions, market, year, settings, team, warm_start, thorough)
 
 
 def _at_rest(economy: Economy, initial: SteadyState) -> Trajectory:

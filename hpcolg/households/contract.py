@@ -20,7 +20,7 @@ from hpcolg.households.parameters import ClaimRules, Learning, Population
 
 # The rows of `totals[row, year]`. Savings are those of the living, and estates those of the people
 # who died since last year. Labour is hours weighted by human capital.
-# Expenditure is consumption at the prices that households pay.
+# Expenditure is consumption at its consumer price, and is only summed where there is one.
 TOTALS = (
     *("savings", "estates", "labour", "hours", "workers", "claims", "expenditure"),
     *("retirees", "lump_sums"),

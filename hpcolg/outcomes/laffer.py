@@ -4,7 +4,6 @@ Spending is a share of output, so such a tax can still balance the budget, by sh
 peak is that of all taxes' revenue, in goods, in a steady state in which the proceeds are spent.
 """
 
-from dataclasses import replace
 
 import numpy as np
 
@@ -56,7 +55,7 @@ def _examine(own: Finances, state: SteadyState, year: int) -> None:
 def _with_spending_cut(own: Finances, state: SteadyState) -> SteadyState:
     regions = list(state.regions)
     old = regions[own.n].block(Government)
-    new = replace(old, schedules={**old.schedules, "spending": old.schedules["spending"] - _CUT})
+    new = old.with_schedules(spending=old.schedules["spending"] - _CUT)
     regions[own.n] = regions[own.n].with_own(new)
     with np.errstate(all="ignore"):
         settings = own.economy.config.solver

@@ -91,7 +91,7 @@ class Government(Block):
     debt_rule: DebtRule | None  # None while debt follows its schedule for good
     start: int = 0  # the padded year from which these policies hold
     opening_debt: float | None = None  # in goods, where a surprise hands it down
-    long_run_debt: float | None = None  # over output, where it is not the schedule's
+    keeps_debt_reached: bool = False  # whether this is a long run whose debt depends on the path
     spending_base: Floats | None = None  # [year], where purchases are not shares of own output
 
     @classmethod
@@ -111,8 +111,7 @@ class Government(Block):
             years = map(timeline.index, (config.first_floating_year, config.adjusts_from))
             target, speed = config.debt_target or 0.0, config.debt_speed or 0.0
             rule = DebtRule(next(years), next(years), config.rule == "permanent", target, speed)
-        start = timeline.solved.start
-        return cls(config.adjusts, schedules, rule, start, long_run_debt=config.debt_target)
+        return cls(config.adjusts, schedules, rule, timeline.solved.start)
 
     @property
     def unknowns(self) -> tuple[Unknown, ...]:
@@ -129,6 +128,10 @@ class Government(Block):
             return None
         schedules = self.schedules["debt"], self.schedules[self.adjusts]
         return self.debt_rule.equation("debt_output_ratio", "instrument", *schedules, self.start)
+
+    def with_schedules(self, **schedules: Floats) -> Self:
+        """The government with some of its schedules replaced."""
+        return replace(self, schedules={**self.schedules, **schedules})
 
     def guess(self, interest_rate: float, hours: float) -> Mapping[str, float]:
         first = {key: float(path[0]) for key, path in self.schedules.items()}
@@ -206,23 +209,28 @@ class Government(Block):
 
     def stationary(self, year: int, cohort: int, length: int) -> Self:
         held = {key: np.full(length, path[year]) for key, path in self.schedules.items()}
-        if self.debt_rule and year > self.debt_rule.floats_from and self.long_run_debt is not None:
-            held["debt"] = np.full(length, self.long_run_debt)
+        rule = self.debt_rule if self.debt_rule and year > self.debt_rule.floats_from else None
+        if rule and rule.speed:
+            held["debt"] = np.full(length, rule.target)
         # Purchases stay shares of own output, which is near enough for a Jacobian.
-        return type(self)(self.adjusts, held, None)
+        return type(self)(
+            self.adjusts, held, None, keeps_debt_reached=bool(rule and not rule.speed)
+        )
 
     def resumed(self, start: int, past: Paths) -> Self:
         return replace(self, start=start, opening_debt=float(past.debt[start]))
 
     def ending_as(self, v: Paths, year: int) -> Self:
-        if self.debt_rule is None or self.debt_rule.speed:
+        if not self.keeps_debt_reached:
             return self
-        return replace(self, long_run_debt=float(v.debt_output_ratio[year]))
+        return self.with_schedules(
+            debt=np.full_like(self.schedules["debt"], v.debt_output_ratio[year])
+        )
 
     def scaled(self, share: float, only_promises: bool) -> Self:
         if only_promises:
             return self
-        return replace(self, schedules={key: share * path for key, path in self.schedules.items()})
+        return self.with_schedules(**{key: share * path for key, path in self.schedules.items()})
 
     def compensating(self, baseline: Benchmark) -> Self:
         return replace(self, spending_base=baseline.prices.expected_output)

@@ -74,8 +74,7 @@ def relaxations(economy: Economy, start: int, past: Sequence[Paths]) -> Iterator
 
 
 def _with_schedules(region: Region, **schedules: Floats) -> Region:
-    government = region.block(Government)
-    return region.with_own(replace(government, schedules={**government.schedules, **schedules}))
+    return region.with_own(region.block(Government).with_schedules(**schedules))
 
 
 def _stocks(region: Region, start: int, past: Paths | None) -> tuple[Floats, Floats]:

@@ -207,6 +207,7 @@ def _live(
     linked, any_forgiven = schedule.shape[0] > 0, any_lane(load(state, (Trait.WRITE_OFF,)) > 0.0)
     entitlement = benefit(load(state, (Trait.FINAL_POINTS,)), schedule)
     utility = total_weight = lanes(0.0)
+    priced = paths.shape[0] > ByYear.GOODS
     for age in range(tile.shape[0]):
         year = cohort + age
         planned = start <= age
@@ -233,7 +234,8 @@ def _live(
                 e = where(working, larger(choice(tile, state, age, ByAge.TRAINING), 0.0), 0.0)
             _add(sums, Sum.LABOUR, year, living * effective)
             _add(sums, Sum.HOURS, year, living * hours)
-        _add(sums, Sum.EXPENDITURE, year, where(planned, living * c, 0.0))
+        if priced:
+            _add(sums, Sum.EXPENDITURE, year, where(planned, living * c, 0.0))
         if linked:
             pension = where(planned & ~working, load(tile, (age, ByAge.PAYOUT)) * entitlement, 0.0)
             claim = where(planned & ~working, load(state, (Trait.CLAIM,)) * entitlement, 0.0)
@@ -242,7 +244,7 @@ def _live(
         income = load(tile, (age, ByAge.INCOME)) + load(tile, (age, ByAge.RETURN)) * savings
 
         if record.size:
-            goods = c * load(paths, (ByYear.GOODS, year))
+            goods = c * load(paths, (ByYear.GOODS, year)) if priced else c
             _note(record, (kind, Life.CONSUMPTION, age, year), planned, goods)
             _note(record, (kind, Life.HOURS, age, year), planned, hours)
             _note(record, (kind, Life.TRAINING, age, year), planned, e)

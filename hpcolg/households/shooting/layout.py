@@ -26,7 +26,7 @@ class ByYear(IntEnum):
     PAYOUT = 8  # pension paid per unit of claim
     DEFLATOR = 9  # last year's productivity over this year's
     PRODUCTIVITY = 10
-    GOODS = 11  # the consumption that a unit of expenditure buys
+    GOODS = 11  # what a unit of expenditure buys; without this row it is 1, and is not summed
 
 
 class Trait(IntEnum):

@@ -131,13 +131,15 @@ class TilePlanner:
         if households.claim_rules.is_linked:
             paths[ByYear.ACCRUAL], paths[ByYear.PAYOUT] = terms.accrual, terms.payout
             self.traits[:, Trait.CLAIM] = terms.claim
-        if terms.consumer_price is not None:
+        if terms.consumer_price is None:
+            paths = paths[: ByYear.GOODS]
+        else:
             self._set_price(terms.consumer_price)
         if terms.promised_utility is None:
-            return self._run(precision, record, with_utility)
+            return self._run(paths, precision, record, with_utility)
 
         def attempt() -> tuple[Floats, Floats]:
-            return self._run(precision, record, True), self._utility()
+            return self._run(paths, precision, record, True), self._utility()
 
         return self._grants.meet(terms.promised_utility, paths, precision, attempt)
 
@@ -149,10 +151,12 @@ class TilePlanner:
         paths[ByYear.GOODS], paths[ByYear.LOG_PATIENCE] = 1.0 / price, self.households.log_patience
         paths[ByYear.LOG_PATIENCE, :-1] += log_weight[1:] - log_weight[:-1]
 
-    def _run(self, precision: float, record: Floats | None, with_utility: bool) -> Floats:
+    def _run(
+        self, paths: Floats, precision: float, record: Floats | None, with_utility: bool
+    ) -> Floats:
         if self.households.generation_gap:
             self.solver.legacies[:] = self.inherited
-        sums, failed = self.solver.solve(self.paths, precision, record, with_utility)
+        sums, failed = self.solver.solve(paths, precision, record, with_utility)
         if failed is not None:
             raise NoPlanError(failed)
         return sums
