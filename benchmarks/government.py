@@ -64,7 +64,7 @@ def measure() -> Iterator[Measure]:
 
     for rule in _RULES:
         few, many = _world(4, rule), _world(16, rule)
-        times = best_times(partial(_solve, few), partial(_solve, many), repeats=3)
+        times = best_times(partial(_solve, few), partial(_solve, many), repeats=5)
         yield Measure(
             f'time per region, 16 relative to 4, rule "{rule}"',
             times[1] / times[0] / 4,

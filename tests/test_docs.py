@@ -56,6 +56,12 @@ def test_the_tutorial(tmp_path):
     assert (tmp_path / "futures.html").exists()
 
 
+@pytest.mark.slow
+def test_the_page_on_the_government(tmp_path):
+    follow((DOCS / "government.md").read_text(), tmp_path)
+    assert (tmp_path / "halved.h5").exists()
+
+
 def test_the_example_of_a_new_formula_balances(monkeypatch):
     ((_, _, code),) = blocks((DOCS / "pension-formula.md").read_text())
     defined = {}

@@ -2,14 +2,12 @@
 
 import contextlib
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from hpcolg.economy import causes
 from hpcolg.economy.build import Economy
-from hpcolg.economy.fiscal.relaxations import Relaxation, relaxations
 from hpcolg.equilibrium.failure import StuckError
 from hpcolg.equilibrium.stages import Solution, solve_path
 from hpcolg.equilibrium.transition import Progress
@@ -65,51 +63,21 @@ class Attempts:
 
     def quickly(self, economy: Economy, warm_start: Solution | None) -> Solution | None:
         """The equilibrium, if the plain iteration finds it from one start."""
+        return self._attempt(economy, warm_start, thorough=False)
+
+    def _attempt(self, economy: Economy, start: Solution | None, thorough: bool) -> Solution | None:
         try:
-            return self._path(economy, warm_start, thorough=False)
+            return self._path(economy, start, thorough)
         except StuckError:
             return None
 
     def _by_relaxing(self, economy: Economy, starts: list[Solution | None]) -> Solution | None:
-        """The equilibrium, or an error if easier public finances show why there is none."""
-        if found := next(filter(None, (self.quickly(economy, own) for own in starts)), None):
-            return found
-        start, past = self._start(economy), self.surprise[1].path.prices if self.surprise else []
-        for relaxation in relaxations(economy, start, past):
-            share, lower = self._furthest(economy, relaxation, starts[0])
-            if lower is None:
-                continue
-            cause = replace(lower, economy=economy).judged(
-                partial(relaxation.cause, share), start, self.team
-            )
-            with contextlib.suppress(StuckError):
-                may_reach = share >= _WITHIN_REACH or not relaxation.has_shares
-                return self._path(economy, lower, thorough=may_reach)
-            if cause:
-                raise NoEquilibriumError(f"No equilibrium found: {cause}")
-        return None
+        from hpcolg.equilibrium.relaxing import by_relaxing
 
-    def _furthest(
-        self, economy: Economy, relaxation: Relaxation, warm_start: Solution | None
-    ) -> tuple[float, Solution | None]:
-        """About the highest share of a relaxation that solves, and its solution."""
-
-        def trial(share: float, start: Solution | None) -> Solution | None:
-            regions = tuple(relaxation.eased(region, share) for region in economy.regions)
-            return self.quickly(replace(_rough(economy), regions=regions), start)
-
-        high, solution = 1.0, None
-        for low in relaxation.first_shares:
-            if solution := trial(low, warm_start):
-                break
-            high = low
-        while solution and relaxation.has_shares and high - low > _BRACKET - 1:
-            share = (low + high) / 2
-            if found := trial(share, solution):
-                low, solution = share, found
-            else:
-                high = share
-        return low, solution
+        found = next(filter(None, (self.quickly(economy, own) for own in starts)), None)
+        return found or by_relaxing(
+            economy, _rough(economy), self._attempt, self.surprise, starts[0], self.team
+        )
 
     def _path(self, economy: Economy, warm_start: Solution | None, thorough: bool) -> Solution:
         return solve_path(

@@ -4,7 +4,6 @@ Spending is a share of output, so such a tax can still balance the budget, by sh
 peak is that of all taxes' revenue, in goods, in a steady state in which the proceeds are spent.
 """
 
-
 import numpy as np
 
 from hpcolg.economy.fiscal.government import TAXES, Government
@@ -19,7 +18,7 @@ _HIGH = 0.4
 _CUT, _MOST_CUTS = 0.005, 200  # of spending over output
 
 
-def require_below_peak(solution: Solution) -> None:
+def require_below_peak(solution: Solution, is_reform: bool = False) -> None:
     """Raise NoEquilibriumError, with the rates and the year, if it is not. Root only."""
     economy, path = solution.economy, solution.path
     for own in finances(economy, path.prices, path.totals, economy.timeline.solved.start):
@@ -27,10 +26,10 @@ def require_below_peak(solution: Solution) -> None:
             # After a surprise the first steady state is the baseline's, with its own instrument.
             adjusts = state.regions[own.n].block(Government).adjusts
             if own.government.adjusts == adjusts in TAXES and own.strain[year] > _HIGH:
-                _examine(own, state, year)
+                _examine(own, state, year, is_reform)
 
 
-def _examine(own: Finances, state: SteadyState, year: int) -> None:
+def _examine(own: Finances, state: SteadyState, year: int, is_reform: bool) -> None:
     rate = peak = _rate_and_revenue(state, own.n)[0]
     for _ in range(_MOST_CUTS):
         try:
@@ -44,7 +43,8 @@ def _examine(own: Finances, state: SteadyState, year: int) -> None:
     if peak < rate:
         passed = own.year(np.argmax(own.v.instrument > peak) if year else 0)
         raise NoEquilibriumError(
-            f"No equilibrium found: the {own.instrument} of region {own.name} passes its Laffer "
+            f"No equilibrium found{' under [reform]' * is_reform}: "
+            f"the {own.instrument} of region {own.name} passes its Laffer "
             f"peak of about {peak:.0%} in {passed}, and would have to stay at {rate:.0%}. It then "
             "balances the budget only by shrinking output, and spending with it. Lower "
             f"{own.key('spending')} or other outlays, or name another instrument in "

@@ -10,14 +10,12 @@ from hpcolg.arrays import Floats
 from hpcolg.config.document import toml_text
 from hpcolg.equilibrium.solve import Sides
 from hpcolg.equilibrium.stages import Solution
-from hpcolg.outcomes import public_finances, tabulation, welfare
+from hpcolg.outcomes import tabulation, welfare
 from hpcolg.outcomes.aggregates import region_aggregates
 from hpcolg.outcomes.audit import audit_table, region_accounts, require_balance
 from hpcolg.outcomes.elasticities import elasticities_table
 from hpcolg.outcomes.labour_response import labour_response_table, moved_cohorts
-from hpcolg.outcomes.laffer import require_below_peak
 from hpcolg.outcomes.life_cycles import region_lives
-from hpcolg.outcomes.warnings.budgets import doubtful_budgets
 from hpcolg.outcomes.warnings.pension_rules import doubtful_rules
 from hpcolg.outcomes.warnings.plausibility import implausible
 from hpcolg.outcomes.warnings.reliability import unreliable
@@ -62,23 +60,30 @@ def _on_root(solved: Sides, gains: list[Floats] | None) -> Result:
         )
         if moved_cohorts(reform, baseline):
             tables["labour_response"] = partial(labour_response_table, reform, baseline)
+    config = economy.config.to_table()
+    window, of_budgets = choose_window(config, aggregates["year"]), list[str]()
     if economy.is_fiscal:
+        # Imported here, so that other economies do not wait for them.
+        from hpcolg.outcomes import laffer, public_finances
+        from hpcolg.outcomes.warnings.budgets import doubtful_budgets
+
         named = {name: side for name, side in solved._asdict().items() if side}
+        for side in named.values():
+            laffer.require_below_peak(side, side is not baseline)
         tables["government"] = public_finances.government_table(named)
         accounts = partial(public_finances.generational_accounts_table, baseline, reform)
         tables["generational_accounts"] = accounts
-    if compensated:
-        tables["compensated"] = _audited(compensated)[0]
-        tables["compensation"] = public_finances.compensation_table(compensated)
-        tables["efficiency"] = public_finances.efficiency_table(compensated)
+        if compensated:
+            tables["compensated"] = _audited(compensated)[0]
+            tables["compensation"] = public_finances.compensation_table(compensated)
+            tables["efficiency"] = public_finances.efficiency_table(compensated)
+        of_budgets += doubtful_budgets(baseline, reform, window)
     tables["demography"] = partial(tabulation.demography_table, economy)
     tables["history"] = tabulation.history_table(shown.path.history)
     tables["audit"] = audit
-    config = economy.config.to_table()
-    window = choose_window(config, aggregates["year"])
     warnings = (
         *doubtful_rules(baseline, reform),
-        *(doubtful_budgets(baseline, reform, window) if economy.is_fiscal else ()),
+        *of_budgets,
         *implausible(sides, window),
         *unreliable(shown, audit, gains),
     )
@@ -88,8 +93,6 @@ def _on_root(solved: Sides, gains: list[Floats] | None) -> Result:
 def _audited(solution: Solution) -> tuple[Table, Table]:
     """The tables of aggregates and of the audit, once the audit has passed."""
     economy = solution.economy
-    if economy.is_fiscal:
-        require_below_peak(solution)
     paths = [region_aggregates(solution, n) for n in range(len(economy.regions))]
     accounts = [
         region_accounts(economy, n, own, region_lives(solution, n)) for n, own in enumerate(paths)

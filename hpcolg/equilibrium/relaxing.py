@@ -1,0 +1,65 @@
+"""Approach public finances that do not solve from easier ones, and learn the cause on the way."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from hpcolg.economy.build import Economy
+from hpcolg.economy.fiscal.relaxations import Relaxation, relaxations
+from hpcolg.equilibrium.stages import Solution
+from hpcolg.errors import NoEquilibriumError
+from hpcolg.parallel.team import Team
+
+_SMALLEST_STRIDE = 0.015
+# The slow methods reach only a little beyond the share at which the quick one gives up.
+_WITHIN_REACH = 0.9
+
+# The solution of an economy from a warm start, if one is found. The flag asks for the slow methods.
+Attempt = Callable[[Economy, Solution | None, bool], Solution | None]
+
+
+def by_relaxing(
+    economy: Economy,
+    rough: Economy,
+    attempt: Attempt,
+    surprise: tuple[int, Solution] | None,
+    warm_start: Solution | None,
+    team: Team,
+) -> Solution | None:
+    """The equilibrium, or an error with its cause, or None. `rough` has a loose tolerance."""
+    year, past = (surprise[0], surprise[1].path.prices) if surprise else (None, [])
+    start = economy.timeline.index(year or economy.timeline.first_year)
+    for relaxation in relaxations(economy, start, past):
+        share, eased = _furthest(rough, relaxation, attempt, warm_start)
+        if eased is None:
+            continue
+        if found := attempt(economy, eased, share >= _WITHIN_REACH or not relaxation.has_shares):
+            return found
+        judge = partial(relaxation.cause, share)
+        if cause := replace(eased, economy=economy).judged(judge, start, team):
+            raise NoEquilibriumError(f"No equilibrium found: {cause}")
+    return None
+
+
+def _furthest(
+    economy: Economy, relaxation: Relaxation, attempt: Attempt, warm_start: Solution | None
+) -> tuple[float, Solution | None]:
+    """About the highest share of a relaxation that solves, by continuation, and its solution."""
+
+    def trial(share: float, start: Solution | None) -> Solution | None:
+        regions = tuple(relaxation.eased(region, share) for region in economy.regions)
+        return attempt(replace(economy, regions=regions), start, False)
+
+    for share in relaxation.first_shares:
+        if solution := trial(share, warm_start):
+            break
+    else:
+        return 0.0, None
+    stride = (1.0 - share) / 2
+    while relaxation.has_shares and stride > _SMALLEST_STRIDE:
+        if found := trial(share + stride, solution):
+            share, solution = share + stride, found
+            stride = min(stride, (1.0 - share) / 2)
+        else:
+            stride /= 2
+    return share, solution
