@@ -40,7 +40,7 @@ class Impasse(NamedTuple):
         )
 
 
-def may_raise_contributions(region: Region) -> bool:
+def pays_its_promises(region: Region) -> bool:
     """Whether contributions, and nothing else, may come to pay for benefits that are held."""
     deficits = [block for block in region.blocks if isinstance(block, PensionDeficit)]
     return all(own.then_contributions for own in deficits)

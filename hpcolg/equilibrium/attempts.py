@@ -116,7 +116,7 @@ class Attempts:
         """The most that a region's blocks have promised for any year that is solved."""
         promises = np.zeros((len(economy.regions), economy.timeline.length))
         for own, region in zip(promises, economy.regions, strict=True):
-            if causes.may_raise_contributions(region):
+            if causes.pays_its_promises(region):
                 own += sum(block.promises(region.exogenous) for block in region.blocks)
         return float(promises[:, self._start(economy) : economy.timeline.solved.stop].max())
 
