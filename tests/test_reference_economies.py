@@ -33,7 +33,7 @@ def test_run_and_export_match(name, tmp_path):
 @pytest.mark.parametrize(
     ("name", "household", "jacobian"),
     [
-        ("closed", "brent", "steady-state"),
+        pytest.param("closed", "brent", "steady-state", marks=pytest.mark.slow),
         ("fixed-training", "newton", "steady-state"),
         ("open-reform", "newton", "steady-state"),
         pytest.param("fixed-training", "brent", "sequence-space", marks=pytest.mark.slow),

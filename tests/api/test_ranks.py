@@ -34,6 +34,7 @@ def test_every_rank_gets_what_one_process_gets(tmp_path):
     assert not list(tmp_path.glob("*/ignored*"))
 
 
+@pytest.mark.slow
 def test_a_fault_on_one_rank_ends_the_job(tmp_path):
     ended = run_script(tmp_path / "ranks", "crash", ranks=2)
     assert ended.returncode != 0

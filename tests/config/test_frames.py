@@ -110,6 +110,7 @@ def test_mortality_says_its_measure_by_a_name_or_a_key(us):
         loaded({"countries": ["USA"], "mortality": deaths})
 
 
+@pytest.mark.slow
 def test_a_result_holds_the_data_as_they_were_when_loaded(us, tmp_path):
     frame, rate = us["population"] * 1.01, pd.Series({2000: 0.1 + 0.02, 2030: 0.14})
     tables = {"population": frame, "survival": xr.DataArray(us["survival"])}
@@ -126,6 +127,7 @@ def test_a_result_holds_the_data_as_they_were_when_loaded(us, tmp_path):
         np.testing.assert_array_equal(each.demographies["us"].population, us["population"] * 1.01)
 
 
+@pytest.mark.slow
 def test_a_sweep_stores_its_frames_and_lists_their_titles(us, tmp_path):
     frames = [us["population"].loc[2020:2030] * factor for factor in (1, 1.02)]
     sweep = hpcolg.sweep({"base": "us", "projections": {"files": frames}}, tmp_path / "a.h5")

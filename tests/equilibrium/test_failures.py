@@ -43,6 +43,7 @@ def test_the_rate_that_is_named_solves_and_is_about_the_highest(name, overrides,
     assert f"Lower {PENSION}.replacement_rate to" in failure(name, lower)
 
 
+@pytest.mark.slow
 def test_the_key_that_is_named_calms_hours():
     assert "preferences.phi above 0.37" in failure("open-held-rate")
     assert solved("open-held-rate", {"preferences.phi": 0.5}).history["imbalance"][-1] <= 1e-8
@@ -96,6 +97,7 @@ def test_a_neighbours_held_rate_costs_no_equilibrium():
 
 
 @pytest.mark.skipif(not MPIRUN, reason="needs mpirun")
+@pytest.mark.slow
 def test_two_ranks_give_the_cause_once():
     run = run_hpcolg("run", FAULTS / f"{TURKEY}.toml", ranks=2)
     assert run.returncode == 3 and run.stderr.count("replacement rate of 118%") == 1

@@ -81,6 +81,7 @@ def test_one_rank_matches(file, on_one_rank):
 
 @needs_mpirun
 @pytest.mark.parametrize("file", FILES)
+@pytest.mark.slow
 def test_three_ranks_match(file, on_three_ranks):
     assert_matches(on_three_ranks, file)
 

@@ -35,16 +35,15 @@ def cause(*arguments, **more):
     return str(caught.value)
 
 
-@pytest.mark.parametrize("rule", ["gradual", "permanent"])
+@pytest.mark.parametrize("rule", ["gradual", pytest.param("permanent", marks=pytest.mark.slow)])
 def test_debt_that_floats_too_long_names_a_year_that_solves(rule):
     keys = FLOATING | {"rule": rule, "adjusts_from": 2150}
     text = cause(keys)
     assert "public debt of region home cannot be sustained until 2150" in text
     year, ratio = re.search(r"takes over in (\d+), .* reached ([\d,]+)% of output", text).groups()
-    path = solve_equilibrium(economy(keys | {"adjusts_from": 2001}))
-    for step in range(2005, int(year), 4), [int(year)]:
-        for at in step:
-            path = solve_equilibrium(economy(keys | {"adjusts_from": at}), warm_start=path)
+    path = None
+    for at in (*range(2005, int(year), 4), int(year)):
+        path = solve_equilibrium(economy(keys | {"adjusts_from": at}), warm_start=path)
     reached = path.path.prices[0].debt_output_ratio[path.economy.timeline.index(int(year))]
     assert 100 * reached == pytest.approx(float(ratio.replace(",", "")), abs=1)
 

@@ -38,7 +38,8 @@ types.robust = { share = 0.6, frailty = -0.2 }
 """
 
 
-@pytest.mark.parametrize("ranks", [3, pytest.param(7, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("ranks", [3, 7])
 def test_several_ranks_give_the_tables_of_one(ranks, tmp_path):
     (tmp_path / "types.toml").write_text(CONFIG)
     done = run_hpcolg("run", "types.toml", "-o", "out.h5", ranks=ranks, cwd=tmp_path)

@@ -72,6 +72,7 @@ def test_an_unknown_paper_gets_a_suggestion():
 
 
 @pytest.mark.skipif(not MPIRUN, reason="needs mpirun")
+@pytest.mark.slow
 def test_two_ranks_print_one_csv_whatever_the_working_folder_holds(tmp_path, replicated):
     (tmp_path / "us").write_text("not a config")
     done = run_hpcolg("replicate", "ludwig-2010", "--csv", ranks=2, cwd=tmp_path)

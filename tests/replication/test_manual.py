@@ -17,6 +17,7 @@ ROWS = [
 
 
 @pytest.mark.parametrize("paper", PAPERS)
+@pytest.mark.slow
 def test_the_counts_and_sensitivities(paper, replicated):
     replication = replicated(paper)
     *scored, repeats = ([cell for cell in replication.cells if cell.kind == kind] for kind in Kind)
