@@ -58,7 +58,7 @@ class RegionInputs:
     demography: Demography
     timeline: Timeline
     population: Population
-    growth: Floats  # [year], of productivity
+    growth: Floats  # [year], of productivity, to the next year
     # The region's tables in the baseline and under any reform. All sides need the same variables.
     sides: tuple[RegionConfig, ...]
     is_fiscal: bool  # whether any region, on any side, has public finances

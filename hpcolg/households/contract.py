@@ -180,7 +180,10 @@ class Households(ABC):
 
     @abstractmethod
     def lump_sums(self, warm_start: Floats) -> Floats:
-        """`[type, cohort]`: what each person was paid for a promised utility, in the last solve."""
+        """`[type, cohort]`: what each person was paid for a promised utility, in the last solve.
+
+        A planner that starts from there, and is promised no utility, goes on paying these sums.
+        """
 
     @abstractmethod
     def responses(

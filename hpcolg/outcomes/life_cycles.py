@@ -46,14 +46,17 @@ def region_lives(solution: Solution, n: int, years: slice | None = None) -> dict
     if solution.economy.is_fiscal and "pension" in lives:
         lives["pension"] = lives["pension"] / (1.0 - solution.path.prices[n].pension_tax[years])
     if (paid := region.households.lump_sums(solution.path.warm_starts[n])).any():
-        cohorts = np.arange(solution.last_surprise - region.ages + 1, region.length)
-        when, table = (
-            np.maximum(cohorts, solution.last_surprise),
-            np.zeros(region.population.people.shape),
-        )
-        table[:, when - cohorts, when] = paid[:, cohorts]
-        lives["lump_sum"] = table[..., years]
+        lives["lump_sum"] = _when_paid(paid, region.ages, solution.last_surprise)[..., years]
     return lives
+
+
+def _when_paid(paid: Floats, ages: int, announced: int) -> Floats:
+    """`[type, age, year]` from `paid[type, cohort]`: in the padded year announced, or on entry."""
+    types, length = paid.shape
+    cohorts, table = np.arange(announced - ages + 1, length), np.zeros((types, ages, length))
+    years = np.maximum(cohorts, announced)
+    table[:, years - cohorts, years] = paid[:, cohorts]
+    return table
 
 
 def effective_contribution_rate(marginal_wage: Floats, v: Paths) -> Floats:

@@ -17,6 +17,8 @@ _PIECE = 2**14  # rows
 _FORMULA_SIGNS = tuple("=+-@＝＋－＠")
 # Some spreadsheets split at semicolons and tabs, and all end a row at a carriage return.
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+# A table that goes by these alone keeps its empty rows, since "none" is an answer there.
+_WHOLE = ["economy", "region"]
 
 Picks = dict[str, Ints]  # rising places along each dimension
 
@@ -103,7 +105,7 @@ def _pieces(picks: Picks) -> Iterator[Picks]:
 def _lines(table: Table, variables: list[Variable], picks: Picks) -> str:
     """A piece's rows. It goes column by column, so that Python does nothing for each number."""
     columns = [_column(variable, picks) for variable in variables]
-    kept = np.any([column == column for column in columns], axis=0)
+    kept = np.any([column == column for column in columns], axis=0) | (list(picks) == _WHOLE)
     keys = itertools.product(*(_fields(table.coords[dim][at]) for dim, at in picks.items()))
     texts = [
         _fields(column[kept], is_whole=variable.units == "year")

@@ -117,6 +117,11 @@ def test_rows_of_the_fiscal_tables_are_selected(table, options, rows, on_one_ran
     pd.testing.assert_frame_equal(chosen, exported(path, table).loc[rows])
 
 
+def test_a_region_without_a_gap_or_a_fund_keeps_its_row(on_one_rank):
+    ended = command("export", on_one_rank / "taxes.h5", "--table", "government")
+    assert ended.out == "economy,region,permanent_change,depletion_year\nbaseline,north,,\n"
+
+
 def test_a_column_of_the_government_is_selected(on_one_rank):
     options = ["--table", "government", "--region", "north", "--variable", "depletion_year"]
     ended = command("export", on_one_rank / "small-open-fund.h5", *options)

@@ -84,12 +84,9 @@ class Authority(Block):
 
     def terms(self, v: Paths, terms: Terms) -> None:
         if self.baseline:
-            gain = np.where(
-                np.arange(len(v.efficiency_gain)) < (self.start or 0), 0, v.efficiency_gain
-            )
-            terms.promised_utility = with_gain(
-                self.baseline[0], gain, self.baseline[1], self.tastes
-            )
+            (utility, weight), gain = self.baseline, v.efficiency_gain.copy()
+            gain[: self.start or 0] = 0.0  # those who entered earlier are only made whole
+            terms.promised_utility = with_gain(utility, gain, weight, self.tastes)
 
     def residuals(self, v: Paths) -> Arrays:
         if self.baseline is None:

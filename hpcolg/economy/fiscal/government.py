@@ -176,7 +176,7 @@ class Government(Block):
             rule[self.start] = ratio[self.start] - self.opening_debt / output[self.start]
         found = {"instrument": budget / YIELDS[self.adjusts], "debt_output_ratio": rule}
         if self.has_spread:
-            # Multiplied out, so that it has no pole where wealth is zero.
+            # Over about the usual wealth, and not the actual one, which may pass through zero.
             found["bond_share"] = (v.bond_share * v.wealth - v.debt) / (3.0 * output)
         return found
 

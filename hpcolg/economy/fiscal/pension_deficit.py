@@ -54,12 +54,11 @@ class PensionDeficit(Block):
         if not inputs.is_fiscal:
             return None
         config, years = inputs.config.regions[inputs.name].pension, inputs.timeline.policy_years
+        rate = config.contribution_rate
         return cls(
             build_pension(inputs) if any(own.pension.deficit for own in inputs.sides) else None,
             config.deficit,
-            config.contribution_rate.at(years)
-            if config.contribution_rate
-            else np.zeros(len(years)),
+            rate.at(years) if rate else np.zeros(len(years)),
             config.fund.at(years),
             config.deficit is None or config.after_fund == "contributions",
             inputs.timeline.solved,
@@ -80,6 +79,7 @@ class PensionDeficit(Block):
         drawn /= v.wage_bill
         drawn[: self.years.start] = 0.0
 
+        # Either both rates hold, or contributions adjust, or else benefits do.
         is_before = np.arange(len(held)) < end
         both = held & is_before
         dearer = held & ~is_before & self.then_contributions
@@ -108,6 +108,7 @@ class PensionDeficit(Block):
         years = slice(first, stop)
         growth = 1.0 + v.productivity_growth[years]
         compound = np.cumprod((1.0 + v.interest_rate[years]) / growth)
+        # What is left after each year, discounted to the first.
         left = fund[first] - np.cumsum(shortfall[years] / (growth * compound))
         fund[first + 1 :] = 0.0
         if (left < 0).any():
