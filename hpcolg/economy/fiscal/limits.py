@@ -89,13 +89,7 @@ def _faults(own: Finances) -> Iterator[str]:
             f"{v.wealth_output_ratio[at]:.2f} and {v.debt_output_ratio[at]:.2f} times output. A "
             f"bond spread needs households to hold all the debt. {more_wealth(own)}"
         )
-    if region.block(PensionDeficit).payer == "fund" and not v.fund_is_spent[-1]:
-        yield (
-            f"the pension fund of region {own.name} never runs out. Contributions and interest "
-            f"more than pay for benefits up to {own.year(len(v.fund) - 1)}, so it would grow "
-            f"without bound. Lower {own.key('contribution_rate', 'pension')} or the fund, raise "
-            'benefits, or let the budget keep the surplus with deficit = "government".'
-        )
+    yield from endless_fund(own)
     if v.spending_share.min() < -_SLACK:
         at = np.argmax(v.spending_share < -_SLACK)
         yield (
@@ -108,6 +102,20 @@ def _faults(own: Finances) -> Iterator[str]:
         yield from without_fiscal_gap(own)
     if any(isinstance(block, Authority) and block.baseline for block in region.blocks):
         yield from without_efficiency_gain(own)
+
+
+def endless_fund(own: Finances) -> Iterator[str]:
+    """The cause, if a pension fund lasts beyond the last year."""
+    if (
+        own.economy.regions[own.n].block(PensionDeficit).payer == "fund"
+        and not own.v.fund_is_spent[-1]
+    ):
+        yield (
+            f"the pension fund of region {own.name} never runs out. Contributions and interest "
+            f"more than pay for benefits up to {own.year(len(own.v.fund) - 1)}, so it would grow "
+            f"without bound. Lower {own.key('contribution_rate', 'pension')} or the fund, raise "
+            'benefits, or let the budget keep the surplus with deficit = "government".'
+        )
 
 
 def more_wealth(own: Finances) -> str:

@@ -15,7 +15,7 @@ from hpcolg.arrays import Floats
 from hpcolg.economy.block import Paths
 from hpcolg.economy.build import Economy
 from hpcolg.economy.fiscal.government import YIELDS, Government
-from hpcolg.economy.fiscal.limits import Finances, more_wealth, without_fiscal_gap
+from hpcolg.economy.fiscal.limits import Finances, endless_fund, more_wealth, without_fiscal_gap
 from hpcolg.economy.fiscal.pension_deficit import PensionDeficit
 from hpcolg.economy.pensions import Pension
 from hpcolg.economy.region import Region
@@ -33,6 +33,8 @@ _MANY_BONDS = 0.2
 _NEAR_GROWTH = 0.002
 # An instrument that must tighten by this much over time has costs to pay for in advance.
 _RISING = 0.02
+# This far above growth, public assets earn enough to pay for them.
+_AMPLE_RETURN = 0.05
 
 
 class Relaxation(NamedTuple):
@@ -148,8 +150,12 @@ def _with_debt_held(region: Region, share: float) -> Region:
 
 def _of_low_interest(share: float, regions: Sequence[Finances]) -> str:
     permanent = [own for own in regions if (rule := own.government.debt_rule) and rule.is_permanent]
-    causes = [text for own in permanent for text in without_fiscal_gap(own, _NEAR_GROWTH)]
-    return next(iter(causes + [text for own in permanent for text in _unfundable(own)]), "")
+    causes = [
+        *(text for own in regions for text in endless_fund(own)),
+        *(text for own in permanent for text in without_fiscal_gap(own, _NEAR_GROWTH)),
+        *(text for own in permanent for text in _unfundable(own)),
+    ]
+    return causes[0] if causes else ""
 
 
 def _unfundable(own: Finances) -> Iterator[str]:
@@ -159,7 +165,7 @@ def _unfundable(own: Finances) -> Iterator[str]:
     margin = v.bond_rate[-1] - (v.expected_growth[-1] - 1.0)
     # Spending closes a budget by falling, and a tax by rising.
     rise = (v.instrument[-1] - v.instrument[at]) * np.sign(YIELDS[own.government.adjusts])
-    if rise > _RISING:
+    if rise > _RISING and margin < _AMPLE_RETURN:
         yield (
             f"no one lasting change of the {own.instrument} sustains the budget of region "
             f"{own.name}. To hold debt, it would have to go from {v.instrument[at]:z.0%} in "
