@@ -72,11 +72,15 @@ class Attempts:
             return None
 
     def _by_relaxing(self, economy: Economy, starts: list[Solution | None]) -> Solution | None:
+        for own in starts:
+            if found := self.quickly(economy, own):
+                return found
+        # Imported here, since few solves get this far.
         from hpcolg.equilibrium.relaxing import by_relaxing
 
-        found = next(filter(None, (self.quickly(economy, own) for own in starts)), None)
-        return found or by_relaxing(
-            economy, _rough(economy), self._attempt, self.surprise, starts[0], self.team
+        start, past = self._start(economy), self.surprise[1].path.prices if self.surprise else []
+        return by_relaxing(
+            economy, _rough(economy), self._attempt, start, past, starts[0], self.team
         )
 
     def _path(self, economy: Economy, warm_start: Solution | None, thorough: bool) -> Solution:

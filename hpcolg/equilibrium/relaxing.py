@@ -1,9 +1,10 @@
 """Approach public finances that do not solve from easier ones, and learn the cause on the way."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
+from hpcolg.economy.block import Paths
 from hpcolg.economy.build import Economy
 from hpcolg.economy.fiscal.relaxations import Relaxation, relaxations
 from hpcolg.equilibrium.stages import Solution
@@ -22,13 +23,15 @@ def by_relaxing(
     economy: Economy,
     rough: Economy,
     attempt: Attempt,
-    surprise: tuple[int, Solution] | None,
+    start: int,
+    past: Sequence[Paths],
     warm_start: Solution | None,
     team: Team,
 ) -> Solution | None:
-    """The equilibrium, or an error with its cause, or None. `rough` has a loose tolerance."""
-    year, past = (surprise[0], surprise[1].path.prices) if surprise else (None, [])
-    start = economy.timeline.index(year or economy.timeline.first_year)
+    """The equilibrium, or an error with its cause, or None.
+
+    `rough` is the economy with a loose tolerance. `start` and `past` are as for `relaxations`.
+    """
     for relaxation in relaxations(economy, start, past):
         share, eased = _furthest(rough, relaxation, attempt, warm_start)
         if eased is None:

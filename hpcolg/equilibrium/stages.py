@@ -89,9 +89,9 @@ def solve_path(
 
     def long_run(stage: Stage, prices: Sequence[Paths], thorough: bool) -> SteadyState:
         """The final steady state, with the stocks that rules leave at the end of any `prices`."""
-        ending = [
-            own.ending_as(v, last) for own, v in zip(lasting, prices, strict=False)
-        ] or lasting
+        ending = lasting
+        if prices:
+            ending = [own.ending_as(v, last) for own, v in zip(lasting, prices, strict=True)]
         market = stage.market.stationary(last)
         return steady_state(ending, market, timeline.last_year, settings, team, final, thorough)
 

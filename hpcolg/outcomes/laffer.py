@@ -11,6 +11,7 @@ from hpcolg.economy.fiscal.limits import Finances, finances
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.equilibrium.steady_state import SteadyState, steady_state
 from hpcolg.errors import NoEquilibriumError
+from hpcolg.outcomes.aggregates import steady_aggregates
 from hpcolg.parallel.team import SOLO
 
 # A tax that takes less than this share of its base is not examined.
@@ -63,5 +64,5 @@ def _with_spending_cut(own: Finances, state: SteadyState) -> SteadyState:
 
 
 def _rate_and_revenue(state: SteadyState, n: int) -> tuple[float, float]:
-    v = state.regions[n].outcomes(state.prices(n).during(slice(1)), state.totals[n])
-    return float(v.instrument[0]), float(v.revenue_output_ratio[0] * v.output[0])
+    v = steady_aggregates(state, n)
+    return float(v["instrument"][0]), float(v["revenue_output_ratio"][0] * v["output"][0])

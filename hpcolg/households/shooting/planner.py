@@ -104,6 +104,8 @@ class TilePlanner:
         """`[type, cohort]`, from the kernels' utility of expenditure."""
         tastes, goods = self.households.preferences, self.paths[ByYear.GOODS]
         of_expenditure = self.traits[:, Trait.UTILITY, self._cohorts]
+        if (goods == 1.0).all():
+            return of_expenditure.copy()
         if tastes.sigma != 1:
             at_entry = goods[self._cohorts] ** (tastes.phi * (1 - tastes.sigma))
             return np.asarray(of_expenditure * at_entry)
