@@ -27,7 +27,10 @@ def measure() -> Iterator[Measure]:
         "passes to 1e-8", passes[0], at_most=20, detail=f"the papers' method: {passes[1]}"
     )
 
-    cohorts, working_ages = economy.timeline.solved.stop, economy.regions[0].pension.retirement[0]
+    cohorts, working_ages = (
+        economy.timeline.solved.stop,
+        economy.regions[0].pension.retirement.ages[0, 0],
+    )
     bases = np.random.default_rng(0).uniform(0.5, 2.0, cohorts * working_ages)
     powers = np.empty_like(bases)
 

@@ -54,7 +54,7 @@ class Average:
         people = sample.people[..., at]
         hours = people * sample.hours[..., at]
         if self.name == "average_hours":
-            yearly = _total(hours[own]) / _total(people[own] * ~sample.retirement[:, at])
+            yearly = _total(hours[own]) / _total((people * (1.0 - sample.retired[..., at]))[own])
         else:
             labour = hours * sample.human_capital[..., at]
             yearly = _total(labour[own]) / _total(hours[own]) * _total(hours) / _total(labour)

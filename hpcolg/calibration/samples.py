@@ -24,7 +24,7 @@ class Sample:
     people: Floats
     hours: Floats
     human_capital: Floats
-    retirement: np.ndarray  # [age, year], whether people are past their retirement age
+    retired: Floats  # the share that has stopped work
 
     def columns(self, years: np.ndarray) -> np.ndarray:
         """Where calendar years are found."""
@@ -43,7 +43,6 @@ def along_transition(solution: Solution, n: int) -> Sample:
         time = depletion_time(paths["fund_is_spent"], paths["pension_deficit_output_ratio"])
         paths["depletion_year"] = np.full(len(output), timeline.first_year + time)
     lives = solution.profiles(n, years)
-    ages = np.arange(timeline.ages)[:, None]
     return Sample(
         timeline.first_year,
         timeline.entry_age,
@@ -51,7 +50,7 @@ def along_transition(solution: Solution, n: int) -> Sample:
         region.population.people[..., years],
         lives["hours"],
         lives["human_capital"],
-        region.pension.retirement[np.arange(years.start, years.stop) - ages] <= ages,
+        region.households.retired(solution.path.records[n])[..., years],
     )
 
 
@@ -74,7 +73,8 @@ def in_steady_state(state: SteadyState, n: int, entry_age: int) -> Sample:
     the year's adults. Scaling corrects each moment by itself, so they need not add up.
     """
     region = state.regions[n]
-    lives = region.households.profiles(state.cross_sections[n].state[..., None])
+    record = state.cross_sections[n].state[..., None]
+    lives = region.households.profiles(record)
     return Sample(
         0,
         entry_age,
@@ -82,5 +82,5 @@ def in_steady_state(state: SteadyState, n: int, entry_age: int) -> Sample:
         region.population.people[..., :1],
         lives["hours"],
         lives["human_capital"],
-        np.arange(region.ages)[:, None] >= region.pension.retirement[0],
+        region.households.retired(record),
     )

@@ -140,7 +140,9 @@ def of_choices(
 
 def is_retired(region: Region, timeline: Timeline) -> Bools:
     """`[age, year]`"""
-    return region.pension.retirement[_cohorts(timeline)] <= np.arange(timeline.ages)[:, None]
+    return (
+        region.pension.retirement.statutory[_cohorts(timeline)] <= np.arange(timeline.ages)[:, None]
+    )
 
 
 def _cohorts(timeline: Timeline) -> np.ndarray:

@@ -34,9 +34,12 @@ def reformed_config(config: EconomyConfig, origin: str = "config") -> EconomyCon
         raise InputError(f"{origin}: {error}") from None
     reformed = _consistent(Document(table, f"{origin}, under [reform]", Path.cwd()))
     assert config.reform
-    # A fiscal reform may be null, so that a sweep of a tax rate can pass through the baseline's.
-    is_fiscal = any(change.government for change in config.reform.regions.values())
-    if is_null(config, reformed) and not (is_fiscal or config.reform.compensate):
+    # Some reforms may be null, so that a sweep of tax rates or formulas can pass the baseline's.
+    may_be_null = config.reform.compensate or any(
+        change.government or (config.reform.announced and "formula" in change.pension)
+        for change in config.reform.regions.values()
+    )
+    if is_null(config, reformed) and not may_be_null:
         raise InputError(
             f"{origin}: [reform] changes nothing from {reform_start(config)} on. Change a value, "
             "or remove it."

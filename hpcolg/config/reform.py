@@ -6,7 +6,7 @@ from typing import Any
 from hpcolg.config.document import UNSET
 from hpcolg.config.economy import EconomyConfig
 from hpcolg.config.lapsing import CHOICES, lapsed
-from hpcolg.config.pension import RATE_KEYS, PensionConfig
+from hpcolg.config.pension import FORMULA_KEYS, KEYS_OF_FORMULA, RATE_KEYS, PensionConfig
 from hpcolg.errors import InputError, suggestion
 
 
@@ -34,18 +34,16 @@ def reformed_table(config: EconomyConfig) -> dict[str, Any]:
             hint = suggestion(name, config.regions) or f" There are {', '.join(config.regions)}."
             raise InputError(f"reform.regions.{name} is not a region.{hint}")
         own = table["regions"][name]
-        if config.reform.announced and "formula" in change.pension:
-            raise InputError(
-                f"reform.regions.{name}.pension.formula cannot change by surprise, since claims "
-                "earned under one formula have no value under another. Remove reform.announced to "
-                "have it foreseen."
-            )
         for part, named in change:
             if named:
                 _override(own.setdefault(part, {}), named, f"reform.regions.{name}.{part}")
             if CHOICES[part] & named.keys():
                 for key in lapsed(part, own[part], named) - named.keys():
                     del own[part][key]
+        if own["pension"].get("formula", "flat") != config.regions[name].pension.formula:
+            unused = _of_old_formula(own["pension"], bool(config.reform.announced))
+            for key in unused & own["pension"].keys() - change.pension.keys():
+                del own["pension"][key]
         if "deficit" not in own["pension"] and _holds_contributions(
             config.regions[name].pension, change.pension, reform_start(config)
         ):
@@ -53,9 +51,21 @@ def reformed_table(config: EconomyConfig) -> dict[str, Any]:
     return table
 
 
+def _of_old_formula(pension: Mapping[str, Any], is_surprise: bool) -> set[str]:
+    """The keys of the baseline that a new formula does not take over."""
+    formula = str(pension.get("formula", "flat"))
+    unused = FORMULA_KEYS - KEYS_OF_FORMULA.get(formula, FORMULA_KEYS)
+    if is_surprise:
+        # These refer to the old formula's own rate.
+        unused |= RATE_KEYS | {"balancing"}
+    if formula == "none":
+        return unused | ({"contribution_rate"} if "deficit" not in pension else set())
+    return unused - ({"replacement_rate_from"} if "deficit" in pension else set())
+
+
 def _override(table: dict[str, Any], named: Mapping[str, Any], prefix: str) -> None:
     for key, value in named.items():
-        if key == "spending_by_age" and isinstance(value, dict):
+        if key in ("spending_by_age", "balancing") and isinstance(value, dict):
             _override(table.setdefault(key, {}), value, f"{prefix}.{key}")
         elif value != UNSET:
             table[key] = value
@@ -78,14 +88,26 @@ def _holds_contributions(baseline: PensionConfig, named: Mapping[str, Any], star
     return (baseline.replacement_rate_from or 0) <= max([start, *years[1:]])
 
 
+def changes_formula(config: EconomyConfig, reformed: EconomyConfig, region: str) -> bool:
+    """Whether the reform gives a region another formula."""
+    return config.regions[region].pension.formula != reformed.regions[region].pension.formula
+
+
+def accrued_rights(config: EconomyConfig, reformed: EconomyConfig, region: str) -> float | None:
+    """The share of old rights that a reform pays, if its rules are only for later work."""
+    if not (config.reform and config.reform.announced):
+        return None
+    share = reformed.regions[region].pension.accrued_rights
+    return 1.0 if share is None and changes_formula(config, reformed, region) else share
+
+
 def keeps_held_rate(config: EconomyConfig, reformed: EconomyConfig, region: str) -> bool:
     """Whether the reform goes on paying the replacement rate that the baseline finds and holds.
 
     Under another formula that number would mean something else, so the reform finds its own.
     """
-    before, after = config.regions[region].pension, reformed.regions[region].pension
     return (
-        after.replacement_rate_held_at is not None
+        reformed.regions[region].pension.replacement_rate_held_at is not None
         and "replacement_rate_held_at" not in named_keys(config, region)
-        and after.formula == before.formula
+        and not changes_formula(config, reformed, region)
     )

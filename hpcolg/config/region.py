@@ -8,10 +8,11 @@ from pydantic import Field, model_validator
 from hpcolg.config.demography import DemographyConfig
 from hpcolg.config.government import GovernmentConfig
 from hpcolg.config.pension import PensionConfig
-from hpcolg.config.schedule import Schedule, Share, bounded
+from hpcolg.config.pension.parts import RetirementChoice
+from hpcolg.config.schedule import CohortShare, Schedule, bounded
 from hpcolg.config.section import Flag, Name, Number, Section, Year
 
-Ability = Annotated[Schedule, bounded(0, 10)]
+Ability = Annotated[Schedule, bounded(0, 10, of_cohorts=True)]
 
 
 class RegionPreferences(Section):
@@ -45,15 +46,15 @@ class Productivity(Section):
 
 
 class HumanCapital(Section):
-    """Ben-Porath learning: h' = (1 - delta)·h + xi·(e·h)^psi. Schedules go by year of entry."""
+    """Ben-Porath learning: h' = (1 - delta)·h + xi·(e·h)^psi. Schedules go by cohort."""
 
     xi: Ability | None = Field(
         None, description="Learning ability, for the types that give none of their own."
     )
-    psi: Annotated[Schedule, bounded(0, 1, "()")] | None = Field(
+    psi: Annotated[Schedule, bounded(0, 1, "()", of_cohorts=True)] | None = Field(
         None, description="The curvature of learning in time and human capital."
     )
-    delta: Share | None = Field(None, description="The yearly depreciation of human capital.")
+    delta: CohortShare | None = Field(None, description="The yearly depreciation of human capital.")
     by_age: Annotated[Schedule, bounded(0.001, 1000)] | None = Field(
         None,
         description="Human capital as a schedule by age, in place of all the other keys. Nobody "
@@ -113,6 +114,7 @@ class RegionConfig(Section):
     productivity: Productivity
     human_capital: HumanCapital
     pension: PensionConfig
+    retirement_choice: RetirementChoice | None = None
     government: GovernmentConfig | None = None
     types: dict[Name, HouseholdType] = Field(default_factory=dict)
     convergence: Convergence | None = None

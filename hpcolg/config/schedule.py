@@ -1,6 +1,6 @@
 """Values that change over the years."""
 
-import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -20,6 +20,13 @@ class Schedule:
     years: tuple[int, ...]
     values: tuple[float, ...]
     linear: bool = False
+    by_birth: bool = False  # whether the years of a schedule by cohort are those of birth
+
+    def by_entry(self, entry_age: int) -> "Schedule":
+        """A schedule by cohort, with years of entry."""
+        if not self.by_birth:
+            return self
+        return Schedule(tuple(year + entry_age for year in self.years), self.values, self.linear)
 
     def at(self, years: ArrayLike) -> Floats:
         """The value in each of `years`."""
@@ -51,58 +58,74 @@ class Schedule:
         entries = [
             f"{year} = {value:g}" for year, value in zip(self.years, self.values, strict=True)
         ]
-        return "{ " + ", ".join(entries + ['between = "linear"'] * self.linear) + " }"
+        entries += ['between = "linear"'] * self.linear + ['by = "birth"'] * self.by_birth
+        return "{ " + ", ".join(entries) + " }"
 
     def to_plain(self) -> float | dict[str, Any]:
         """As written in a config."""
         if not self.years:
             return self.values[0]
         table: dict[str, Any] = dict(zip(map(str, self.years), self.values, strict=True))
-        return table | ({"between": "linear"} if self.linear else {})
+        table |= {"between": "linear"} if self.linear else {}
+        return table | ({"by": "birth"} if self.by_birth else {})
 
 
-def _parse(given: Any) -> Schedule:
+def _parse(given: Any, of_cohorts: bool, words: Mapping[str, float]) -> Schedule:
+    def meant(value: Any) -> Any:
+        return words.get(value, value) if isinstance(value, str) else value
+
     if isinstance(given, list):
         raise ValueError(
             f"{given!r:.80} is not allowed, since it has no years. Give a number, a table by year, "
             'or a Series with its years or ages as a named index, as after rename_axis("age")'
         )
     if not isinstance(given, dict):
-        return Schedule((), (given,))
+        return Schedule((), (meant(given),))
     entries = dict(given)
     between = entries.pop("between", "steps")
     if between not in ("steps", "linear"):
         raise ValueError(f'between is {between!r}, but should be "steps" or "linear"')
+    if "by" in entries and not of_cohorts:
+        raise ValueError("it does not go by cohort, so it takes no by. Remove that")
+    if (by := entries.pop("by", "entry")) not in ("entry", "birth"):
+        raise ValueError(f'by is {by!r:.80}, but should be "entry" or "birth"')
     for year in entries:
         if not (str(year).isascii() and str(year).isdigit()):
             raise ValueError(
                 f"{year!r} is not a year or an age. Write the first that each value holds for, as "
                 "in { 2000 = ..., 2030 = ... }"
             )
-    by_year = {int(year): entries[year] for year in sorted(entries, key=int)}
+    by_year = {int(year): meant(entries[year]) for year in sorted(entries, key=int)}
     if not by_year or len(by_year) < len(entries):
         raise ValueError("a schedule needs at least one year, and each year once")
-    return Schedule(tuple(by_year), tuple(by_year.values()), between == "linear")
+    return Schedule(tuple(by_year), tuple(by_year.values()), between == "linear", by == "birth")
 
 
-def bounded(low: float, high: float, ends: str = "[]", whole: bool = False) -> GetPydanticSchema:
-    """Annotates a Schedule whose values lie in an interval, closed or open as `ends` shows."""
-    wanted = "a whole number" if whole else "a number"
+def bounded(
+    low: float,
+    high: float,
+    ends: str = "[]",
+    of_cohorts: bool = False,
+    words: Mapping[str, float] | None = None,
+) -> GetPydanticSchema:
+    """Annotates a Schedule whose values lie in an interval, closed or open as `ends` shows.
+
+    One `of_cohorts` may go by year of birth. `words` stand for some values.
+    """
+    wanted = "".join(f'"{word}", ' for word in words or ()) + "a number"
     wanted += f" {'at least' if ends[0] == '[' else 'above'} {low:g}"
     wanted += f" and {'at most' if ends[1] == ']' else 'below'} {high:g}"
 
     def check(given: Any) -> Schedule:
-        schedule = given if isinstance(given, Schedule) else _parse(given)
+        schedule = given if isinstance(given, Schedule) else _parse(given, of_cohorts, words or {})
         for value in schedule.values:
             is_number = type(value) in (int, float) and low <= value <= high
             at_open_end = (ends[0], value) == ("(", low) or (ends[1], value) == (")", high)
-            if not is_number or at_open_end or (whole and value != math.floor(value)):
+            if not is_number or at_open_end:
                 raise ValueError(
                     f"{repr(value)[:80]} is not allowed. Give {wanted}, or a table of them by year."
-                    + ("" if whole else percentage_hint(value, low, high))
+                    + percentage_hint(value, low, high)
                 )
-        if whole and schedule.linear:
-            raise ValueError("whole numbers move in steps. Remove between")
         return schedule
 
     plain = core_schema.plain_serializer_function_ser_schema(Schedule.to_plain)
@@ -111,3 +134,4 @@ def bounded(low: float, high: float, ends: str = "[]", whole: bool = False) -> G
 
 
 Share = Annotated[Schedule, bounded(0, 1, "[)")]
+CohortShare = Annotated[Schedule, bounded(0, 1, "[)", of_cohorts=True)]

@@ -12,10 +12,12 @@ import numpy as np
 
 from hpcolg.arrays import Bools, Floats, Ints
 from hpcolg.config.economy import EconomyConfig
+from hpcolg.config.pension import PensionConfig
 from hpcolg.config.region import RegionConfig
+from hpcolg.config.schedule import Schedule
 from hpcolg.demography.tables import Demography
 from hpcolg.economy.timeline import Timeline
-from hpcolg.households.contract import Terms
+from hpcolg.households.contract import Terms, Utility
 from hpcolg.households.parameters import Population
 
 DETRENDED = "goods per unit of productivity"
@@ -62,7 +64,26 @@ class RegionInputs:
     # The region's tables in the baseline and under any reform. All sides need the same variables.
     sides: tuple[RegionConfig, ...]
     is_fiscal: bool  # whether any region, on any side, has public finances
+    accrued_rights: float | None  # the share of them that a reform pays, if it is for later work
     baseline: "RegionInputs | None" = None
+
+    @property
+    def pension(self) -> PensionConfig:
+        """The region's pension on this side."""
+        return self.config.regions[self.name].pension
+
+    @property
+    def announced(self) -> int | None:
+        """The padded year in which this side takes over from the baseline, if it is a surprise."""
+        reform = self.baseline.config.reform if self.baseline else None
+        return self.timeline.index(reform.announced) if reform and reform.announced else None
+
+    def on_all_earnings(self, rate: Schedule | None) -> Floats:
+        """`[year]`: a statutory contribution rate, times the share of earnings that pays it."""
+        years = self.timeline.policy_years
+        if rate is None:
+            return np.zeros(len(years))
+        return rate.at(years) * self.pension.contributing_share.at(years)
 
 
 @dataclass(frozen=True)
@@ -95,8 +116,7 @@ class Benchmark(NamedTuple):
     """A region in the solved baseline, for a reform that is compensated."""
 
     prices: Paths
-    utility: Floats  # [type, cohort], from the announcement or from entry
-    weight: Floats  # [type, cohort], the sum of the weights in that utility
+    utility: Utility  # of all padded cohorts, from the announcement or from entry
 
 
 class Block:

@@ -8,6 +8,7 @@ import numpy as np
 from hpcolg.arrays import Bools, Floats
 from hpcolg.config.economy import EconomyConfig
 from hpcolg.config.parsing import reformed_config
+from hpcolg.config.reform import accrued_rights
 from hpcolg.demography.tables import Demography
 from hpcolg.economy.bequests import Bequests
 from hpcolg.economy.block import Block, RegionInputs
@@ -19,6 +20,10 @@ from hpcolg.economy.fiscal.government import Government
 from hpcolg.economy.fiscal.pension_deficit import PensionDeficit
 from hpcolg.economy.household_size import household_size
 from hpcolg.economy.pensions import build_pension
+from hpcolg.economy.pensions.balancing import Balancing
+from hpcolg.economy.pensions.basic import BasicPension
+from hpcolg.economy.pensions.coverage import Coverage
+from hpcolg.economy.pensions.transition_cost import TransitionCost
 from hpcolg.economy.population import build_population
 from hpcolg.economy.region import Region
 from hpcolg.economy.technology import build_learning, build_productivity
@@ -29,7 +34,11 @@ from hpcolg.errors import InputError
 BLOCKS: list[Callable[[RegionInputs], Block | None]] = [
     Firms.build,
     Bequests.build,
+    BasicPension.build,
     build_pension,
+    Balancing.build,
+    Coverage.build,
+    TransitionCost.build,
     ExpectedOutput.build,
     PensionDeficit.build,
     Government.build,
@@ -81,7 +90,7 @@ def build_economy(config: EconomyConfig, demographies: Mapping[str, Demography])
         region = _bare_region(name, config, demographies[name], timeline)
         tables = tuple(side.regions[name] for side in sides)
         given = demographies[name], timeline, region.population, region.growth, tables, is_fiscal
-        inputs.append(RegionInputs(name, config, *given))
+        inputs.append(RegionInputs(name, config, *given, accrued_rights(config, sides[-1], name)))
         regions.append(replace(region, blocks=_blocks(inputs[-1])))
     markets = _markets(config, timeline, regions)
     if config.reform is None:

@@ -54,6 +54,7 @@ def is_costly(economy: Economy, prices: Sequence[Paths], start: int) -> bool:
 def _held_contributions(economy: Economy, prices: Sequence[Paths], start: int) -> Floats:
     """`[region, padded year]`: the rates that pay for held benefits from `start` on, or else 0."""
     rates = np.array([np.where(v.contributions_adjust, v.contribution_rate, 0) for v in prices])
+    rates *= [region.pension.benefits_held for region in economy.regions]
     rates[:, :start] = rates[:, economy.timeline.solved.stop :] = 0.0
     return rates
 

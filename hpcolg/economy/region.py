@@ -62,6 +62,11 @@ class Region:
         """The region with each block `ending_as` some prices."""
         return self.with_each(lambda block: block.ending_as(v, year))
 
+    def following(self, baseline: "Region") -> "Region":
+        """The region with each block `following` the one that has its part in the baseline."""
+        before = {block.UNKNOWNS or type(block): block for block in baseline.blocks}
+        return self.with_each(lambda own: own.following(before.get(own.UNKNOWNS or type(own), own)))
+
     def compensating(self, baseline: Benchmark) -> "Region":
         """The region with each block `compensating`."""
         return self.with_each(lambda block: block.compensating(baseline))
@@ -106,6 +111,7 @@ class Region:
     def exogenous(self) -> Paths:
         """The variables that no unknown moves."""
         people, pensioners = self.population.people, self.households.pensioners
+        nothing = np.zeros(self.length)
         # Broadcast first, so that a steady state is summed in the same order as a path.
         adults = np.broadcast_to(people, (*people.shape[:2], self.length)).sum(axis=(0, 1))
         return Paths(
@@ -113,7 +119,8 @@ class Region:
             dependency=pensioners / (adults - pensioners),
             productivity=self.productivity,
             productivity_growth=self.growth,
-            public_wealth=np.zeros(self.length),  # to which blocks add their assets, less debts
+            public_wealth=nothing,  # to which blocks add their assets, less debts
+            other_outlays=nothing,  # of the pension, beside its formula's, over the wage bill
         )
 
     def guess(self, premium: float) -> list[float]:

@@ -39,7 +39,8 @@ def build_learning(name: str, config: EconomyConfig, timeline: Timeline) -> Lear
 
     def at(years: Ints, key: str, kind: str, region: RegionConfig) -> Floats:
         of_type = getattr(region.types.get(kind), key, None)
-        return np.asarray((of_type or getattr(region.human_capital, key)).at(years))
+        schedule = of_type or getattr(region.human_capital, key)
+        return np.asarray(schedule.by_entry(timeline.entry_age).at(years))
 
     def path(key: str, kind: str = "") -> Floats:
         return _converging(name, config, "learning", cohorts, partial(at, cohorts, key, kind))

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hpcolg.arrays import Ints
+from hpcolg.arrays import Floats, Ints
+from hpcolg.config.schedule import Schedule
 from hpcolg.households.contract import SPARE_YEARS
 
 
@@ -53,3 +54,7 @@ class Timeline:
     def entry_years(self) -> Ints:
         """The year by which each cohort looks up a schedule."""
         return self.years.clip(max=self.last_year)
+
+    def by_cohort(self, schedule: Schedule) -> Floats:
+        """`[cohort]`: the values of a schedule by year of entry or of birth."""
+        return schedule.by_entry(self.entry_age).at(self.entry_years)

@@ -9,7 +9,7 @@ from hpcolg.economy.build import Economy
 from hpcolg.economy.fiscal.limits import first_fault, without_efficiency_gain
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.errors import NoEquilibriumError
-from hpcolg.households.contract import EXACT, Assignment
+from hpcolg.households.contract import EXACT, Assignment, Utility
 from hpcolg.parallel.team import Team
 
 
@@ -26,7 +26,9 @@ def compensated_economy(reform: Solution, baseline: Solution, team: Team) -> Eco
         alive = Assignment(cohorts, start, states[n], path.warm_starts[n])
         found = region.households.planner(alive).utilities(region.terms(path.prices[n]), EXACT)
         margins = [(0, 0), (0, 0), (cohorts.start, timeline.length - cohorts.stop)]
-        return Benchmark(path.prices[n], *np.pad(found, margins, "edge"))
+        return Benchmark(
+            path.prices[n], Utility(*np.pad(np.broadcast_arrays(*found), margins, "edge"))
+        )
 
     pairs = zip(regions, team.map(benchmark, range(len(regions))), strict=True)
     return replace(reform.economy, regions=tuple(region.compensating(own) for region, own in pairs))

@@ -12,6 +12,7 @@ from threadpoolctl import ThreadpoolController
 from hpcolg.arrays import Floats
 from hpcolg.economy import causes
 from hpcolg.economy.build import Economy
+from hpcolg.economy.old_rights import has_old_rights, with_old_rights
 from hpcolg.equilibrium.attempts import Attempts
 from hpcolg.equilibrium.compensation import compensated_economy
 from hpcolg.equilibrium.stages import Solution, solve_path
@@ -79,10 +80,12 @@ def solve_reform(
     assert config.reform and economy
     surprise = (config.reform.announced, baseline) if config.reform.announced else None
     regions = []
-    for new, old in zip(economy.regions, baseline.economy.regions, strict=True):
-        counterparts = {block.UNKNOWNS: block for block in old.blocks}
-        blocks = tuple(own.following(counterparts.get(own.UNKNOWNS, own)) for own in new.blocks)
-        regions.append(replace(new, blocks=blocks, learning=old.learning))
+    for n, (new, old) in enumerate(zip(economy.regions, baseline.economy.regions, strict=True)):
+        region = replace(new.following(old), learning=old.learning)
+        if has_old_rights(region):
+            past = baseline.path.prices[n], baseline.path.records[n]
+            region = team.on_root(functools.partial(with_old_rights, region, old, *past))
+        regions.append(region)
     economy = replace(economy, regions=tuple(regions))
     try:
         with _one_thread_and_no_warnings():
@@ -123,7 +126,11 @@ def solve_sides(
 
 def _is_alike(one: Economy, other: Economy) -> bool:
     shapes = [
-        [(r.types, r.rows, *map(type, r.blocks)) for r in each.regions] for each in (one, other)
+        [
+            (r.types, r.households.retirement.plans, r.rows, *map(type, r.blocks))
+            for r in each.regions
+        ]
+        for each in (one, other)
     ]
     return one.timeline == other.timeline and shapes[0] == shapes[1]
 

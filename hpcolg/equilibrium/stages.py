@@ -32,6 +32,7 @@ class Solution:
     expected: Mapping[tuple[int, str], tuple[Floats, SteadyState]]
     is_fallback: bool = False  # whether it took the Jacobian that the config did not choose
     fault: str = ""  # why it is no equilibrium, though it solves the equations
+    surprise: "tuple[int, Solution] | None" = None  # a reform's year, and what held until then
 
     def profiles(self, n: int, years: slice = slice(None)) -> dict[str, Floats]:
         """Region n's `Households.profiles`, in some padded years. Only the root can call this."""
@@ -122,7 +123,9 @@ def solve_path(
             with contextlib.suppress(NoEquilibriumError):
                 final = long_run(stage, path.prices, thorough=False)
         expected[key] = path.unknowns[..., stage.years].copy(), final
-    return Solution(economy, path, initial, final, stage.start, expected, fault=fault)
+    return Solution(
+        economy, path, initial, final, stage.start, expected, fault=fault, surprise=surprise
+    )
 
 
 def _judged(
@@ -177,7 +180,12 @@ def _like(neighbour: Solution, stage: Stage, initial: SteadyState, final: Steady
     """A neighbour's path of the same stage, moved to start and end at these steady states."""
     realised = neighbour.path.unknowns[..., stage.years], neighbour.final
     unknowns, end = neighbour.expected.get((stage.start, stage.market.name), realised)
-    arrived = _arrival(stage)
+    arrived = _arrival(stage).repeat(unknowns.shape[1], axis=1)
+    for n, pair in enumerate(zip(stage.regions, neighbour.economy.regions, strict=True)):
+        # After a surprise that brings another kind of block, an unknown may have other units.
+        kinds = [set(map(type, region.blocks)) for region in pair]
+        if stage.start > stage.timeline.solved.start and kinds[0] != kinds[1]:
+            arrived[n, [row.is_implied for row in pair[0].rows]] = 1.0
     return (
         unknowns
         + (1 - arrived) * (initial.unknowns - neighbour.initial.unknowns)

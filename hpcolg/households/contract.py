@@ -3,6 +3,8 @@
 Amounts are divided by the year's productivity. A *record* holds life cycles, a *state* is one year
 of a record, and a *warm start* is where the last solve ended. Their layout is private, except that
 a record's last axis is the year, and that the records of different cohorts can be added.
+
+A cohort has one *plan* for each age at which part of it retires. Totals and profiles are over all.
 """
 
 from abc import ABC, abstractmethod
@@ -14,17 +16,23 @@ from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
-from hpcolg.arrays import Floats, Ints
+from hpcolg.arrays import Bools, Floats, Ints
 from hpcolg.config.economy import Preferences
-from hpcolg.households.parameters import ClaimRules, Learning, Population
+from hpcolg.households.parameters import ClaimRules, Learning, Population, by_year
+from hpcolg.households.retirement import Retirement
 
 # The rows of `totals[row, year]`. Savings are those of the living, and estates those of the people
 # who died since last year. Labour is hours weighted by human capital.
 # Expenditure is consumption at its consumer price, and is only summed where there is one.
+# Retirees have stopped work, and claimants may draw a pension. Claims and flat claims are what
+# whole careers would earn. Pensions are what is paid, and are only summed under detailed rules.
 TOTALS = (
     *("savings", "estates", "labour", "hours", "workers", "claims", "expenditure"),
-    *("retirees", "lump_sums"),
+    *("retirees", "claimants", "flat_claims", "pensions", "lump_sums"),
 )
+# Anyone who works this share of the year counts as a whole worker, and less in proportion. A sharp
+# count would make mean earnings jump as prices move.
+FULL_WORKER_HOURS = 0.05
 # The precision of a plan that is reported. A plan's error is the square of its precision.
 EXACT = 1e-9
 # Paths and tables go on this long after the last life, so that a solver may read ahead in them.
@@ -50,10 +58,17 @@ class Terms:
     wage: Floats | float = 0.0  # gross, per unit of effective labour
     wage_tax: Floats | float = 0.0  # the sum of all rates on earnings
     income: Floats | float = 0.0  # lump sums at every age
-    flat_pension: Floats | float = 0.0
+    pension_tax: Floats | float = 0.0
+    flat_pension: Floats | float = 0.0  # per unit of flat claim
     accrual: Floats | float = 0.0  # pension points per unit of effective labour
-    claim: Floats | float = 0.0  # [cohort], per unit of the benefit schedule, not detrended
+    claim: Floats | float = 0.0  # [plan, cohort], per unit of the benefit schedule
     payout: Floats | float = 0.0  # pension per unit of claim
+    claim_value: Floats | float = 1.0  # the factor on claims in their total
+    # Only detailed rules have these.
+    flat_claim: Floats | float = 1.0  # [plan, cohort]
+    flat_value: Floats | float = 1.0  # the factor on flat claims in their total
+    point_scale: Floats | float = 1.0  # [plan, cohort], on all that `accrual` gives
+    point_index: Floats | None = None  # what a unit of `accrual` is in the year's mean earnings
     consumer_price: Floats | None = None  # of a unit of consumption, unless it is always 1
     # [type, cohort]. Each cohort gets the lump sum, in the year in which it plans, that gives it
     # this utility. NaN means no lump sum.
@@ -85,6 +100,15 @@ class CrossSection(NamedTuple):
     estates: Floats  # [type, age], where bequests go to heirs
 
 
+class Utility(NamedTuple):
+    """Means over a cohort's plans, each `[type, cohort]`. It is NaN for the insolvent."""
+
+    total: Floats
+    weight: Floats  # the sum of the years' weights
+    # The part that does not depend on consumption: taste shocks, less the cost of work.
+    other: Floats | float = 0.0
+
+
 class Rival(NamedTuple):
     """A plan that is not the only root of its first-order conditions."""
 
@@ -106,10 +130,8 @@ class Planner(Protocol):
     def totals(self, terms: Terms, precision: float, record: Floats | None = None) -> Floats:
         """`[row of TOTALS, year]`. The life cycles are written into `record`."""
 
-    def utilities(
-        self, terms: Terms, precision: float, record: Floats | None = None
-    ) -> tuple[Floats, Floats]:
-        """Utility, or NaN for the insolvent, and the sum of its weights, each `[type, cohort]`."""
+    def utilities(self, terms: Terms, precision: float, record: Floats | None = None) -> Utility:
+        """Of the assignment's cohorts, from the year in which they plan."""
 
 
 class SteadyPlanner(Protocol):
@@ -131,7 +153,7 @@ class Households(ABC):
     learning: Learning
     growth: Floats  # [year], of productivity, to the next year
     productivity: Floats  # [year]
-    retirement: Ints  # [cohort], the first model age without work
+    retirement: Retirement
     claim_rules: ClaimRules
     generation_gap: int  # 0 where bequests go to everyone
 
@@ -149,12 +171,49 @@ class Households(ABC):
     @cached_property
     def pensioners(self) -> Floats:
         """`[year]`: people at or past their cohort's statutory retirement age."""
-        return self.population.older_than(self.retirement)
+        return self.population.older_than(self.retirement.statutory)
 
     @property
     def has_own_incomes(self) -> bool:
         """Whether pensions or inheritances differ between households."""
-        return self.claim_rules.is_linked or self.generation_gap > 0
+        rules = self.claim_rules
+        return rules.is_linked or rules.is_detailed or self.generation_gap > 0
+
+    def is_retired(self, years: int | None = None) -> Bools:
+        """`[plan, age, year]`, in all padded years or the first few."""
+        ages = self.population.people.shape[1]
+        return np.asarray(
+            by_year(self.retirement.ages[:, :years], ages) <= np.arange(ages)[:, None]
+        )
+
+    def profiles(self, record: Floats) -> dict[str, Floats]:
+        """The means of `plans`, as `[type, age, year]`.
+
+        Human capital is weighted by hours, and the marginal wage by both, so that their products
+        are the means of effective labour and of its pay.
+        """
+        tables = self.plans(record)
+        if self.retirement.plans == 1:
+            return {name: table[:, 0] for name, table in tables.items() if name != "share"}
+        tables.pop("taste_gain", None)
+        share = tables.pop("share")
+        hours = share * tables["hours"]
+        weights = {"human_capital": hours, "marginal_wage": hours * tables["human_capital"]}
+        means = {}
+        for name, table in tables.items():
+            means[name] = np.einsum("kpat,kpat->kat", share, table)
+            if name in weights:
+                whole = weights[name].sum(axis=1)
+                weighted = np.einsum("kpat,kpat->kat", weights[name], table)
+                np.divide(weighted, whole, out=means[name], where=whole > 0)
+        return means
+
+    def retired(self, record: Floats) -> Floats:
+        """`[type, age, year]`: the share that has stopped work. One type may serve all."""
+        is_retired = self.is_retired(record.shape[-1])
+        if self.retirement.plans == 1:
+            return is_retired.astype(float)
+        return np.asarray(np.einsum("kpat,pat->kat", self.plans(record)["share"], is_retired))
 
     def training_as(self, training: Floats | None) -> Self:
         """These households with `training[type, age, year]` imposed, unless it is None."""
@@ -196,11 +255,13 @@ class Households(ABC):
         """The shape of a record, which starts as zeros."""
 
     @abstractmethod
-    def profiles(self, record: Floats) -> dict[str, Floats]:
-        """Tables `[type, age, year]`: consumption, hours, training, human_capital and savings.
+    def plans(self, record: Floats) -> dict[str, Floats]:
+        """`[type, plan, age, year]`: share, consumption, hours, training, human_capital, savings.
 
         Savings are in the goods of the year before. A record with incomes also gives pension,
-        after tax, and inheritance, pension_points and marginal_wage.
+        after tax, and inheritance, pension_points and marginal_wage. Under a choice, taste_gain is
+        the change in the cohort's mean shock, on entry and when it chooses anew. A plan that nobody
+        follows may be empty.
         """
 
     @abstractmethod

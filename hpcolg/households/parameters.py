@@ -4,20 +4,29 @@ Cohort c is at model age j in padded year c + j. Tables are `[type, age, year]`.
 type serves all types, and a table with one year serves all years.
 """
 
+import functools
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
+from numpy.lib.stride_tricks import as_strided, sliding_window_view
 
 from hpcolg.arrays import Bools, Floats, Ints
+from hpcolg.households.retirement import past
 
 
-def by_cohort(table: Floats) -> Floats:
+def by_cohort(table: np.ndarray) -> Floats:
     """A read-only view `[..., age, cohort]` of a table `[..., age, year]`."""
     *outer, ages, years = table.shape
     *outer_strides, per_age, per_year = table.strides
     strides = (*outer_strides, per_age + per_year, per_year)
     return as_strided(table, (*outer, ages, years - ages + 1), strides, writeable=False)
+
+
+def by_year(values: np.ndarray, ages: int) -> np.ndarray:
+    """A view `[..., age, year]` of `values[..., cohort]`. Cohorts before the first are like it."""
+    padded = np.concatenate((values[..., :1].repeat(ages - 1, -1), values), axis=-1)
+    return sliding_window_view(padded, values.shape[-1], axis=-1)[..., ::-1, :]
 
 
 @dataclass(frozen=True)
@@ -46,15 +55,17 @@ class Population:
             stable[..., None], dead[..., None], frozen.log_survival, frozen.log_size_weight
         )
 
-    def older_than(self, limits: Ints) -> Floats:
-        """`[year]`: the people who have reached their cohort's model age in `limits[cohort]`."""
+    def older_than(self, limits: Floats) -> Floats:
+        """`[year]`: the people past their cohort's model age, or fraction, in `limits[cohort]`."""
         if self.people.shape[2] == 1:
-            return np.full(len(limits), self.people[:, limits[0] :].sum())
-        some, everyone = int(limits.min()), int(limits.max())
+            whole, fraction = divmod(float(limits[0]), 1.0)
+            older = self.people[:, int(whole) :]
+            return np.full(len(limits), older.sum() - fraction * older[:, 0].sum())
+        some, everyone = int(limits.min()), math.ceil(limits.max())
         older = self.people[:, everyone:].sum(axis=(0, 1))
         for age in range(some, everyone):
             cohorts = np.maximum(np.arange(len(limits)) - age, 0)
-            older += self.people[:, age].sum(axis=0) * (limits[cohorts] <= age)
+            older += self.people[:, age].sum(axis=0) * past(limits[cohorts], age)
         return older
 
 
@@ -84,20 +95,54 @@ class Learning:
 
 
 @dataclass(frozen=True)
+class OldRights:
+    """What work before the padded year `start` has earned, in place of a claim by new rules."""
+
+    start: int
+    pensions: Floats  # [type, plan, age, year], before tax
+    points: Floats  # [type, plan, cohort], which that work has under the new rules
+    restarts_points: bool  # whether these replace the recorded ones, which are another formula's
+    still_to_earn: Floats  # [plan, cohort], the share of a flat pension
+
+
+@dataclass(frozen=True)
 class ClaimRules:
     """How earnings become a pension claim. Without a schedule they do not."""
 
-    first_accrual: Ints  # [cohort], the first model age that counts
-    claim_factor: Floats  # [cohort], on mean earnings in the year of retirement
+    first_accrual: Ints  # [plan, cohort], the first model age that counts
+    claim_factor: Floats  # [plan, cohort], on the benefit in the year of the claim
     accrues: Bools  # [year]
     accrual_weights: Floats = field(default_factory=lambda: np.empty(0))  # [age]
     # [segment]: the points and the benefit at which it starts, and its slope.
     schedule: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    point_scale: Floats | None = None  # [plan, cohort], on all its points
+    old_rights: OldRights | None = None
+    # Whether any side of a reform splits a cohort, or has rules beyond the formulas' plainest.
+    is_detailed: bool = False
 
     @classmethod
-    def plain(cls, length: int) -> "ClaimRules":
+    def plain(cls, plans: int, length: int) -> "ClaimRules":
         """Every age and year counts, and claims are paid in full."""
-        return cls(np.zeros(length, np.int64), np.ones(length), np.ones(length, bool))
+        shape = plans, length
+        return cls(np.zeros(shape, np.int64), np.ones(shape), np.ones(length, bool))
+
+    def stationary(self, year: int, cohort: int, length: int) -> "ClaimRules":
+        """The rules of one padded year and cohort, for `length` of them. Old rights have ended."""
+        scale = self.point_scale
+        return ClaimRules(
+            self.first_accrual[:, cohort, None].repeat(length, 1),
+            self.claim_factor[:, cohort, None].repeat(length, 1),
+            np.full(length, self.accrues[year]),
+            self.accrual_weights,
+            self.schedule,
+            None if scale is None else scale[:, cohort, None].repeat(length, 1),
+            is_detailed=self.is_detailed,
+        )
+
+    def benefit(self, points: Floats) -> Floats:
+        """A concave schedule is the least of its lines."""
+        lines = (level + slope * (points - point) for point, level, slope in self.schedule)
+        return np.asarray(functools.reduce(np.minimum, lines))
 
     @property
     def is_linked(self) -> bool:

@@ -47,10 +47,15 @@ def region_aggregates(solution: Solution, n: int) -> dict[str, Floats]:
     economy, years = solution.economy, solution.economy.timeline.solved
     region, is_open = economy.regions[n], economy.years_with(lambda market: market.is_open)
     v = region.outcomes(solution.path.prices[n].during(years), solution.path.totals[n, :, years])
+    if solution.surprise and region.households.claim_rules.old_rights:
+        # Until the reform, the column has the old formula's meaning.
+        (year, baseline), first = solution.surprise, economy.timeline.first_year
+        earlier = region_aggregates(baseline, n)["replacement_rate"][: year - first]
+        v.replacement_rate = np.append(earlier, v.replacement_rate[year - first :])
     # What crosses the border when a market opens was not invested where it ends up.
     following = np.where(is_open[1:] > is_open[:-1], v.national_wealth[1:], v.capital[1:])
     last = v.capital[-1] * region.exogenous.adults[years.stop] / v.adults[-1]
-    v.retirement_age = region.households.retirement[years] + float(economy.timeline.entry_age)
+    v.retirement_age = region.households.retirement.statutory[years] + economy.timeline.entry_age
     return _with_national_accounts(v, np.append(following, last), is_open)
 
 

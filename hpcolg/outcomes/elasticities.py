@@ -30,8 +30,10 @@ def hours_responses(solution: Solution, n: int) -> tuple[Floats, Floats]:
     The kinds are those of ELASTICITIES. Only the root can call this.
     """
     region, timeline = solution.economy.regions[n], solution.economy.timeline
-    lives = solution.profiles(n, timeline.solved)
-    hours, training = lives["hours"], lives["training"]
+    plans = region.households.plans(solution.path.records[n])
+    share, hours, training = (
+        plans[name][..., timeline.solved] for name in ("share", "hours", "training")
+    )
     sigma, phi = region.preferences.sigma, region.preferences.phi
     responses = np.empty((2, *hours.shape))
     responses[:] = (1 - phi * (1 - sigma)) / sigma * (1.0 - hours - training)
@@ -39,8 +41,8 @@ def hours_responses(solution: Solution, n: int) -> tuple[Floats, Floats]:
         years = np.arange(timeline.solved.start, timeline.solved.stop)
         cohorts = years - np.arange(timeline.ages)[:, None]
         responses[1] += training / (1.0 - region.learning.psi[cohorts])
-    responses *= hours > _FEWEST_HOURS
-    return hours, responses
+    responses *= share * (hours > _FEWEST_HOURS)
+    return (share * hours).sum(axis=1), responses.sum(axis=2)
 
 
 def elasticities_table(solution: Solution) -> Table:

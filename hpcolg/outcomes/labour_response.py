@@ -36,7 +36,7 @@ def moved_cohorts(reform: Solution, baseline: Solution) -> range:
     moved = np.zeros(solved.stop - solved.start, bool)
     for new, old in zip(reform.economy.regions, baseline.economy.regions, strict=True):
         if _is_comparable(new, old):
-            moved |= (new.pension.retirement != old.pension.retirement)[solved]
+            moved |= (new.pension.retirement.statutory != old.pension.retirement.statutory)[solved]
     if not moved.any():
         return range(0)
     first = solved.start + int(moved.argmax())
@@ -98,14 +98,18 @@ def plans_around_reform(
 
 
 def _is_comparable(new: Region, old: Region) -> bool:
-    """Whether retirement ages move, under a formula in which the baseline's rates mean the same."""
-    moves = (new.pension.retirement != old.pension.retirement).any()
-    return bool(moves) and type(new.pension) is type(old.pension)
+    """Whether retirement ages move, under a formula in which the baseline's rates mean the same.
+
+    A cohort must have one plan, and a pension of one formula.
+    """
+    moves = (new.pension.retirement.statutory != old.pension.retirement.statutory).any()
+    is_whole = new.pension.retirement.plans == 1 and not new.pension.rules.old_rights
+    return bool(moves) and is_whole and type(new.pension) is type(old.pension)
 
 
 def _worked_either_way(new: Region, old: Region, cohorts: range) -> Bools:
     """`[age, cohort]`"""
-    earlier = np.minimum(new.pension.retirement, old.pension.retirement)
+    earlier = np.minimum(new.pension.retirement.statutory, old.pension.retirement.statutory)
     return np.arange(old.ages)[:, None] < earlier[cohorts]
 
 

@@ -35,7 +35,7 @@ def build_result(
 ) -> Result | None:
     """The result on the root, None elsewhere. Under a reform, its main tables are the reform's."""
     shown = reform or baseline
-    gains = welfare.against_base_year(shown, team) if shown.economy.config.welfare else None
+    gains = welfare.against_base_year(shown, team) if welfare.has_base_year(shown) else None
     solved = Sides(baseline, reform, compensated)
     return team.together(lambda: _on_root(solved, gains) if team.is_root else None)
 

@@ -10,12 +10,21 @@ from hpcolg.config.reform import reform_start
 from hpcolg.economy.block import Paths
 from hpcolg.economy.region import Region
 from hpcolg.equilibrium.stages import Solution
-from hpcolg.households.contract import Assignment, NoPlanError
+from hpcolg.households.contract import Assignment, NoPlanError, Utility
 from hpcolg.households.parameters import Population
-from hpcolg.households.utility import equivalent_variation, felicity, utility_weights
+from hpcolg.households.utility import equivalent_variation, recorded_utility
 from hpcolg.parallel.team import Team
 
 _PRECISION = 1e-6
+
+
+def has_base_year(solution: Solution) -> bool:
+    """Whether the config gives one, and the rules of that year are those of the solution."""
+    options, timeline = solution.economy.config.welfare, solution.economy.timeline
+    rights = (region.households.claim_rules.old_rights for region in solution.economy.regions)
+    return bool(
+        options and all(own.start <= timeline.index(options.base_year) for own in rights if own)
+    )
 
 
 def against_base_year(solution: Solution, team: Team) -> list[Floats]:
@@ -56,23 +65,23 @@ def _region_gains(region: Region, actual: Paths, alive: Assignment, options: Wel
     if options.pensions == "constant":
         actual = Paths(**vars(actual))
         actual.contribution_rate = benchmark.contribution_rate
-        actual.benefit_rate = benchmark.benefit_rate
+        actual.benefit_rate, actual.credited_rate = benchmark.benefit_rate, benchmark.credited_rate
         # Pensions follow the wage times the index, so the index must undo the wage's changes.
         actual.earnings_index = benchmark.earnings_index * benchmark.wage / actual.wage
 
     def plan(
         people: Population, at: Paths, record: Floats | None = None, training: Floats | None = None
-    ) -> tuple[Floats, Floats]:
+    ) -> Utility:
         planner = replace(households.training_as(training), population=people).planner(alive)
         return planner.utilities(region.terms(at), _PRECISION, record)
 
     record = np.zeros(households.record_shape(False)) if options.value_of_training else None
-    reference, weight = plan(unchanging, benchmark, record)
-    utilities = [plan(population, actual)[0]]
+    reference = plan(unchanging, benchmark, record)
+    utilities = [plan(population, actual).total]
     if record is not None:
         training = households.profiles(record)["training"]
-        utilities.append(plan(population, actual, training=training)[0])
-    return equivalent_variation(np.array(utilities), reference, weight, region.preferences)
+        utilities.append(plan(population, actual, training=training).total)
+    return equivalent_variation(np.array(utilities), reference, region.preferences)
 
 
 def against_baseline(reform: Solution, baseline: Solution) -> tuple[range, list[Floats]]:
@@ -85,10 +94,10 @@ def against_baseline(reform: Solution, baseline: Solution) -> tuple[range, list[
     start = timeline.index(reform_start(baseline.economy.config))
     cohorts = range(start - timeline.ages + 1, timeline.solved.stop)
     surprises, gains = [start, baseline.last_surprise, reform.last_surprise], []
-    for n, region in enumerate(baseline.economy.regions):
-        weights = utility_weights(region.households, cohorts, start)
-        records = (side.path.records[n] for side in (reform, baseline))
-        sides = (felicity(region.households, record, cohorts, surprises) for record in records)
-        utility, benchmark = (np.sum(weights * side, 1, where=weights > 0) for side in sides)
-        gains.append(equivalent_variation(utility, benchmark, weights.sum(1), region.preferences))
+    for n, pair in enumerate(zip(reform.economy.regions, baseline.economy.regions, strict=True)):
+        utility, benchmark = (
+            recorded_utility(region.households, side.path.records[n], cohorts, start, surprises)
+            for side, region in zip((reform, baseline), pair, strict=True)
+        )
+        gains.append(equivalent_variation(utility.total, benchmark, pair[1].preferences))
     return cohorts, gains

@@ -26,7 +26,7 @@ def years_left(demography, entered, age):
 
 
 def ages_by_entry(economy):
-    return economy.regions[0].pension.retirement[economy.timeline.solved] + 16
+    return economy.regions[0].pension.retirement.statutory[economy.timeline.solved] + 16
 
 
 def test_life_expectancy_under_a_constant_hazard_is_geometric():

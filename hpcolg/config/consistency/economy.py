@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from hpcolg.config.consistency.fiscal import fiscal_faults
+from hpcolg.config.consistency.pension import pension_faults, size_faults
 from hpcolg.config.consistency.ranges import within
 from hpcolg.config.demography import REST_OF_THE_WORLD
 from hpcolg.config.economy import EconomyConfig
@@ -53,13 +54,16 @@ def faults(config: EconomyConfig) -> Iterator[str]:
     if len(rest) > 1:
         yield f"regions {rest[0]} and {rest[1]} are both the rest of the world. Change one."
     for key, schedule in _schedules("", config):
-        if len(schedule.years) > 1 and schedule.years[-1 - schedule.linear] > last:
+        years = schedule.by_entry(config.ages.entry).years
+        if len(years) > 1 and years[-1 - schedule.linear] > last:
+            when = f"for those born in {schedule.years[-1]}, who enter" * schedule.by_birth
             yield (
-                f"{key} changes in {schedule.years[-1]}, after time.last_year ({last}), which has "
-                "no effect. Remove that year, or extend the horizon."
+                f"{key} changes {when or f'in {years[-1]},'} after time.last_year ({last}), which "
+                "has no effect. Remove that year, or extend the horizon."
             )
     for name, region in config.regions.items():
         yield from (f"regions.{name}.{fault}" for fault in _region_faults(name, region, config))
+    yield from size_faults(config)
 
 
 def _schedules(key: str, value: object) -> Iterator[tuple[str, Schedule]]:
@@ -86,25 +90,9 @@ def _projection_faults(projection: Projection, config: EconomyConfig) -> Iterato
 
 
 def _region_faults(name: str, region: RegionConfig, config: EconomyConfig) -> Iterator[str]:
-    first, last, ages = config.time.first_year, config.time.last_year, config.ages
-    pension = region.pension
-    for age in pension.retirement_age.values:
-        yield from within("pension.retirement_age", int(age), ages.entry + 2, ages.last)
-    yield from within(
-        "pension.replacement_rate_from", pension.replacement_rate_from, first + 1, last
-    )
-    yield from within(
-        "pension.replacement_rate_held_at", pension.replacement_rate_held_at, first, last - 1
-    )
-    yield from within("pension.start_year", pension.start_year, first + 1, last - 1)
+    first, last = config.time.first_year, config.time.last_year
+    yield from pension_faults(region, config)
     yield from fiscal_faults(region, config)
-    if pension.accrual_weights:
-        for age in pension.accrual_weights.years[1:]:
-            yield from within("pension.accrual_weights: an age", age, ages.entry + 1, ages.last)
-    if link := pension.life_expectancy_link:
-        key = "pension.life_expectancy_link"
-        yield from within(f"{key}.from_entry_year", link.from_entry_year, first + 1, last)
-        yield from within(f"{key}.at_age", link.at_age, ages.entry, ages.last - 1)
     if years := region.human_capital.fixed_at_average_of:
         yield from within("human_capital.fixed_at_average_of: the first", years[0], first, last)
         yield from within("human_capital.fixed_at_average_of: the last", years[1], years[0], last)

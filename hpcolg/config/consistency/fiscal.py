@@ -81,7 +81,8 @@ def _earnings_left(
         return
     until = None if pension.deficit else pension.benefits_held_from
     years = np.arange(time.first_year, until or time.last_year + 1)
-    taken = government.labour_tax.at(years) + pension.contribution_rate.at(years)
+    contributions = pension.contribution_rate.at(years) * pension.contributing_share.at(years)
+    taken = government.labour_tax.at(years) + contributions
     if (taken >= 1).any():
         first = np.argmax(taken >= 1)
         yield (

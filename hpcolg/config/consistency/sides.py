@@ -6,6 +6,7 @@ A key of the baseline has an effect if either side reads it. One of the reform m
 from collections.abc import Iterator
 
 from hpcolg.config.consistency.fiscal import MOST_YEARS_OFF_SCHEDULE
+from hpcolg.config.consistency.pension import switch_faults
 from hpcolg.config.economy import EconomyConfig
 from hpcolg.config.government import GovernmentConfig
 from hpcolg.config.reform import named_keys, reform_start
@@ -23,6 +24,7 @@ def faults_of_sides(config: EconomyConfig, reformed: EconomyConfig | None = None
                 f"regions.{name}.return_wedge has no effect while capital markets are closed. "
                 "Remove it, or set capital_market.opens or world_interest_rate."
             )
+        yield from switch_faults(name, config, reformed)
         before, after = _unread(region, config.time.first_year, None), {}
         if reformed:
             past = region if config.reform and config.reform.announced else None

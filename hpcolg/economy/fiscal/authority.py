@@ -12,7 +12,6 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from hpcolg.arrays import Floats
 from hpcolg.config.economy import Preferences
 from hpcolg.economy.block import (
     Arrays,
@@ -26,7 +25,7 @@ from hpcolg.economy.block import (
     total,
 )
 from hpcolg.economy.fiscal.debt import DebtRule, budget_accounts, budget_residual
-from hpcolg.households.contract import Terms
+from hpcolg.households.contract import Terms, Utility
 from hpcolg.households.utility import with_gain
 
 _GAIN, _DEBT = "efficiency_gain", "authority_debt_output_ratio"
@@ -55,8 +54,7 @@ class Authority(Block):
     }
 
     tastes: Preferences
-    # [type, cohort]: the baseline's utility and its weight.
-    baseline: tuple[Floats, Floats] | None = None
+    baseline: Utility | None = None
     start: int | None = None  # the padded year of the announcement; None in a steady state
     long_run_debt: float = 0.0
 
@@ -72,7 +70,7 @@ class Authority(Block):
     def rule(self) -> Rule | None:
         if self.baseline is None or self.start is None:
             return None
-        nothing = np.zeros(self.baseline[0].shape[1])
+        nothing = np.zeros(self.baseline.total.shape[1])
         permanent = DebtRule(self.start, self.start, is_permanent=True)
         return permanent.equation(_DEBT, _GAIN, nothing, nothing, self.start)
 
@@ -84,9 +82,9 @@ class Authority(Block):
 
     def terms(self, v: Paths, terms: Terms) -> None:
         if self.baseline:
-            (utility, weight), gain = self.baseline, v.efficiency_gain.copy()
+            gain = v.efficiency_gain.copy()
             gain[: self.start or 0] = 0.0  # those who entered earlier are only made whole
-            terms.promised_utility = with_gain(utility, gain, weight, self.tastes)
+            terms.promised_utility = with_gain(self.baseline, gain, self.tastes)
 
     def residuals(self, v: Paths) -> Arrays:
         if self.baseline is None:
@@ -111,8 +109,8 @@ class Authority(Block):
     def stationary(self, year: int, cohort: int, length: int) -> Self:
         if self.baseline is None:
             return self
-        utility, weight = (each[:, cohort, None].repeat(length, axis=1) for each in self.baseline)
-        return replace(self, baseline=(utility, weight), start=None)
+        held = np.array(self.baseline)[..., cohort, None].repeat(length, axis=-1)
+        return replace(self, baseline=Utility(*held), start=None)
 
     def resumed(self, start: int, past: Paths) -> Self:
         return replace(self, start=start)
@@ -121,4 +119,4 @@ class Authority(Block):
         return replace(self, long_run_debt=float(v.authority_debt_output_ratio[year]))
 
     def compensating(self, baseline: Benchmark) -> Self:
-        return replace(self, baseline=(baseline.utility, baseline.weight))
+        return replace(self, baseline=baseline.utility)

@@ -21,8 +21,10 @@ class ExpectedOutput(Block):
 
     @classmethod
     def build(cls, inputs: RegionInputs) -> Self | None:
-        """The block of a region, in an economy with public finances."""
-        if not inputs.is_fiscal:
+        """The block of a region, in an economy with public finances or where a pension needs it."""
+        pensions = (side.pension for side in inputs.sides)
+        is_read = any(own.basic_pension or own.notional_return == "wage-bill" for own in pensions)
+        if not (inputs.is_fiscal or is_read):
             return None
         adults = inputs.population.people.sum(axis=(0, 1))
         alpha = inputs.config.production_of(inputs.name).alpha

@@ -162,8 +162,7 @@ class Government(Block):
         terms.consumer_price = 1.0 + v.consumption_tax
         terms.wage_tax = terms.wage_tax + v.labour_tax
         terms.income = terms.income + v.cash_transfer
-        kept = 1.0 - v.pension_tax
-        terms.flat_pension, terms.payout = terms.flat_pension * kept, terms.payout * kept
+        terms.pension_tax = v.pension_tax
 
     def residuals(self, v: Paths) -> Arrays:
         ratio, output = v.debt_output_ratio, v.expected_output

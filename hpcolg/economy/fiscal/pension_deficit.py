@@ -53,12 +53,11 @@ class PensionDeficit(Block):
         """The block of a region, in an economy with public finances."""
         if not inputs.is_fiscal:
             return None
-        config, years = inputs.config.regions[inputs.name].pension, inputs.timeline.policy_years
-        rate = config.contribution_rate
+        config, years = inputs.pension, inputs.timeline.policy_years
         return cls(
             build_pension(inputs) if any(own.pension.deficit for own in inputs.sides) else None,
             config.deficit,
-            rate.at(years) if rate else np.zeros(len(years)),
+            inputs.on_all_earnings(config.contribution_rate),
             config.fund.at(years),
             config.deficit is None or config.after_fund == "contributions",
             inputs.timeline.solved,
@@ -72,8 +71,8 @@ class PensionDeficit(Block):
             return
         held, burden = v.contributions_adjust, v.relative_burden * v.dependency
         rate = np.where(held, self.contribution_rate, v.contribution_rate)
-        cost = self.formula.cost(rate, burden)
-        shortfall = v.benefit_rate * cost - rate  # over the wage bill, if both rates hold
+        # Over the wage bill, if both rates hold.
+        shortfall = v.benefit_rate * self.formula.cost(rate, burden) + v.other_outlays - rate
         v.fund, end = self._fund(v, held, shortfall * v.wage_bill)
         drawn = (1.0 + v.interest_rate) * v.fund - ahead(v.fund) * (1.0 + v.productivity_growth)
         drawn /= v.wage_bill
@@ -83,9 +82,10 @@ class PensionDeficit(Block):
         is_before = np.arange(len(held)) < end
         both = held & is_before
         dearer = held & ~is_before & self.then_contributions
-        raised = self.formula.contribution_for(v.benefit_rate, burden, drawn)
+        raised = self.formula.contribution_for(v.benefit_rate, burden, drawn - v.other_outlays)
+        lowered = self.formula.benefit_for(rate, burden, drawn - v.other_outlays)
         v.contributions_adjust, v.contribution_rate = dearer, np.where(dearer, raised, rate)
-        v.benefit_rate = np.where(both | dearer, v.benefit_rate, (rate + drawn) / cost)
+        v.benefit_rate = np.where(both | dearer, v.benefit_rate, lowered)
 
         labour_share = v.wage_bill / v.expected_output
         v.pension_deficit_output_ratio = np.where(both, shortfall, drawn) * labour_share

@@ -4,18 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from hpcolg.arrays import Floats, Ints
-from hpcolg.config.pension import PensionConfig
-from hpcolg.demography.tables import Demography
-from hpcolg.economy.block import Paths
+from hpcolg.arrays import Floats
+from hpcolg.economy.block import Paths, RegionInputs
 from hpcolg.economy.pensions.scheme import PROPORTIONAL, Pension
 from hpcolg.economy.retirement import life_expectancy
-from hpcolg.economy.timeline import Timeline
 from hpcolg.households.parameters import ClaimRules
+from hpcolg.households.retirement import Retirement
 
 
 class NotionalAccounts(Pension):
-    """Contributions grow with mean earnings, and are divided by life expectancy at retirement.
+    """Contributions earn a notional return, and are divided by life expectancy at the claim.
 
     The divisor is the cohort's, common to all types. A factor on all pensions balances each
     year's budget.
@@ -25,16 +23,18 @@ class NotionalAccounts(Pension):
     has_replacement_rate = False
 
     @classmethod
-    def claim_rules(
-        cls, config: PensionConfig, retirement: Ints, demography: Demography, timeline: Timeline
-    ) -> ClaimRules:
-        divisor = life_expectancy(demography, timeline, retirement + timeline.entry_age)
+    def claim_rules(cls, inputs: RegionInputs, retirement: Retirement) -> ClaimRules:
+        timeline, discount = inputs.timeline, inputs.pension.divisor_discount_rate
+        ages = retirement.claiming + timeline.entry_age
+        divisor = np.array(
+            [life_expectancy(inputs.demography, timeline, own, discount) for own in ages]
+        )
         return replace(
-            ClaimRules.plain(timeline.length),
+            ClaimRules.plain(*ages.shape),
             claim_factor=1.0 / divisor,
             accrual_weights=np.ones(timeline.ages),
             schedule=PROPORTIONAL,
         )
 
     def accrual(self, v: Paths) -> Floats:
-        return np.asarray(v.contribution_rate * super().accrual(v))
+        return np.asarray(v.credited_rate * super().accrual(v))

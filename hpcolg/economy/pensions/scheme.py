@@ -2,7 +2,8 @@
 
 A formula that depends on earnings is described by four things: the points that a unit of effective
 labour accrues, a concave schedule from points to benefit, the claim that this gives in the year
-of retirement, and the rate at which claims are paid. A claim then stays constant in real terms.
+of retirement, and the rate at which claims are paid. By default a claim then stays constant in
+real terms, and points keep pace with mean earnings until then.
 """
 
 from collections.abc import Mapping
@@ -11,13 +12,23 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from hpcolg.arrays import Bools, Floats, Ints
-from hpcolg.config.pension import PensionConfig
-from hpcolg.demography.tables import Demography
-from hpcolg.economy.block import DETRENDED, Arrays, Block, Descriptions, Paths, Unknown, total
-from hpcolg.economy.timeline import Timeline
+from hpcolg.arrays import Bools, Floats
+from hpcolg.economy.block import (
+    DETRENDED,
+    Arrays,
+    Block,
+    Descriptions,
+    Paths,
+    RegionInputs,
+    Unknown,
+    ahead,
+    total,
+)
+from hpcolg.economy.pensions.claiming import claiming_factor
+from hpcolg.economy.pensions.indexing import Index, indexation, revaluation
 from hpcolg.households.contract import Terms
 from hpcolg.households.parameters import ClaimRules
+from hpcolg.households.retirement import Retirement
 
 PROPORTIONAL = np.array([[0.0, 0.0, 1.0]])
 
@@ -26,7 +37,7 @@ PROPORTIONAL = np.array([[0.0, 0.0, 1.0]])
 class Pension(Block):
     """A region's pension rules. In each year one rate is held and the other balances the budget.
 
-    A later block, `PensionDeficit`, may set both rates anew.
+    Later blocks may set both rates anew. The contribution rate is on all earnings.
     """
 
     UNKNOWNS = (
@@ -56,38 +67,70 @@ class Pension(Block):
     # Whether `benefit_rate` is a replacement rate, rather than a factor on the formula's benefit.
     has_replacement_rate: ClassVar[bool] = True
 
-    retirement: Ints  # [cohort], the first model age without work
+    unstated_rate: ClassVar[float] = 1.0  # the benefit rate that is held where none is given
+    wage_indexation: ClassVar[float] = 0.0  # the weight of wages in its own indexation
+    accrues_ahead: ClassVar[bool] = True  # whether `accrual` is in next year's mean earnings
+
+    retirement: Retirement
     held_rate: Floats  # [year]
     benefits_held: Bools  # [year], whether `held_rate` is the benefit rate
+    credited_rate: Floats  # [year], the stated contribution rate
     rules: ClaimRules
+    # Detailed rules have both.
+    indexation: Index | None = None
+    revaluation: Index | None = None
+    earlier_index: Floats | float = 1.0  # [year], this formula's earnings index over the one found
     held_at: int | None = None  # the padded year whose benefit rate is held afterwards
     # Under a reform that goes on paying the baseline's held rate: the last year before it does.
     kept_after: int | None = None
 
     @classmethod
-    def build(
-        cls, config: PensionConfig, retirement: Ints, demography: Demography, timeline: Timeline
-    ) -> Self:
+    def build(cls, inputs: RegionInputs, retirement: Retirement) -> Self:
         """The rules of a config. A rate held at its equilibrium value is left to the solver."""
+        config, timeline = inputs.pension, inputs.timeline
         years, held_at = timeline.policy_years, config.replacement_rate_held_at
-        benefits = config.replacement_rate.at(years) if config.replacement_rate else 1.0
-        contributions = config.contribution_rate.at(years) if config.contribution_rate else 0.0
+        stated, credited = config.replacement_rate, config.contribution_rate
+        benefits = stated.at(years) if stated else cls.unstated_rate
         is_stated = config.contribution_rate is None or (config.deficit and held_at is None)
         held = np.full(len(years), bool(is_stated))
         if config.replacement_rate_from is not None:
             held = years >= config.replacement_rate_from
-        rules = cls.claim_rules(config, retirement, demography, timeline)
-        rate = np.where(held, benefits, contributions)
-        return cls(
-            retirement, rate, held, rules, None if held_at is None else timeline.index(held_at)
+        pension = cls(
+            retirement,
+            np.where(held, benefits, inputs.on_all_earnings(credited)),
+            held,
+            credited.at(years) if credited else np.zeros(len(years)),
+            cls.claim_rules(inputs, retirement),
+            held_at=None if held_at is None else timeline.index(held_at),
+        )
+        is_detailed = any(own.pension.is_detailed or own.retirement_choice for own in inputs.sides)
+        if not is_detailed and inputs.accrued_rights is None:
+            return pension
+        return replace(
+            pension,
+            rules=replace(pension.rules, is_detailed=True),
+            indexation=indexation(config, timeline, cls.wage_indexation),
+            revaluation=revaluation(config, timeline),
         )
 
+    def after(self, before: "Pension", year: int) -> Self:
+        """This pension from a surprise in a padded year, with the past that `before` has made."""
+        claims = np.arange(len(self.held_rate)) + self.retirement.claiming < year
+        old, new, changes = before.rules, self.rules, {}
+        rules = replace(new, claim_factor=np.where(claims, old.claim_factor, new.claim_factor))
+        if old.point_scale is not None or new.point_scale is not None:
+            scales = (1.0 if own.point_scale is None else own.point_scale for own in (old, new))
+            rules = replace(rules, point_scale=np.where(claims, next(scales), next(scales)))
+        for name in "indexation", "revaluation":
+            if index := getattr(self, name):
+                changes[name] = index.after(getattr(before, name), year)
+        return replace(self, rules=rules, **changes)
+
     @classmethod
-    def claim_rules(
-        cls, config: PensionConfig, retirement: Ints, demography: Demography, timeline: Timeline
-    ) -> ClaimRules:
+    def claim_rules(cls, inputs: RegionInputs, retirement: Retirement) -> ClaimRules:
         """How this formula turns earnings into a claim."""
-        return ClaimRules.plain(timeline.length)
+        plain = ClaimRules.plain(*retirement.ages.shape)
+        return replace(plain, claim_factor=claiming_factor(inputs, retirement))
 
     def cost(self, contribution_rate: Floats, burden: Floats) -> Floats:
         """Outlays over the wage bill, at a benefit rate of 1."""
@@ -98,6 +141,12 @@ class Pension(Block):
     ) -> Floats:
         """The rate τ at which τ + other income = ρ · cost, all over the wage bill."""
         return benefit_rate * burden - other_income
+
+    def benefit_for(
+        self, contribution_rate: Floats, burden: Floats, other_income: Floats | float = 0.0
+    ) -> Floats:
+        """The rate ρ that solves the same equation."""
+        return (contribution_rate + other_income) / self.cost(contribution_rate, burden)
 
     def burden(self, v: Paths) -> Floats:
         """Claims over the wage bill, at a benefit rate of 1."""
@@ -112,28 +161,42 @@ class Pension(Block):
         following = np.append(v.wage[1:] * v.earnings_index[1:], v.wage[-1] * v.earnings_index[-1])
         return np.asarray(v.wage / (following * (1.0 + v.productivity_growth)))
 
+    def mean_earnings(self, v: Paths) -> Floats:
+        """`[year]`, per hour or worker. They are not detrended."""
+        return np.asarray(v.wage * v.earnings_index * v.productivity * self.earlier_index)
+
     def guess(self, interest_rate: float, hours: float) -> Mapping[str, float]:
         linked = 0.3 if self.benefits_held[0] else 1.0
         return {"relative_burden": linked if self.rules.is_linked else 1 / hours, "log_index": 0.5}
 
     def prices(self, v: Paths) -> None:
         burden, held, rate = v.relative_burden * v.dependency, self.benefits_held, self.held_rate
-        v.contribution_rate, v.benefit_rate = rate, rate / self.cost(rate, burden)
-        v.contributions_adjust = held
+        income = -v.other_outlays
+        v.contribution_rate, v.benefit_rate = rate, self.benefit_for(rate, burden, income)
+        v.contributions_adjust, v.credited_rate = held, self.credited_rate
         if np.count_nonzero(held):
-            v.contribution_rate = np.where(held, self.contribution_for(rate, burden), rate)
+            v.contribution_rate = np.where(held, self.contribution_for(rate, burden, income), rate)
             v.benefit_rate = np.where(held, rate, v.benefit_rate)
         v.earnings_index = np.exp(v.log_index)
 
     def terms(self, v: Paths, terms: Terms) -> None:
         terms.wage_tax = terms.wage_tax + v.contribution_rate
-        terms.flat_pension = self.flat_benefit(v)
-        if self.rules.is_linked:
-            mean_earnings = v.wage * v.earnings_index * v.productivity
-            retires = np.arange(len(self.retirement)) + self.retirement
-            terms.claim = self.rules.claim_factor * mean_earnings.take(retires, mode="clip")
-            terms.accrual = self.rules.accrues * self.accrual(v)
-            terms.payout = v.benefit_rate / v.productivity
+        terms.flat_pension = terms.flat_pension + self.flat_benefit(v)
+        if not self.rules.is_linked:
+            return
+        rules, at_claim, earnings = self.rules, self.retirement.at_claim, self.mean_earnings(v)
+        terms.claim = rules.claim_factor * at_claim(earnings)
+        terms.accrual = rules.accrues * self.accrual(v)
+        terms.payout = v.benefit_rate / v.productivity
+        if rules.point_scale is not None:
+            terms.point_scale = rules.point_scale
+        if self.indexation and self.indexation.moves:
+            terms.claim_value = index = self.indexation.level(earnings, v)
+            terms.claim, terms.payout = terms.claim / at_claim(index), terms.payout * index
+        if self.revaluation and self.revaluation.moves:
+            terms.point_index = index = self.revaluation.level(earnings, v)
+            terms.point_scale = terms.point_scale * at_claim(index)
+            terms.accrual = terms.accrual / (ahead(index) if self.accrues_ahead else index)
 
     def residuals(self, v: Paths) -> Arrays:
         return {
@@ -142,7 +205,10 @@ class Pension(Block):
         }
 
     def outcomes(self, v: Paths) -> None:
-        v.average_pension = self.flat_benefit(v) + v.benefit_rate * v.claims / v.retirees
+        if self.rules.is_detailed:
+            v.average_pension = v.pensions / v.retirees
+        else:
+            v.average_pension = self.flat_benefit(v) + v.benefit_rate * v.claims / v.retirees
         v.pension_output_ratio = v.average_pension * v.retirees / v.output
         relative = v.average_pension / (v.wage * v.earnings_index)
         v.replacement_rate = v.benefit_rate if self.has_replacement_rate else relative
@@ -155,17 +221,14 @@ class Pension(Block):
         return {"pension_budget": contributions - outlays, "terminal_assets": last}
 
     def stationary(self, year: int, cohort: int, length: int) -> Self:
-        rules = replace(
-            self.rules,
-            first_accrual=np.full(length, self.rules.first_accrual[cohort]),
-            claim_factor=np.full(length, self.rules.claim_factor[cohort]),
-            accrues=np.full(length, self.rules.accrues[year]),
-        )
         return type(self)(
-            np.full(length, self.retirement[cohort]),
+            self.retirement.stationary(cohort, length),
             np.full(length, self.held_rate[year]),
             np.full(length, self.benefits_held[year]),
-            rules,
+            np.full(length, self.credited_rate[year]),
+            self.rules.stationary(year, cohort, length),
+            self.indexation and self.indexation.stationary(year, length),
+            self.revaluation and self.revaluation.stationary(year, length),
         )
 
     def promises(self, v: Paths) -> Floats:
@@ -173,7 +236,8 @@ class Pension(Block):
 
     def scaled(self, share: float, only_promises: bool) -> Self:
         factor = np.where(self.benefits_held | (not only_promises), share, 1.0)
-        return replace(self, held_rate=factor * self.held_rate)
+        credited = self.credited_rate * (1.0 if only_promises else share)
+        return replace(self, held_rate=factor * self.held_rate, credited_rate=credited)
 
     @property
     def reference_year(self) -> int | None:

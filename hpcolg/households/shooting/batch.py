@@ -1,281 +1,75 @@
-"""One pass over a list of tiles: read prices, solve each life cycle, add it to the yearly sums.
-
-Tables are `[type, age, year]`. A table with one type serves all types, and one with WIDTH equal
-columns serves all years. The rows of the other arrays are named in `layout`.
-"""
+"""One pass over a list of tiles: solve each of their plans, and add them to the yearly sums."""
 
 import math
 
 from hpcolg.arrays import Floats, Ints
-from hpcolg.households.shooting.jit import inlined, kernel
-from hpcolg.households.shooting.lanes import (
-    Lanes,
-    Mask,
-    any_lane,
-    lanes,
-    larger,
-    load,
-    prefetch,
-    smaller,
-    store,
-    where,
-)
-from hpcolg.households.shooting.layout import (
-    FULL_WORKER_HOURS,
-    WIDTH,
-    ByAge,
-    ByYear,
-    Life,
-    Sum,
-    Trait,
-)
-from hpcolg.households.shooting.newton import benefit, choice, labour, solve_tile
-from hpcolg.households.shooting.vector_math import exp, log
-
-# What a retiree whose debt is written off keeps, as a share of that debt. Utility must stay finite.
-_LEFT_TO_DEBTORS = 1e-9
-
-
-@inlined
-def _read(table: Floats, kind: int, age: int, year: int) -> Lanes:
-    return load(table, (min(kind, table.shape[0] - 1), age, year if table.shape[2] > WIDTH else 0))
-
-
-@inlined
-def _fetch(table: Floats, kind: int, age: int, year: int) -> None:
-    if table.shape[2] > WIDTH:
-        prefetch(table, (min(kind, table.shape[0] - 1), age, year + WIDTH // 2 - 1))
-        prefetch(table, (min(kind, table.shape[0] - 1), age, year + WIDTH - 1))
-
-
-@inlined
-def _add(sums: Floats, row: int, year: int, amount: Lanes) -> None:
-    store(sums, (row, year), load(sums, (row, year)) + amount)
+from hpcolg.households.shooting.jit import kernel
+from hpcolg.households.shooting.lanes import any_lane, lanes, load, store, where
+from hpcolg.households.shooting.layout import WIDTH, ByYear, Life, Sum, Trait
+from hpcolg.households.shooting.life import impose_training, live, set_out, write_off
+from hpcolg.households.shooting.newton import solve_tile
 
 
 @kernel
-def _set_out(
-    tile: Floats,
-    state: Floats,
-    kind: int,
-    cohort: int,
-    paths: Floats,
-    tables: tuple[Floats, Floats, Floats, Floats],
-    accrual_weights: Floats,
-    legacy: Floats,
-    generation_gap: int,
-    sigma: float,
-    phi: float,
-) -> None:
-    """Lay out by age what the tile's cohorts take as given."""
-    log_survival, log_size_weight, people, dead = tables
-    ages, log_phi, per_gamma = tile.shape[0], math.log(phi), 1 / (phi * (1 - sigma) - 1)
-    start, retirement = load(state, (Trait.START,)), load(state, (Trait.RETIREMENT,))
-    log_weight = log_compound = lump_sums = annuity = old_age = lanes(0.0)
-    price = lanes(1.0)
-    for age in range(ages):
-        year = cohort + age
-        # Each age is on another page of these tables, so the processor cannot foresee the reads.
-        _fetch(people, kind, age, year)
-        _fetch(dead, kind, age, year)
-        _fetch(log_survival, kind, age, year + WIDTH)
-        planned, retired = start <= age, retirement <= age
-        gross, discount = load(paths, (ByYear.RETURN, year)), load(paths, (ByYear.DISCOUNT, year))
-        store(tile, (age, ByAge.DISCOUNT), discount)
-        income = load(paths, (ByYear.INCOME, year))
-        income += where(retired, load(paths, (ByYear.FLAT_PENSION, year)), 0.0)
-        income += where(start == age, load(state, (Trait.GRANT,)), 0.0)
-        if generation_gap:
-            heirs = _read(people, kind, age, year)
-            if age + generation_gap < ages:
-                income += gross * load(legacy, (age + generation_gap,)) / heirs
-            if age < generation_gap:
-                # Too young to have adult children, the dead leave their assets to their cohort.
-                gross *= 1.0 + _read(dead, kind, age, year) / heirs
-                discount = 1.0 / gross
-        price = where(start < age, price * discount, 1.0)
-        lump_sums += where(planned, price * income, 0.0)
-        lump_sums += where(start == age, gross * load(state, (Trait.SAVINGS,)), 0.0)
+def _value(groups: Floats, plan: int, cohort: int) -> float:
+    """In units of the taste shocks' scale."""
+    utility = groups[plan, Trait.UTILITY, cohort] - groups[plan, Trait.WORK_COST, cohort]
+    return float(utility / groups[plan, Trait.TASTE_SCALE, cohort])
 
-        log_compound += load(paths, (ByYear.LOG_RETURN, year))
-        weight = log_weight + _read(log_size_weight, kind, age, year)
-        euler = log_phi + weight + log_compound
-        log_weight += load(paths, (ByYear.LOG_PATIENCE, year)) + _read(
-            log_survival, kind, age, year
+
+@kernel
+def _choose(groups: Floats, cohort: int) -> None:
+    """The logit shares of an entering cohort, in one type's `groups[plan, Trait, cohort]`."""
+    best, total = -math.inf, 0.0
+    for plan in range(len(groups)):
+        best = max(best, _value(groups, plan, cohort))
+    for plan in range(len(groups)):
+        total += math.exp(_value(groups, plan, cohort) - best)
+    for plan in range(len(groups)):
+        groups[plan, Trait.LOG_SHARE, cohort] = (
+            _value(groups, plan, cohort) - best - math.log(total)
         )
-        if any_lane(retired):
-            consumption = exp(euler * -per_gamma)
-            old_age += where(planned & retired, price * consumption, 0.0)
-            store(tile, (age, ByAge.OLD_AGE), consumption)
-
-        wage = load(paths, (ByYear.NET_WAGE, year))
-        store(tile, (age, ByAge.RETURN), gross)
-        store(tile, (age, ByAge.PRICE), price)
-        store(tile, (age, ByAge.EULER), euler)
-        store(tile, (age, ByAge.LOG_WEIGHT), weight)
-        store(tile, (age, ByAge.NET_WAGE), wage)
-        store(tile, (age, ByAge.INCOME), income)
-        if accrual_weights.size:
-            counts = planned & ~retired & (load(state, (Trait.FIRST_ACCRUAL,)) <= age)
-            accrual = accrual_weights[age] * load(paths, (ByYear.ACCRUAL, year))
-            payout = load(paths, (ByYear.PAYOUT, year)) * load(state, (Trait.CLAIM,))
-            payout = where(planned & retired, payout, 0.0)
-            annuity += price * payout
-            store(tile, (age, ByAge.ACCRUAL), where(counts, accrual, 0.0))
-            store(tile, (age, ByAge.PAYOUT), payout)
-        else:
-            store(tile, (age, ByAge.MARGIN), wage)
-            store(tile, (age, ByAge.PAY), wage * price)
-    store(state, (Trait.LUMP_SUMS,), lump_sums)
-    store(state, (Trait.WEALTH,), lump_sums)
-    store(state, (Trait.ANNUITY,), annuity)
-    store(state, (Trait.OLD_AGE,), old_age)
 
 
 @kernel
-def _write_off(tile: Floats, state: Floats, schedule: Floats) -> None:
-    """Forgive the debt that a retiree who plans anew could not repay even by consuming nothing.
-
-    The very old borrow against their whole pension, so a small surprise can ruin them.
-    """
-    start = load(state, (Trait.START,))
-    retired = (start > 0.0) & (start >= load(state, (Trait.RETIREMENT,))) & (start < tile.shape[0])
-    forgiven = lanes(0.0)
-    if any_lane(retired):
-        gross, lump_sums = lanes(1.0), load(state, (Trait.LUMP_SUMS,))
-        for age in range(tile.shape[0]):
-            gross = where(start == age, load(tile, (age, ByAge.RETURN)), gross)
-        savings, means = load(state, (Trait.SAVINGS,)), lump_sums
-        if schedule.shape[0]:
-            means += load(state, (Trait.ANNUITY,)) * benefit(load(state, (Trait.POINTS,)), schedule)
-        short = -_LEFT_TO_DEBTORS * savings - means
-        forgiven = where(retired & (savings < 0.0) & (short > 0.0), short / gross, 0.0)
-        store(state, (Trait.SAVINGS,), savings + forgiven)
-        store(state, (Trait.LUMP_SUMS,), lump_sums + gross * forgiven)
-        store(state, (Trait.WEALTH,), lump_sums + gross * forgiven)
-    store(state, (Trait.WRITE_OFF,), forgiven)
-
-
-@kernel
-def _impose_training(
-    tile: Floats, state: Floats, kind: int, cohort: int, training: Floats, given: Floats
-) -> None:
-    h, start = load(state, (Trait.HUMAN_CAPITAL,)), load(state, (Trait.START,))
-    xi, psi = load(state, (Trait.XI,)), load(state, (Trait.PSI,))
-    for age in range(tile.shape[0]):
-        e = _read(training, kind, age, cohort + age)
-        if given.size:
-            h = _read(given, kind, age, cohort + age)
-        for derivative in range(3):
-            store(
-                tile, (age, ByAge.HUMAN_CAPITAL + derivative), h if derivative == 0 else lanes(0.0)
-            )
-            store(tile, (age, ByAge.TRAINING + derivative), e if derivative == 0 else lanes(0.0))
-        grown = (1.0 - load(state, (Trait.DEPRECIATION,))) * h + xi * exp(psi * log(e * h))
-        h = where(start <= age, grown, h)
-
-
-@inlined
-def _note(record: Floats, index: tuple[int, int, int, int], mask: Mask, value: Lanes) -> None:
-    store(record, index, where(mask, value, load(record, index)))
-
-
-@kernel
-def _live(
-    tile: Floats,
-    state: Floats,
-    kind: int,
+def _mix(
+    groups: Floats,
     cohort: int,
-    paths: Floats,
-    tables: tuple[Floats, Floats, Floats, Floats],
-    schedule: Floats,
+    count: int,
+    parts: Floats,
+    state: Floats,
     legacy: Floats,
-    sigma: float,
-    phi: float,
-    with_utility: bool,
     sums: Floats,
-    record: Floats,
 ) -> None:
-    """Follow the solved plans forward through the budget, and aggregate them."""
-    _, _, people, dead = tables
-    start, retirement = load(state, (Trait.START,)), load(state, (Trait.RETIREMENT,))
-    savings, points = load(state, (Trait.SAVINGS,)), load(state, (Trait.POINTS,))
-    kept, idle = 1.0 - load(state, (Trait.DEPRECIATION,)), load(state, (Trait.HUMAN_CAPITAL,))
-    per_gamma, step = 1 / (phi * (1 - sigma) - 1), load(state, (Trait.STEP_LAMBDA,))
-    old_age_scale = exp((load(state, (Trait.LOG_LAMBDA,)) - step) * per_gamma)
-    old_age_scale *= 1.0 + step * per_gamma
-    linked, any_forgiven = schedule.shape[0] > 0, any_lane(load(state, (Trait.WRITE_OFF,)) > 0.0)
-    entitlement = benefit(load(state, (Trait.FINAL_POINTS,)), schedule)
-    utility = total_weight = lanes(0.0)
-    priced = paths.shape[0] > ByYear.GOODS
-    for age in range(tile.shape[0]):
-        year = cohort + age
-        planned = start <= age
-        working = planned & (retirement > age)
-        living = where(planned, _read(people, kind, age, year), 0.0)
-        estates = where(planned, _read(dead, kind, age, year), 0.0) * savings
-        if any_forgiven and age > 0:
-            # The loss falls on those who share the year's bequests.
-            debtors = _read(people, kind, age - 1, year - 1)
-            estates -= where(start == age, debtors * load(state, (Trait.WRITE_OFF,)), 0.0)
-        _add(sums, Sum.SAVINGS, year, living * savings)
-        _add(sums, Sum.ESTATES, year, estates)
-        if legacy.size:
-            store(legacy, (age,), estates)
+    """Add the plans' own sums `parts[plan, Sum, age and lane]` by their shares."""
+    ages = parts.shape[2] // WIDTH
+    for age in range(len(legacy)):
+        store(legacy, (age,), lanes(0.0))
+    for plan in range(len(groups)):
+        store(state, (Trait.LOG_SHARE,), lanes(0.0))
+        for lane in range(count):
+            state[Trait.LOG_SHARE, lane] = math.exp(groups[plan, Trait.LOG_SHARE, cohort + lane])
+        share = load(state, (Trait.LOG_SHARE,))
+        if not any_lane(~(share <= 0.0)):
+            continue
+        for age in range(ages):
+            for row in range(Sum.GRANTS):
+                own = share * load(parts, (plan, row, age * WIDTH))
+                store(sums, (row, cohort + age), load(sums, (row, cohort + age)) + own)
+        for age in range(len(legacy)):
+            own = share * load(parts, (plan, Sum.ESTATES, age * WIDTH))
+            store(legacy, (age,), load(legacy, (age,)) + own)
 
-        h, c = idle, load(tile, (age, ByAge.OLD_AGE)) * old_age_scale
-        hours = effective = e = pension = lanes(0.0)
-        if any_lane(working):
-            h = where(working, choice(tile, state, age, ByAge.HUMAN_CAPITAL), h)
-            c = where(working, choice(tile, state, age, ByAge.CONSUMPTION), c)
-            hours = where(working, larger(choice(tile, state, age, ByAge.HOURS), 0.0), 0.0)
-            effective = where(working, labour(tile, state, age), 0.0)
-            if with_utility or record.size:
-                e = where(working, larger(choice(tile, state, age, ByAge.TRAINING), 0.0), 0.0)
-            _add(sums, Sum.LABOUR, year, living * effective)
-            _add(sums, Sum.HOURS, year, living * hours)
-        if priced:
-            _add(sums, Sum.EXPENDITURE, year, where(planned, living * c, 0.0))
-        if linked:
-            pension = where(planned & ~working, load(tile, (age, ByAge.PAYOUT)) * entitlement, 0.0)
-            claim = where(planned & ~working, load(state, (Trait.CLAIM,)) * entitlement, 0.0)
-            _add(sums, Sum.CLAIMS, year, living * claim)
-            _add(sums, Sum.WORKERS, year, living * smaller(hours * (1 / FULL_WORKER_HOURS), 1.0))
-        income = load(tile, (age, ByAge.INCOME)) + load(tile, (age, ByAge.RETURN)) * savings
 
-        if record.size:
-            goods = c * load(paths, (ByYear.GOODS, year)) if priced else c
-            _note(record, (kind, Life.CONSUMPTION, age, year), planned, goods)
-            _note(record, (kind, Life.HOURS, age, year), planned, hours)
-            _note(record, (kind, Life.TRAINING, age, year), planned, e)
-            _note(record, (kind, Life.HUMAN_CAPITAL, age, year), planned, h)
-            _note(record, (kind, Life.SAVINGS, age, year), planned, savings)
-        if record.shape[1] > Life.PENSION:
-            flat = where(working, 0.0, load(paths, (ByYear.FLAT_PENSION, year)))
-            general = (
-                load(paths, (ByYear.INCOME, year)) + load(paths, (ByYear.RETURN, year)) * savings
-            )
-            general += where(start == age, load(state, (Trait.GRANT,)), 0.0)
-            inherited = income - general - flat if legacy.size else lanes(0.0)
-            margin = where(working, load(tile, (age, ByAge.MARGIN)), 0.0)
-            _note(record, (kind, Life.PENSION, age, year), planned, pension + flat)
-            _note(record, (kind, Life.INHERITANCE, age, year), planned, inherited)
-            _note(record, (kind, Life.POINTS, age, year), planned, points)
-            _note(record, (kind, Life.MARGIN, age, year), planned, margin)
-            if linked:
-                points += load(tile, (age, ByAge.ACCRUAL)) * effective
-        if with_utility:
-            log_bundle = phi * log(c) + (1 - phi) * log(1.0 - hours - e)
-            felicity = log_bundle if sigma == 1 else exp((1 - sigma) * log_bundle) / (1 - sigma)
-            weight = exp(load(tile, (age, ByAge.LOG_WEIGHT)))
-            utility += where(planned, weight * felicity, 0.0)
-            total_weight += where(planned, weight, 0.0)
-
-        earnings = load(tile, (age, ByAge.NET_WAGE)) * effective
-        savings = where(planned, income + pension + earnings - c, savings)
-        idle = where(planned, kept * h, idle)
-    store(state, (Trait.UTILITY,), utility)
-    store(state, (Trait.WEIGHT,), total_weight)
+@kernel
+def _record_choice(groups: Floats, cohort: int, lives: Floats) -> None:
+    """Into one type's `lives[plan, Life, age, year]`."""
+    for plan in range(len(groups)):
+        start = int(groups[plan, Trait.START, cohort])
+        for age in range(start, lives.shape[2]):
+            lives[plan, Life.LOG_SHARE, age, cohort + age] = groups[plan, Trait.LOG_SHARE, cohort]
+            gain = groups[plan, Trait.TASTE_GAIN, cohort] if age == start else 0.0
+            lives[plan, Life.TASTE_GAIN, age, cohort + age] = gain
 
 
 def solve_batch(
@@ -288,27 +82,35 @@ def solve_batch(
     dead: Floats,
     training: Floats,
     human_capital: Floats,
+    old_rights: Floats,
     accrual_weights: Floats,
     schedule: Floats,
     generation_gap: int,
     sigma: float,
     phi: float,
     brent: bool,
+    detailed: bool,
+    chooses: bool,
+    first_plan: int,
+    end_plan: int,
+    mixes: bool,
     precision: float,
     with_utility: bool,
     premiums: Floats,
     legacies: Floats,
     tile: Floats,
     state: Floats,
+    parts: Floats,
     sums: Floats,
     record: Floats,
 ) -> int:
-    """Solve `tiles[n] = (type, first cohort, cohorts, lineage)` in order.
+    """Solve some plans of `tiles[n] = (type, first cohort, cohorts, lineage)`, in order.
 
     An empty `training` means that it is chosen, an empty `human_capital` that it follows from
     training, an empty `schedule` that pensions do not depend on earnings, and an empty `record`
     that only the sums are wanted. With a `generation_gap`, each tile inherits `legacies[lineage,
-    age, lane]` from the last tile of its lineage.
+    age, lane]` from the last tile of its lineage. A plan that starts past the last age is left out.
+    Several plans reach the sums and legacies only if the batch `mixes` them.
 
     Returns the first year whose terms allow no plan, or else the first cohort without one, or -1.
     """
@@ -319,36 +121,56 @@ def solve_batch(
             return year
         paths[ByYear.DISCOUNT, year] = 1.0 / gross
     tables = (log_survival, log_size_weight, people, dead)
-    fixed = training.size > 0
+    fixed, ages, plans = training.size > 0, tile.shape[0], premiums.shape[1]
     for n in range(tiles.shape[0]):
         kind, cohort, count = tiles[n, 0], tiles[n, 1], tiles[n, 2]
-        legacy, premium = legacies[tiles[n, 3]], premiums[n]
-        for row in range(Trait.SHOTS + 1):
-            store(state, (row,), load(traits, (kind, row, cohort)))
-        for lane in range(count, WIDTH):
-            state[Trait.START, lane] = tile.shape[0]
-            state[Trait.LOG_LAMBDA, lane] = 0.0
+        legacy = legacies[tiles[n, 3]]
+        for plan in range(first_plan, end_plan):
+            group = kind * plans + plan
+            for row in range(Trait.SHOTS + 1):
+                store(state, (row,), load(traits, (group, row, cohort)))
+            for lane in range(count, WIDTH):
+                state[Trait.START, lane] = ages
+            planned = load(state, (Trait.START,)) < ages
+            if not any_lane(planned):
+                continue
+            store(state, (Trait.LOG_LAMBDA,), where(planned, load(state, (Trait.LOG_LAMBDA,)), 0.0))
 
-        _set_out(
-            tile, state, kind, cohort, paths, tables, accrual_weights, legacy, generation_gap,
-            sigma, phi,
-        )  # fmt: skip
-        _write_off(tile, state, schedule)
-        if fixed:
-            _impose_training(tile, state, kind, cohort, training, human_capital)
-        failed = solve_tile(tile, state, premium, schedule, sigma, phi, fixed, brent, precision)
-        if failed >= 0:
-            return cohort + failed
-        _live(
-            tile, state, kind, cohort, paths, tables, schedule, legacy, sigma, phi, with_utility,
-            sums, record,
-        )  # fmt: skip
-        for row in range(Trait.LOG_LAMBDA, Trait.SHOTS + 1):
-            for lane in range(count):
-                traits[kind, row, cohort + lane] = state[row, lane]
+            set_out(
+                tile, state, kind, group, cohort, paths, tables, accrual_weights, old_rights,
+                detailed, legacy, generation_gap, sigma, phi,
+            )  # fmt: skip
+            write_off(tile, state, schedule)
+            if fixed:
+                impose_training(tile, state, kind, cohort, training, human_capital)
+            premium = premiums[n, plan]
+            failed = solve_tile(tile, state, premium, schedule, sigma, phi, fixed, brent, precision)
+            if failed >= 0:
+                return cohort + failed
+            own = sums
+            if plans > 1:
+                own = parts[plan]
+                for row in range(Sum.GRANTS):
+                    for age in range(ages):
+                        store(own, (row, age * WIDTH), lanes(0.0))
+            live(
+                tile, state, kind, group, cohort, paths, tables, schedule, old_rights, detailed,
+                legacy, sigma, phi, with_utility or chooses, plans > 1, own, record,
+            )  # fmt: skip
+            for row in range(Trait.LOG_LAMBDA, Trait.SHOTS + 1):
+                at = group, row, cohort
+                store(traits, at, where(planned, load(state, (row,)), load(traits, at)))
+        if plans > 1 and mixes:
+            groups = traits[kind * plans : (kind + 1) * plans]
+            for each in range(cohort, cohort + count * chooses):
+                if groups[0, Trait.START, each] == 0:
+                    _choose(groups, each)
+                if record.size:
+                    _record_choice(groups, each, record[kind * plans : (kind + 1) * plans])
+            _mix(groups, cohort, count, parts, state, legacy, sums)
     for year in range(paths.shape[1]):
         sums[Sum.SAVINGS, year] *= paths[ByYear.DEFLATOR, year]
         sums[Sum.ESTATES, year] *= paths[ByYear.DEFLATOR, year]
         if schedule.size:
-            sums[Sum.CLAIMS, year] /= paths[ByYear.PRODUCTIVITY, year]
+            sums[Sum.CLAIMS, year] /= paths[ByYear.CLAIM_UNIT, year]
     return -1

@@ -6,8 +6,9 @@ import numpy as np
 
 from hpcolg.arrays import Floats, Ints
 from hpcolg.households.contract import Assignment, CrossSection, Households, Rival, Terms
+from hpcolg.households.parameters import by_year
 from hpcolg.households.shooting.layout import Life, Trait
-from hpcolg.households.shooting.planner import WARM_START, OneCohort, TilePlanner, tiles_of
+from hpcolg.households.shooting.planning.planner import WARM_START, OneCohort, TilePlanner, tiles_of
 from hpcolg.households.shooting.uniqueness.quick import better_plans
 from hpcolg.households.shooting.uniqueness.survey import all_rivals
 
@@ -20,10 +21,19 @@ _PROFILES = (
 
 
 class ShootingHouseholds(Households):
-    """A record is `[type, Life, age, year]`."""
+    """A record is `[group, Life, age, year]`."""
 
     def pieces(self, cohorts: range) -> Ints:
-        return np.bincount(tiles_of(self, cohorts)[:, 3])
+        _, firsts, _, lineages = tiles_of(self, cohorts).T
+        costs, (ages, plans) = np.full(len(firsts), self.retirement.plans), self._ages_and_plans
+        if self.retirement.choice:
+            # Those alive try each plan from each other one, but have half of a life left.
+            costs += (firsts < cohorts.start + ages) * plans**2 // 2
+        return np.bincount(lineages, costs).astype(np.int64)
+
+    @property
+    def _ages_and_plans(self) -> tuple[int, int]:
+        return self.population.people.shape[1], self.retirement.plans
 
     def planner(self, assignment: Assignment, method: str = "newton") -> TilePlanner:
         return TilePlanner(self, assignment, brent=method == "brent")
@@ -33,13 +43,15 @@ class ShootingHouseholds(Households):
 
     def pooled(self, solved: Sequence[tuple[Assignment, Floats]]) -> Floats:
         (_, pooled), *others = solved
+        plans = self.retirement.plans
         for assignment, own in others:
             for kind, first, count, _ in tiles_of(self, assignment.cohorts, assignment.pieces):
-                pooled[kind, :, first : first + count] = own[kind, :, first : first + count]
+                tile = np.s_[kind * plans : (kind + 1) * plans, :, first : first + count]
+                pooled[tile] = own[tile]
         return pooled
 
     def lump_sums(self, warm_start: Floats) -> Floats:
-        return warm_start[:, Trait.GRANT - WARM_START.start]
+        return warm_start[:: self.retirement.plans, Trait.GRANT - WARM_START.start]
 
     def responses(
         self, steady: CrossSection, cohorts: range, terms: Terms, changed: Sequence[Terms]
@@ -50,15 +62,27 @@ class ShootingHouseholds(Households):
         return (planner.totals(each, _RESPONSE_PRECISION) - unchanged for each in changed)
 
     def record_shape(self, with_incomes: bool) -> tuple[int, ...]:
-        rows = len(Life) if with_incomes else int(Life.PENSION)
-        return len(self.learning.xi), rows, self.population.people.shape[1], len(self.growth)
+        ages, plans = self._ages_and_plans
+        rows = Life.LOG_SHARE if with_incomes else Life.PENSION
+        rows_kept = len(Life) if self.retirement.choice else int(rows)
+        return len(self.learning.xi) * plans, rows_kept, ages, len(self.growth)
 
-    def profiles(self, record: Floats) -> dict[str, Floats]:
-        profiles = dict(zip(_PROFILES, record.swapaxes(0, 1), strict=False))
+    def plans(self, record: Floats) -> dict[str, Floats]:
+        retirement, (ages, plans) = self.retirement, self._ages_and_plans
+        rows = np.moveaxis(record.reshape(-1, plans, *record.shape[1:]), 2, 0)
+        tables, shape = dict(zip(_PROFILES, rows, strict=False)), rows.shape[1:]
         if self.learning.given is not None:
             # The kernels follow it only until retirement.
-            profiles["human_capital"] = np.broadcast_to(self.learning.given, record[:, 0].shape)
-        return profiles
+            tables["human_capital"] = np.broadcast_to(self.learning.given, shape)
+        if retirement.shares is not None:
+            shares = by_year(retirement.shares[:, : shape[-1]], ages)
+            return tables | {"share": np.broadcast_to(shares, shape)}
+        assert retirement.choice
+        log_shares, gain = rows[Life.LOG_SHARE], rows[Life.TASTE_GAIN].copy()
+        gain[:, :, 0] = -retirement.choice.taste_scale * log_shares[:, :, 0]
+        # Where nothing is recorded, the shares are equal.
+        shares = np.exp(log_shares)
+        return tables | {"share": shares / shares.sum(axis=1, keepdims=True), "taste_gain": gain}
 
     def survey(self, assignment: Assignment, terms: Terms, end: int) -> tuple[int, list[Rival]]:
         return all_rivals(self, assignment, terms, end) if self.learning.is_chosen else (0, [])

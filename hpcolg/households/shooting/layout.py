@@ -2,6 +2,9 @@
 
 A tile holds WIDTH consecutive cohorts of one household type, one cohort to a vector lane. Cohort c
 is at model age j in year c + j, so a tile's prices at any age are one contiguous load.
+
+A cohort has one plan for each age at which part of it retires. A *group* is a type on one plan,
+with the index type · plans + plan. Rows marked as details are read only in a `detailed` batch.
 """
 
 from enum import IntEnum
@@ -25,12 +28,14 @@ class ByYear(IntEnum):
     ACCRUAL = 7  # pension points per unit of effective labour
     PAYOUT = 8  # pension paid per unit of claim
     DEFLATOR = 9  # last year's productivity over this year's
-    PRODUCTIVITY = 10
-    GOODS = 11  # what a unit of expenditure buys; without this row it is 1, and is not summed
+    CLAIM_UNIT = 10  # the claims that are worth a unit of the year's goods
+    POINT_INDEX = 11  # detail: what a point is worth in the year's mean earnings
+    PENSION_KEPT = 12  # detail: the share of old rights that is left after tax
+    GOODS = 13  # what a unit of expenditure buys; without this row it is 1, and is not summed
 
 
 class Trait(IntEnum):
-    """Rows of `traits[type, row, cohort]`, and of a tile's `state[row, lane]`."""
+    """Rows of `traits[group, row, cohort]`, and of a tile's `state[row, lane]`."""
 
     START = 0  # model age at which the plan is made
     RETIREMENT = 1  # first model age without work
@@ -42,25 +47,35 @@ class Trait(IntEnum):
     PSI = 7
     DEPRECIATION = 8
     CLAIM = 9  # pension claim per unit of the benefit schedule
+    # Details.
+    CLAIMING = 10  # model age, which may be a fraction, from which the pension is drawn
+    FLAT_CLAIM = 11  # units of the flat pension that a whole career under these rules would earn
+    FLAT_PAID = 12  # those that are paid
+    POINT_SCALE = 13  # on all accruals
+    SETTLED = 14  # the part of the schedule's benefit that old rights stand in for
+    WORK_COST = 15  # utility lost by working until RETIREMENT
+    TASTE_SCALE = 16
+    TASTE_GAIN = 17  # change in the cohort's mean taste shock, from choosing anew at START
     # The unknowns. They are kept as the next solve's start; NaN asks for a cold start.
-    LOG_LAMBDA = 10
-    LOG_RETIRING = 11  # log human capital at retirement
-    SLOPE = 12  # marginal rate of the benefit schedule
-    RESPONSE = 13  # estimated derivative of final points with respect to SLOPE
-    GRANT = 14  # income at START alone, which the kernels take as given
+    LOG_LAMBDA = 18
+    LOG_RETIRING = 19  # log human capital at retirement
+    SLOPE = 20  # marginal rate of the benefit schedule
+    RESPONSE = 21  # estimated derivative of final points with respect to SLOPE
+    GRANT = 22  # income at START alone, which the kernels take as given
     # Results.
-    UTILITY = 15
-    WEIGHT = 16  # sum of the utility weights
-    WRITE_OFF = 17  # debt forgiven at START
-    SHOTS = 18
+    UTILITY = 23
+    WEIGHT = 24  # sum of the utility weights
+    WRITE_OFF = 25  # debt forgiven at START
+    LOG_SHARE = 26  # of the cohort that follows this plan; it is given unless entrants choose
+    SHOTS = 27
     # Intermediate values.
-    LUMP_SUMS = 19  # present value of savings and unearned income
-    ANNUITY = 20  # present value of one unit of the benefit schedule
-    WEALTH = 21  # LUMP_SUMS and the part of the pension that further earnings do not change
-    OLD_AGE = 22  # present value of consumption in retirement at λ = 1
-    FINAL_POINTS = 23
-    STEP_LAMBDA = 24  # the last Newton step, which is applied to first order
-    STEP_RETIRING = 25
+    LUMP_SUMS = 28  # present value of savings and unearned income
+    ANNUITY = 29  # present value of one unit of the benefit schedule
+    WEALTH = 30  # LUMP_SUMS and the part of the pension that further earnings do not change
+    OLD_AGE = 31  # present value of consumption in retirement at λ = 1
+    FINAL_POINTS = 32
+    STEP_LAMBDA = 33  # the last Newton step, which is applied to first order
+    STEP_RETIRING = 34
 
 
 class ByAge(IntEnum):
@@ -99,12 +114,16 @@ class Sum(IntEnum):
     WORKERS = 4
     CLAIMS = 5
     EXPENDITURE = 6
-    RETIREES = 7  # these two are left to the caller
-    GRANTS = 8
+    # Details.
+    RETIREES = 7
+    CLAIMANTS = 8
+    FLAT_CLAIMS = 9
+    PENSIONS = 10  # after tax
+    GRANTS = 11  # this one is left to the caller
 
 
 class Life(IntEnum):
-    """Rows of `record[type, row, age, year]`. Rows from PENSION on are optional."""
+    """Rows of `record[group, row, age, year]`. It may end before PENSION or LOG_SHARE."""
 
     CONSUMPTION = 0
     HOURS = 1
@@ -115,8 +134,5 @@ class Life(IntEnum):
     INHERITANCE = 6  # from relatives, with interest
     POINTS = 7
     MARGIN = 8
-
-
-# Anyone who works this share of the year counts as a whole worker, and less in proportion. A sharp
-# count would make mean earnings jump as prices move.
-FULL_WORKER_HOURS = 0.05
+    LOG_SHARE = 9
+    TASTE_GAIN = 10

@@ -1,5 +1,6 @@
 """The Python face of the kernels: it owns their work space and keeps their warm starts."""
 
+import copy
 import math
 from dataclasses import dataclass, field
 
@@ -11,7 +12,7 @@ from hpcolg.households.parameters import Population
 from hpcolg.households.shooting.compiled import kernels
 from hpcolg.households.shooting.layout import AGE_ROWS, WIDTH, Sum, Trait
 
-_NO_RECORD = np.empty((0, 0, 0, 0))
+_NO_RECORD, _NO_PARTS = np.empty((0, 0, 0, 0)), np.empty((0, 0, 0))
 _MOST_ROOTS = 16
 
 
@@ -28,6 +29,10 @@ class BatchParameters:
     generation_gap: int = 0
     brent: bool = False
     human_capital: Floats | None = None  # where it is given
+    plans: int = 1
+    chooses: bool = False  # whether entrants choose among the plans
+    detailed: bool = False
+    old_rights: Floats | None = None  # [group, age, year]
 
 
 def plan_tiles(types: int, cohorts: range, generation_gap: int = 0) -> Ints:
@@ -47,9 +52,9 @@ def plan_tiles(types: int, cohorts: range, generation_gap: int = 0) -> Ints:
     return np.array(tiles, dtype=np.int64).reshape(-1, 4)
 
 
-def new_traits(types: int, cohorts: int) -> Floats:
-    """`[type, row, cohort]` for entrants without a warm start, with room for a last tile."""
-    traits = np.zeros((types, Trait.SHOTS + 1, cohorts + WIDTH))
+def new_traits(groups: int, cohorts: int) -> Floats:
+    """`[group, row, cohort]` for entrants without a warm start, with room for a last tile."""
+    traits = np.zeros((groups, Trait.SHOTS + 1, cohorts + WIDTH))
     traits[:, Trait.HUMAN_CAPITAL] = 1.0
     traits[:, Trait.LOG_LAMBDA : Trait.LOG_RETIRING + 1] = np.nan
     traits[:, Trait.RESPONSE] = 0.1
@@ -77,15 +82,25 @@ class BatchSolver:
     def __init__(self, parameters: BatchParameters, traits: Floats, tiles: Ints) -> None:
         own, ages = parameters.population, parameters.population.people.shape[1]
         tables = (own.log_survival, own.log_size_weight, own.people, own.dead)
-        self.tables = tuple(
-            map(_in_lanes, (*tables, parameters.training, parameters.human_capital))
-        )
+        optional = parameters.training, parameters.human_capital, parameters.old_rights
+        self.tables = tuple(map(_in_lanes, (*tables, *optional)))
         self.parameters, self.traits, self.tiles = parameters, traits, tiles
         self.tile = _aligned(ages, AGE_ROWS, WIDTH)
         self.state = _aligned(len(Trait), WIDTH)
-        self.premiums = _aligned(len(tiles), ages, WIDTH)
+        plans = parameters.plans
+        self.premiums = _aligned(len(tiles), plans, ages, WIDTH)
+        self.parts = _aligned(plans, len(Sum), ages * WIDTH) if plans > 1 else _NO_PARTS
+        # If set, only these plans are solved, for their own sake: nothing is summed or inherited.
+        self.only: range | None = None
         lineages = int(tiles[:, 3].max(initial=0)) + 1
         self.legacies = np.zeros((lineages, ages if parameters.generation_gap else 0, WIDTH))
+
+    def for_tiles(self, tiles: Ints, traits: Floats) -> "BatchSolver":
+        """A solver for some of the tiles, which shares this one's work space and legacies."""
+        other = copy.copy(self)
+        other.tiles, other.traits = tiles, traits
+        other.premiums = _aligned(len(tiles), *self.premiums.shape[1:])
+        return other
 
     def solve(
         self,
@@ -96,6 +111,7 @@ class BatchSolver:
     ) -> tuple[Floats, int | None]:
         """The yearly sums `[row, year]`, and the first cohort without a solution, if any."""
         given = self.parameters
+        plans = self.only or range(given.plans)
         sums = np.zeros((len(Sum), paths.shape[1]))
         failed = kernels().solve_batch(
             self.tiles,
@@ -108,12 +124,18 @@ class BatchSolver:
             given.sigma,
             given.phi,
             given.brent,
+            given.detailed,
+            given.chooses,
+            plans.start,
+            plans.stop,
+            self.only is None,
             precision,
             with_utility,
             self.premiums,
             self.legacies,
             self.tile,
             self.state,
+            self.parts,
             sums,
             _NO_RECORD if record is None else record,
         )

@@ -3,9 +3,8 @@
 from dataclasses import dataclass, fields
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from hpcolg.arrays import Bools, Floats, Ints
+from hpcolg.arrays import Floats
 from hpcolg.economy.block import Paths
 from hpcolg.economy.population import split_by_type
 from hpcolg.equilibrium.stages import Solution
@@ -22,6 +21,7 @@ class Flows:
     estates: Floats  # in all, of those who died since last year
     children: Floats  # [type, year solved]; NaN where the demography does not start at birth
     survival: Floats
+    retired: Floats  # the share that has stopped work
     hours: Floats
     training: Floats
     human_capital: Floats
@@ -52,14 +52,13 @@ def region_flows(solution: Solution, n: int) -> Flows:
     lives = region_lives(solution, n, slice(None))
     people, labour = lives["population"], lives["hours"] * lives["human_capital"]
     shared = np.broadcast_to(prices.transfer * (1.0 + prices.net_interest_rate), people.shape)
+    retired = np.broadcast_to(region.households.retired(solution.path.records[n]), people.shape)
     if "pension" in lives:
         pension, points = lives["pension"], lives["pension_points"]
         inheritance = lives["inheritance"] + shared
         rate = np.nan_to_num(effective_contribution_rate(lives["marginal_wage"], prices))
     else:
-        flat = is_retired(region.pension.retirement, region.ages) * region.pension.flat_benefit(
-            prices
-        )
+        flat = retired * region.pension.flat_benefit(prices)
         pension, points = np.broadcast_to(flat, people.shape), np.broadcast_to(0.0, people.shape)
         inheritance, rate = shared, prices.contribution_rate
     return Flows(
@@ -67,6 +66,7 @@ def region_flows(solution: Solution, n: int) -> Flows:
         estates=lives["deaths"] * lives["assets"],
         children=_children(solution, n),
         survival=np.exp(region.population.log_survival),
+        retired=retired,
         hours=lives["hours"],
         training=lives["training"],
         human_capital=lives["human_capital"],
@@ -93,12 +93,6 @@ def taxes_paid(flows: Flows, v: Paths) -> dict[str, Floats]:
         "capital_taxes": v.capital_tax * v.portfolio_rate * taxed_wealth(flows, v),
         "pension_taxes": v.pension_tax * flows.pension,
     }
-
-
-def is_retired(retirement: Ints, ages: int) -> Bools:
-    """`[age, padded year]`, from each cohort's first model age without work."""
-    by_age = sliding_window_view(np.pad(retirement, (ages - 1, 0), "edge"), len(retirement))[::-1]
-    return np.asarray(by_age <= np.arange(ages)[:, None])
 
 
 def ratio(part: Floats, whole: Floats) -> Floats:

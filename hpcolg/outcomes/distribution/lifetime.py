@@ -103,7 +103,7 @@ def over_life(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
     """Each of COHORTS as `[type, cohort]`, for the types or groups in `flows` of region n."""
     timeline, region = solution.economy.timeline, solution.economy.regions[n]
     prices, cohorts = solution.path.prices[n], timeline.solved
-    retirement = region.pension.retirement[cohorts]
+    retirement = np.ceil(region.pension.retirement.statutory[cohorts]).astype(np.int64)
 
     def lived(values: Floats) -> Floats:
         return along_lives(values, timeline)
@@ -132,7 +132,7 @@ def over_life(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
     relative_pension = at_retirement(flows.pension) / at_retirement(mean_earnings)
     relative_earnings = total(1.0 / lived(mean_earnings), earnings) / retirement
     points, undefined = at_retirement(flows.points), np.full(lifetime.shape, np.nan)
-    factors = region.pension.rules.claim_factor[cohorts] * at_retirement(prices.benefit_rate)
+    factors = region.pension.rules.claim_factor[0, cohorts] * at_retirement(prices.benefit_rate)
     works = lived(flows.hours) > 0
     measures = {
         "entrants": flows.people[:, 0, cohorts],

@@ -11,10 +11,10 @@ no public debt or fund: all types hold capital, bonds and foreign assets in the 
 
 import numpy as np
 
-from hpcolg.arrays import Bools, Floats
+from hpcolg.arrays import Floats
 from hpcolg.economy.block import DETRENDED
 from hpcolg.equilibrium.stages import Solution
-from hpcolg.outcomes.distribution.flows import Flows, is_retired, ratio, taxes_paid, years_to_live
+from hpcolg.outcomes.distribution.flows import Flows, ratio, taxes_paid, years_to_live
 
 TYPES = {
     "adults": ("persons", "People of model age"),
@@ -75,10 +75,10 @@ def by_year(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
     people = flows.people[..., years]
     adults = people.sum(axis=1)
 
-    def per_adult(table: Floats | Bools) -> Floats:
+    def per_adult(table: Floats) -> Floats:
         return np.asarray(np.einsum("kat,kat->kt", people, table[..., years]) / adults)
 
-    retired = per_adult(is_retired(region.pension.retirement, region.ages)[None])
+    retired = per_adult(flows.retired)
     hours, training, labour = map(per_adult, (flows.hours, flows.training, flows.labour))
     earnings, pensions = prices.wage * labour, per_adult(flows.pension)
     contributions = prices.contribution_rate * earnings

@@ -28,7 +28,9 @@ def idle_factors(economy: Economy, n: int, beside_used: bool) -> Iterator[str]:
 
 def _applies(economy: Economy, n: int, key: str) -> bool:
     region, timeline = economy.regions[n], economy.timeline
+    if region.pension.retirement.choice:
+        return True
     if (normal := economy.config.regions[region.name].pension.normal_age) is None:
         return False
-    late = region.pension.retirement + timeline.entry_age - normal.at(timeline.entry_years)
+    late = region.pension.retirement.statutory + timeline.entry_age - timeline.by_cohort(normal)
     return bool((_SIDES[key][0] * late > 0).any())

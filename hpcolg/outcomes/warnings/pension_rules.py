@@ -114,7 +114,7 @@ def _early_schedule(
         return
     if key in _BY_COHORT:
         # Only those who have not yet retired can be reached.
-        at_work = timeline.years + region.pension.retirement >= start
+        at_work = timeline.years + region.pension.retirement.statutory >= start
         years = timeline.years[at_work & (timeline.years < new.years[0])]
     else:
         years = np.arange(start, new.years[0])
@@ -149,7 +149,7 @@ def _are_alike(old: Pension, new: Pension, start: int) -> bool:
     pairs = [
         (old.held_rate[start:], new.held_rate[start:]),
         (old.benefits_held[start:], new.benefits_held[start:]),
-        (old.retirement, new.retirement),
+        (old.retirement.claiming, new.retirement.claiming),
         *zip(vars(old.rules).values(), vars(new.rules).values(), strict=True),
     ]
     return type(old) is type(new) and all(np.array_equal(*pair) for pair in pairs)

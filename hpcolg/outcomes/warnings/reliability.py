@@ -26,6 +26,12 @@ def unreliable(solution: Solution, audit: Table, gains: list[Floats] | None) -> 
             f"{distance.max():.1%} away from its final steady state in {last_year}, so the last "
             "decades are unreliable. Raise time.last_year."
         )
+    if (welfare := economy.config.welfare) and gains is None:
+        yield (
+            f"The table welfare is left out, since welfare.base_year ({welfare.base_year}) lies "
+            "before the rules for later work begin. The table reform has each cohort's gain. For "
+            "both, set the base year to reform.announced or later."
+        )
     for n, (name, region) in enumerate(economy.config.regions.items()):
         if region.convergence and region.convergence.end > last_year:
             yield (

@@ -22,16 +22,21 @@ _YOUNG = 15
 def better_plans(households: Households, assignment: Assignment, terms: Terms) -> Iterator[Rival]:
     """As `Households.quick_scan`."""
     screening = Replanner(households, assignment, terms)
-    chosen = _likely_cohorts(households, assignment, terms, screening.solver.traits)
     kinds, firsts, counts = screening.tiles.T[:3, :, None]
-    within = np.arange(WIDTH)
-    positions, lanes = np.nonzero(chosen[kinds, firsts + within] & (within < counts))
-    for n in np.flatnonzero(_in_doubt(screening, positions, lanes)):
-        replanner = Replanner(households, assignment, terms)
-        for kind, first, *_ in replanner.visit([positions[n]]):
-            roots, gain = rivals(replanner, lanes[n], _EXACT_POINTS)
-            if gain > NOTICEABLE:
-                yield Rival(int(kind), int(first + lanes[n]), roots, gain)
+    within, ages = np.arange(WIDTH), len(screening.solver.tile)
+    # The ages between two that may be chosen have no more reason for a rival than these.
+    last = households.retirement.plans - 1
+    for plan in (0, last) if households.retirement.choice else range(last + 1):
+        traits = screening.planner.by_plan[:, plan]
+        chosen = _likely_cohorts(households, assignment, terms, traits)
+        chosen &= traits[:, Trait.START] < ages
+        positions, lanes = np.nonzero(chosen[kinds, firsts + within] & (within < counts))
+        for n in np.flatnonzero(_in_doubt(screening, plan, positions, lanes)):
+            replanner = Replanner(households, assignment, terms)
+            for kind, first, *_ in replanner.visit([positions[n]], [plan]):
+                roots, gain = rivals(replanner, lanes[n], _EXACT_POINTS)
+                if gain > NOTICEABLE:
+                    yield Rival(int(kind), int(first + lanes[n]), roots, gain)
 
 
 def _likely_cohorts(
@@ -59,17 +64,17 @@ def _reward_for_training(households: Households, terms: Terms, cohorts: Ints) ->
     # The sums run from the end and in logs, since prices fall by many orders of magnitude.
     log_wage = np.log(terms.net_wage) - np.cumsum(np.log(terms.gross_return * households.deflator))
     to_come = np.logaddexp.accumulate(log_wage[::-1])[::-1]
-    ends = np.array([cohorts, cohorts + households.retirement[cohorts]])
+    ends = np.array([cohorts, cohorts + households.retirement.ages[0, cohorts]])
     from_entry, from_retirement = np.exp(to_come[ends] - log_wage[cohorts])
     ease = households.learning.xi[:, cohorts].mean(axis=0) * households.learning.psi[cohorts]
     return np.asarray((from_entry - from_retirement) * ease)
 
 
-def _in_doubt(replanner: Replanner, positions: Ints, lanes: Ints) -> Bools:
+def _in_doubt(replanner: Replanner, plan: int, positions: Ints, lanes: Ints) -> Bools:
     """`may_have_rivals` for lanes of many tiles, which are packed together to be traced as one."""
     solver, visited, packs = replanner.solver, np.unique(positions), -(-len(lanes) // WIDTH)
     tile, state = np.empty((packs, *solver.tile.shape)), np.empty((packs, *solver.state.shape))
-    for position, _ in zip(visited, replanner.visit(visited.tolist()), strict=True):
+    for position, _ in zip(visited, replanner.visit(visited.tolist(), [plan]), strict=True):
         for n in np.flatnonzero(positions == position):
             pack, place = divmod(n, WIDTH)
             # The last one also fills the lanes that are left over.

@@ -10,14 +10,22 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hpcolg.arrays import Floats, Ints
-from hpcolg.households.contract import Assignment, CrossSection, Households, NoPlanError, Terms
-from hpcolg.households.shooting.grants import Grants
+from hpcolg.households.contract import (
+    Assignment,
+    CrossSection,
+    Households,
+    NoPlanError,
+    Terms,
+    Utility,
+)
 from hpcolg.households.shooting.layout import WIDTH, ByYear, Life, Sum, Trait
+from hpcolg.households.shooting.planning.grants import Grants
 from hpcolg.households.shooting.solver import BatchParameters, BatchSolver, new_traits, plan_tiles
 from hpcolg.households.utility import utility_weights
 
-# The rows of the traits that make up a warm start `[type, row, cohort]`.
+# The rows of the traits that make up a warm start `[group, row, cohort]`.
 WARM_START = slice(Trait.LOG_LAMBDA, Trait.GRANT + 1)
+_HEADS = slice(Sum.RETIREES, Sum.FLAT_CLAIMS + 1)
 _MOST_GENERATIONS = 300
 
 
@@ -35,10 +43,12 @@ class TilePlanner:
     def __init__(self, households: Households, assignment: Assignment, brent: bool = False) -> None:
         self.households, self.assignment = households, assignment
         learning, rules = households.learning, households.claim_rules
-        self.traits = traits = new_traits(len(learning.xi), len(households.growth) - WIDTH)
-        traits[:, Trait.RETIREMENT] = households.retirement
-        traits[:, Trait.FIRST_ACCRUAL] = rules.first_accrual
-        traits[:, Trait.XI], traits[:, Trait.PSI] = learning.xi, learning.psi
+        retirement, types = households.retirement, len(learning.xi)
+        self.traits = traits = new_traits(types * retirement.plans, len(households.growth) - WIDTH)
+        self.by_plan = by_plan = traits.reshape(types, -1, *traits.shape[1:])
+        by_plan[:, :, Trait.RETIREMENT] = retirement.ages
+        by_plan[:, :, Trait.FIRST_ACCRUAL] = rules.first_accrual
+        by_plan[:, :, Trait.XI], traits[:, Trait.PSI] = learning.xi[:, None], learning.psi
         traits[:, Trait.DEPRECIATION] = learning.depreciation
         if assignment.warm_start is not None:
             traits[:, WARM_START] = assignment.warm_start
@@ -47,6 +57,7 @@ class TilePlanner:
             traits[:, Trait.SLOPE] = traits[:, Trait.SLOPE].clip(flattest, steepest)
         if assignment.state is not None:
             self._resume(assignment.start, assignment.state)
+        old = rules.old_rights
         parameters = BatchParameters(
             households.preferences.sigma,
             households.preferences.phi,
@@ -57,13 +68,22 @@ class TilePlanner:
             households.generation_gap,
             brent,
             learning.given,
+            retirement.plans,
+            retirement.choice is not None,
+            rules.is_detailed,
+            old.pensions.reshape(-1, *old.pensions.shape[2:]) if old else None,
         )
         tiles = tiles_of(households, assignment.cohorts, assignment.pieces)
         self.solver = BatchSolver(parameters, traits, tiles)
         self.paths = np.zeros((len(ByYear), len(households.growth)))
         self.paths[ByYear.LOG_PATIENCE] = households.log_patience
         self.paths[ByYear.DEFLATOR] = households.deflator
-        self.paths[ByYear.PRODUCTIVITY], self.paths[ByYear.GOODS] = households.productivity, 1.0
+        self.paths[ByYear.GOODS], self.parts = 1.0, None
+        if rules.is_detailed:
+            # Imported here, so that plain economies do not wait for it.
+            from hpcolg.households.shooting.planning.parts import Parts
+
+            self.parts = Parts(households, assignment, self.solver, by_plan)
         # `[lineage, age, lane]`: the estates that the first tile of each lineage inherits.
         self.inherited: Floats | float = 0.0
         if households.generation_gap and assignment.estates is not None:
@@ -84,33 +104,38 @@ class TilePlanner:
 
     def totals(self, terms: Terms, precision: float, record: Floats | None = None) -> Floats:
         totals = self.solve(terms, precision, record)
-        # Retirement ages are given, so one rank counts the retirees of all cohorts.
-        if not (self.assignment.pieces and self.assignment.pieces.start):
-            totals[Sum.RETIREES] = self.households.pensioners
+        # Under plain rules, one rank counts the retirees of all cohorts.
+        if not (self.parts or (self.assignment.pieces and self.assignment.pieces.start)):
+            totals[_HEADS] = self.households.pensioners
         return totals
 
-    def utilities(
-        self, terms: Terms, precision: float, record: Floats | None = None
-    ) -> tuple[Floats, Floats]:
+    def utilities(self, terms: Terms, precision: float, record: Floats | None = None) -> Utility:
         self.solve(terms, precision, record, with_utility=True)
-        own = self.traits[..., self._cohorts]
-        return np.where(own[:, Trait.WRITE_OFF] > 0, np.nan, self._utility()), own[:, Trait.WEIGHT]
+        utility, is_ruined = self._utility(), self._mean(Trait.WRITE_OFF) > 0
+        return utility._replace(total=np.where(is_ruined, np.nan, utility.total))
 
     @property
     def _cohorts(self) -> slice:
         return slice(self.assignment.cohorts.start, self.assignment.cohorts.stop)
 
-    def _utility(self) -> Floats:
-        """`[type, cohort]`, from the kernels' utility of expenditure."""
+    def _mean(self, row: Trait) -> Floats:
+        """`[type, cohort]`: a result of the last solve, over each cohort's plans."""
+        own = self.by_plan[..., self._cohorts]
+        return np.asarray((np.exp(own[:, :, Trait.LOG_SHARE]) * own[:, :, row]).sum(axis=1))
+
+    def _utility_unit(self) -> Floats:
+        """`[cohort]`: what a unit of the kernels' utility of expenditure is worth."""
+        tastes = self.households.preferences
+        return np.asarray(self.paths[ByYear.GOODS] ** (tastes.phi * (1 - tastes.sigma)))
+
+    def _utility(self) -> Utility:
         tastes, goods = self.households.preferences, self.paths[ByYear.GOODS]
-        of_expenditure = self.traits[:, Trait.UTILITY, self._cohorts]
-        if (goods == 1.0).all():
-            return of_expenditure.copy()
-        if tastes.sigma != 1:
-            at_entry = goods[self._cohorts] ** (tastes.phi * (1 - tastes.sigma))
-            return np.asarray(of_expenditure * at_entry)
-        ahead = sliding_window_view(np.log(goods), self._weights.shape[1])[self._cohorts]
-        return np.asarray(of_expenditure + tastes.phi * (self._weights * ahead.T).sum(axis=1))
+        utility = self._mean(Trait.UTILITY) * self._utility_unit()[self._cohorts]
+        if tastes.sigma == 1 and (goods != 1.0).any():
+            ahead = sliding_window_view(np.log(goods), self._weights.shape[1])[self._cohorts]
+            utility += tastes.phi * (self._weights * ahead.T).sum(axis=1)
+        other = self.parts.beside_consumption(self._cohorts) if self.parts else 0.0
+        return Utility(utility + other, self._mean(Trait.WEIGHT), other)
 
     @cached_property
     def _weights(self) -> Floats:
@@ -118,7 +143,7 @@ class TilePlanner:
 
     @cached_property
     def _grants(self) -> Grants:
-        return Grants(self.households, self.traits, self.solver.tiles, self._cohorts)
+        return Grants(self.households, self.by_plan, self.solver.tiles, self.assignment)
 
     def solve(
         self, terms: Terms, precision: float, record: Floats | None, with_utility: bool = False
@@ -129,18 +154,22 @@ class TilePlanner:
         gross = np.multiply(terms.gross_return, households.deflator, out=paths[ByYear.RETURN])
         np.log(gross, out=paths[ByYear.LOG_RETURN])
         paths[ByYear.NET_WAGE], paths[ByYear.INCOME] = terms.net_wage, terms.income
-        paths[ByYear.FLAT_PENSION] = terms.flat_pension
+        kept = 1.0 - terms.pension_tax
+        paths[ByYear.FLAT_PENSION] = kept * terms.flat_pension
         if households.claim_rules.is_linked:
-            paths[ByYear.ACCRUAL], paths[ByYear.PAYOUT] = terms.accrual, terms.payout
-            self.traits[:, Trait.CLAIM] = terms.claim
+            paths[ByYear.ACCRUAL], paths[ByYear.PAYOUT] = terms.accrual, kept * terms.payout
+            np.divide(households.productivity, terms.claim_value, out=paths[ByYear.CLAIM_UNIT])
+            self.by_plan[:, :, Trait.CLAIM] = terms.claim
         if terms.consumer_price is None:
             paths = paths[: ByYear.GOODS]
         else:
             self._set_price(terms.consumer_price)
+        if self.parts:
+            self.parts.set_terms(terms, paths, self._utility_unit())
         if terms.promised_utility is None:
             return self._run(paths, precision, record, with_utility)
 
-        def attempt() -> tuple[Floats, Floats]:
+        def attempt() -> tuple[Floats, Utility]:
             return self._run(paths, precision, record, True), self._utility()
 
         return self._grants.meet(terms.promised_utility, paths, precision, attempt)
@@ -158,6 +187,8 @@ class TilePlanner:
     ) -> Floats:
         if self.households.generation_gap:
             self.solver.legacies[:] = self.inherited
+        if self.parts:
+            return self.parts.solve(paths, precision, record, with_utility)
         sums, failed = self.solver.solve(paths, precision, record, with_utility)
         if failed is not None:
             raise NoPlanError(failed)
@@ -174,7 +205,8 @@ class OneCohort:
         planner = self.planner
         for _ in range(_MOST_GENERATIONS):
             totals = planner.solve(terms, precision, record).sum(axis=1, keepdims=True)
-            totals[Sum.RETIREES] = planner.households.pensioners[0]
+            if not planner.parts:
+                totals[_HEADS] = planner.households.pensioners[0]
             if not planner.households.generation_gap:
                 return totals
             left = planner.solver.legacies.copy()

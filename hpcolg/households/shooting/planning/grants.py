@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hpcolg.arrays import Floats, Ints
-from hpcolg.households.contract import Households, NoPlanError
+from hpcolg.households.contract import Assignment, Households, NoPlanError, Utility
 from hpcolg.households.shooting.layout import ByYear, Sum, Trait
 from hpcolg.households.utility import equivalent_variation
 
@@ -15,19 +15,21 @@ _FINEST, _NOISE = 1e-13, 1e-10
 
 
 class Grants:
-    """Finds the row GRANT of a planner's `traits`, for the cohorts that its `tiles` cover."""
+    """Finds the row GRANT of `traits[type, plan, row, cohort]`, for the cohorts that `tiles` cover.
 
-    def __init__(self, households: Households, traits: Floats, tiles: Ints, cohorts: slice) -> None:
-        self.tastes, self.traits, self.cohorts = (
-            households.preferences,
-            traits[..., cohorts],
-            cohorts,
-        )
-        is_mine = np.zeros(traits[:, 0].shape, bool)
+    All plans of a cohort get the same sum, and it is their mean utility that is promised.
+    """
+
+    def __init__(
+        self, households: Households, traits: Floats, tiles: Ints, assignment: Assignment
+    ) -> None:
+        self.cohorts = cohorts = slice(assignment.cohorts.start, assignment.cohorts.stop)
+        self.tastes, self.traits = households.preferences, traits[..., cohorts]
+        is_mine = np.zeros(traits[:, 0, 0].shape, bool)
         for kind, first, count, _ in tiles:
             is_mine[kind, first : first + count] = True
         self.is_mine = is_mine[:, cohorts]
-        ages = self.traits[0, Trait.START].astype(np.int64)
+        ages = np.maximum(assignment.start - np.array(assignment.cohorts), 0)
         self.years = np.arange(cohorts.start, cohorts.stop) + ages  # in which they are paid
         people = households.population.people
         self.people = self.is_mine * people[:, ages, np.minimum(self.years, people.shape[2] - 1)]
@@ -37,9 +39,9 @@ class Grants:
         promised: Floats,
         paths: Floats,
         precision: float,
-        solve: Callable[[], tuple[Floats, Floats]],
+        solve: Callable[[], tuple[Floats, Utility]],
     ) -> Floats:
-        """The yearly sums once promises are met. `solve` gives sums and `utility[type, cohort]`."""
+        """The yearly sums once promises are met. `solve` gives sums and utilities."""
         own, tastes, promised = self.traits, self.tastes, promised[:, self.cohorts]
         is_paid, earlier = self.is_mine & ~np.isnan(promised), np.inf
         compound = np.append(0.0, np.cumsum(paths[ByYear.LOG_RETURN]))
@@ -47,20 +49,22 @@ class Grants:
         for _ in range(_MOST_STEPS):
             sums, utility = solve()
             # The lump sum that is worth as much, at the margin, as doubling all consumption.
-            weight = own[:, Trait.WEIGHT]
-            slope = weight if tastes.sigma == 1 else (1 - tastes.sigma) * own[:, Trait.UTILITY]
-            means = tastes.phi * slope * np.exp(since_entry - own[:, Trait.LOG_LAMBDA])
-            step = means * equivalent_variation(promised, utility, weight, tastes)
-            step += own[:, Trait.WRITE_OFF] * paths[ByYear.RETURN, self.years]
+            shares = np.exp(own[:, :, Trait.LOG_SHARE])
+            felt = (1 - tastes.sigma) * (shares * own[:, :, Trait.UTILITY]).sum(axis=1)
+            marginal = shares * np.exp(own[:, :, Trait.LOG_LAMBDA] - since_entry)
+            slope = utility.weight if tastes.sigma == 1 else felt
+            means = tastes.phi * slope / marginal.sum(axis=1, where=shares > 0)
+            step = means * equivalent_variation(promised, utility, tastes)
+            step += own[:, :, Trait.WRITE_OFF].max(axis=1) * paths[ByYear.RETURN, self.years]
             errors = np.where(is_paid, np.abs(step) / np.maximum(means, 1.0), 0.0).max(axis=0)
             error = errors.max(initial=0.0)
             if error <= max(precision**2, _FINEST) or earlier / 2 < error <= _NOISE:
-                paid = (self.people * own[:, Trait.GRANT]).sum(axis=0)
+                paid = (self.people * own[:, 0, Trait.GRANT]).sum(axis=0)
                 sums[Sum.GRANTS] = np.bincount(self.years, paid, sums.shape[1])
                 return sums
             if not np.isfinite(error):
                 break
-            own[:, Trait.GRANT] += np.where(is_paid, step, 0.0)
+            own[:, :, Trait.GRANT] += np.where(is_paid, step, 0.0)[:, None]
             earlier = error
-        own[:, Trait.GRANT] = 0.0
+        own[:, :, Trait.GRANT] = 0.0
         raise NoPlanError(int(self.years[np.argmax(errors)]))

@@ -1,0 +1,116 @@
+"""The details of a planner's traits: the plans among which cohorts are split, and their claims."""
+
+import numpy as np
+
+from hpcolg.arrays import Floats
+from hpcolg.households.claims import point_value, settled
+from hpcolg.households.contract import Assignment, Households, NoPlanError, Terms
+from hpcolg.households.shooting.layout import ByYear, Life, Sum, Trait
+from hpcolg.households.shooting.planning.rechoice import STOCKS, Rechoice
+from hpcolg.households.shooting.solver import BatchSolver
+from hpcolg.households.utility import cost_of_work
+
+_POINTS = STOCKS.index(Trait.POINTS)
+
+
+class Parts:
+    """Runs a detailed batch. `traits` are the solver's, as `[type, plan, row, cohort]`."""
+
+    def __init__(
+        self, households: Households, assignment: Assignment, solver: BatchSolver, traits: Floats
+    ) -> None:
+        self.households, self.solver, self.traits = households, solver, traits
+        retirement, old = households.retirement, households.claim_rules.old_rights
+        traits[:, :, Trait.CLAIMING] = retirement.claiming
+        self.ages = traits[0, 0, Trait.START].astype(np.int64)  # [cohort], at which plans are made
+        self.stocks = traits[:, :, STOCKS]
+        if old and old.restarts_points and assignment.start <= old.start:
+            self.stocks[:, :, _POINTS] = old.points
+        self.waves: list[Rechoice] = []
+        self.rest, self.tightening = solver, 1.0
+        if retirement.shares is not None:
+            self._give_shares(retirement.shares, assignment)
+        else:
+            self._offer_choice(assignment)
+
+    def _give_shares(self, shares: Floats, assignment: Assignment) -> None:
+        with np.errstate(divide="ignore"):
+            self.traits[:, :, Trait.LOG_SHARE] = np.log(shares)
+        # A steady state solves every plan, since the cohorts that start from it may follow any.
+        if len(assignment.cohorts) > 1:
+            self.traits[:, :, Trait.START][:, shares == 0] = len(self.solver.tile)
+
+    def _offer_choice(self, assignment: Assignment) -> None:
+        households, tiles, start = self.households, self.solver.tiles, assignment.start
+        choice, cohorts = households.retirement.choice, assignment.cohorts
+        assert choice
+        self.costs = np.zeros(self.traits[:, :, 0].shape)
+        self.costs[..., cohorts.start : cohorts.stop] = cost_of_work(households, cohorts, start)
+        # An error in utility moves the shares by that error over the scale.
+        self.tightening = min(choice.taste_scale / len(self.solver.tile), 1.0) ** 0.5
+        if assignment.state is None:
+            return
+        ages = np.arange(1, len(self.solver.tile))
+        recorded = assignment.state[:, Life.LOG_SHARE, 1:]
+        self.solver.traits[:, Trait.LOG_SHARE, start - ages] = recorded
+        # Heirs choose once their parents have, so each generation is a wave of its own.
+        is_alive, gap = tiles[:, 1] < start, households.generation_gap or len(cohorts)
+        generation = (tiles[:, 1] - cohorts.start) // gap
+        self.waves = [
+            Rechoice(
+                self.solver, tiles[is_alive & (generation == n)], self.stocks, choice.taste_scale
+            )
+            for n in np.unique(generation[is_alive])
+        ]
+        self.rest = self.solver.for_tiles(tiles[~is_alive], self.solver.traits)
+
+    def settle(self) -> None:
+        """Keep the last choices of those who chose anew, and solve the solver's own tiles."""
+        self.waves, self.rest = [], self.solver
+
+    def set_terms(self, terms: Terms, paths: Floats, utility_unit: Floats | float) -> None:
+        """`utility_unit[cohort]` is what a unit of the kernels' utility is worth."""
+        households, traits = self.households, self.traits
+        old, choice = households.claim_rules.old_rights, households.retirement.choice
+        paths[ByYear.PENSION_KEPT] = 1.0 - terms.pension_tax
+        paths[ByYear.POINT_INDEX] = 1.0 if terms.point_index is None else terms.point_index
+        traits[:, :, Trait.FLAT_CLAIM] = terms.flat_claim
+        traits[:, :, Trait.FLAT_PAID] = terms.flat_claim * (old.still_to_earn if old else 1.0)
+        traits[:, :, Trait.POINT_SCALE] = terms.point_scale
+        traits[:, :, Trait.SETTLED] = settled(households, terms)
+        value = point_value(households, terms, self.ages)
+        self.point_value = np.broadcast_to(value, households.retirement.ages.shape)
+        traits[:, :, Trait.POINTS] = self.stocks[:, :, _POINTS] * value
+        if choice:
+            traits[:, :, Trait.WORK_COST] = self.costs / utility_unit
+            traits[:, :, Trait.TASTE_SCALE] = choice.taste_scale / utility_unit
+        self.flat_value = terms.flat_value
+
+    def solve(
+        self, paths: Floats, precision: float, record: Floats | None, with_utility: bool
+    ) -> Floats:
+        """The sums `[Sum, year]`, with pensions before tax."""
+        sums = np.zeros((len(Sum), paths.shape[1]))
+        precision = max(precision * self.tightening, min(precision, 1e-9))
+        for wave in *self.waves, None:
+            if wave:
+                wave.choose(paths, precision, self.point_value)
+            solver = wave.solver if wave else self.rest
+            own, failed = solver.solve(paths, precision, record, with_utility)
+            if failed is not None:
+                raise NoPlanError(failed)
+            sums += own
+        sums[Sum.FLAT_CLAIMS] *= self.flat_value
+        sums[Sum.PENSIONS] /= paths[ByYear.PENSION_KEPT]
+        return sums
+
+    def beside_consumption(self, cohorts: slice) -> Floats | float:
+        """`[type, cohort]`: the mean taste shock, less the cost of work."""
+        if (choice := self.households.retirement.choice) is None:
+            return 0.0
+        own = self.traits[..., cohorts]
+        log_shares = own[:, :, Trait.LOG_SHARE]
+        shocks = np.where(
+            self.ages[cohorts] > 0, own[:, :, Trait.TASTE_GAIN], -choice.taste_scale * log_shares
+        )
+        return np.asarray((np.exp(log_shares) * (shocks - self.costs[..., cohorts])).sum(axis=1))

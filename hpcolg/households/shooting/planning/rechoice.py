@@ -1,0 +1,86 @@
+"""Those who are still at work at a surprise choose their retirement age anew.
+
+Every plan is solved from the savings, human capital and points of every old plan, which tells who
+moves where. Those who then share a plan pool these three, so that a cohort keeps as many plans as
+it had.
+"""
+
+import numpy as np
+
+from hpcolg.arrays import Floats, Ints
+from hpcolg.households.contract import NoPlanError
+from hpcolg.households.logit import transitions
+from hpcolg.households.shooting.layout import Trait
+from hpcolg.households.shooting.solver import BatchSolver
+
+STOCKS = [Trait.SAVINGS, Trait.HUMAN_CAPITAL, Trait.POINTS]
+# What a trial takes over from the plan that it tries.
+_TERMS = [*range(Trait.CLAIM, Trait.LOG_LAMBDA), Trait.GRANT]
+
+
+class Rechoice:
+    """For tiles that do not inherit from each other. Arrays are `[type, plan, ..., cohort]`."""
+
+    def __init__(
+        self, solver: BatchSolver, tiles: Ints, stocks: Floats, taste_scale: float
+    ) -> None:
+        """`stocks[type, plan, row of STOCKS, cohort]` are as recorded. A choice rewrites them."""
+        self.solver, self.taste_scale = solver.for_tiles(tiles, solver.traits), taste_scale
+        plans, ages = solver.parameters.plans, len(solver.tile)
+        self.cohorts = cohorts = slice(tiles[:, 1].min(), (tiles[:, 1] + tiles[:, 2]).max())
+        self.traits, self.stocks = self._by_plan(solver.traits), stocks[..., cohorts]
+        self.old_stocks = self.stocks.copy()
+        self.old_shares = self.traits[:, :, Trait.LOG_SHARE].copy()
+        start, retirement = self.traits[:, :, Trait.START], self.traits[:, :, Trait.RETIREMENT]
+        is_mine = np.zeros(start[:, 0].shape, bool)
+        for kind, first, count, _ in tiles:
+            is_mine[kind, first - cohorts.start :][:count] = True
+        self.chooses = is_mine & (start[:, 0] > 0) & (start <= retirement).any(axis=1)
+        self.is_open = self.chooses[:, None] & (start <= retirement)
+
+        self.trials = []
+        for old in range(plans):
+            trial = solver.for_tiles(
+                tiles, solver.traits[..., : cohorts.stop + len(solver.state.T)].copy()
+            )
+            trial.only, tried = range(plans), self.is_open & self.is_open[:, old, None]
+            self._by_plan(trial.traits)[:, :, Trait.START] = np.where(tried, start, ages)
+            self.trials.append(trial)
+
+    def _by_plan(self, traits: Floats) -> Floats:
+        plans = self.solver.parameters.plans
+        return traits.reshape(-1, plans, *traits.shape[1:])[..., self.cohorts]
+
+    def choose(self, paths: Floats, precision: float, point_value: Floats) -> None:
+        """Set the new shares and stocks. `point_value[plan, cohort]` is as in `claims`."""
+        units = np.ones(self.stocks.shape[1:])
+        units[:, STOCKS.index(Trait.POINTS)] = point_value[:, self.cohorts]
+        values = np.stack(
+            [self._values(old, units, paths, precision) for old in range(len(self.trials))], axis=1
+        )
+        # From here on the axes are [type, cohort, old plan, new plan].
+        values, is_open = np.moveaxis(values, -1, 1), self.is_open.swapaxes(1, 2)
+        gains = values - values.diagonal(axis1=2, axis2=3)[..., None]
+        gains = np.where(is_open[..., None] & is_open[..., None, :], gains, -np.inf)
+        moves, taste_gain = transitions(self.old_shares.swapaxes(1, 2), gains)
+        shares = np.logaddexp.reduce(moves, axis=2)
+        pooled = np.einsum("kcon,korc->knrc", np.exp(moves - shares[:, :, None]), self.old_stocks)
+
+        own, chooses = self.traits, self.chooses[:, None]
+        np.copyto(self.stocks, pooled, where=chooses[:, None])
+        own[:, :, STOCKS] = np.where(chooses[:, None], pooled * units, own[:, :, STOCKS])
+        np.copyto(own[:, :, Trait.LOG_SHARE], shares.swapaxes(1, 2), where=chooses)
+        np.copyto(
+            own[:, :, Trait.TASTE_GAIN], self.taste_scale * taste_gain[:, None], where=chooses
+        )
+
+    def _values(self, old: int, units: Floats, paths: Floats, precision: float) -> Floats:
+        """Of every plan, for those who were on an old one, in units of the shocks' scale."""
+        trial = self.trials[old]
+        own = self._by_plan(trial.traits)
+        own[:, :, _TERMS] = self.traits[:, :, _TERMS]
+        own[:, :, STOCKS] = self.old_stocks[:, old, None] * units
+        if self.is_open[:, old].any() and (failed := trial.solve(paths, precision)[1]) is not None:
+            raise NoPlanError(failed)
+        utility = own[:, :, Trait.UTILITY] - own[:, :, Trait.WORK_COST]
+        return np.asarray(utility / own[:, :, Trait.TASTE_SCALE])
