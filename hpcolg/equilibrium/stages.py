@@ -5,6 +5,7 @@ import copy
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -36,8 +37,13 @@ class Solution:
 
     def profiles(self, n: int, years: slice = slice(None)) -> dict[str, Floats]:
         """Region n's `Households.profiles`, in some padded years. Only the root can call this."""
-        tables = self.economy.regions[n].households.profiles(self.path.records[n])
-        return {name: table[..., years] for name, table in tables.items()}
+        if n not in self._profiles:
+            self._profiles[n] = self.economy.regions[n].households.profiles(self.path.records[n])
+        return {name: table[..., years] for name, table in self._profiles[n].items()}
+
+    @cached_property
+    def _profiles(self) -> dict[int, dict[str, Floats]]:
+        return {}
 
     def judged(self, judge: Callable[[list[Finances]], str], start: int, team: Team) -> str:
         """What a function says of the public finances from a padded year on, on all ranks."""

@@ -104,7 +104,7 @@ class Utility(NamedTuple):
     """Means over a cohort's plans, each `[type, cohort]`. It is NaN for the insolvent."""
 
     total: Floats
-    weight: Floats  # the sum of the years' weights
+    weight: Floats  # the sum of the years' weights, which only log utility needs
     # The part that does not depend on consumption: taste shocks, less the cost of work.
     other: Floats | float = 0.0
 

@@ -33,32 +33,23 @@ def _choose(groups: Floats, cohort: int) -> None:
 
 @kernel
 def _mix(
-    groups: Floats,
-    cohort: int,
-    count: int,
-    parts: Floats,
-    state: Floats,
-    legacy: Floats,
-    sums: Floats,
+    groups: Floats, cohort: int, count: int, parts: Floats, legacy: Floats, sums: Floats
 ) -> None:
-    """Add the plans' own sums `parts[plan, Sum, age and lane]` by their shares."""
-    ages = parts.shape[2] // WIDTH
-    for age in range(len(legacy)):
-        store(legacy, (age,), lanes(0.0))
+    """Add the plans' own sums `parts[plan, Sum, age and lane]` by their shares, and clear them."""
+    shares = Sum.GRANTS  # a row that the kernels do not sum
     for plan in range(len(groups)):
-        store(state, (Trait.LOG_SHARE,), lanes(0.0))
+        store(parts, (plan, shares), lanes(0.0))
         for lane in range(count):
-            state[Trait.LOG_SHARE, lane] = math.exp(groups[plan, Trait.LOG_SHARE, cohort + lane])
-        share = load(state, (Trait.LOG_SHARE,))
-        if not any_lane(~(share <= 0.0)):
-            continue
-        for age in range(ages):
-            for row in range(Sum.GRANTS):
-                own = share * load(parts, (plan, row, age * WIDTH))
-                store(sums, (row, cohort + age), load(sums, (row, cohort + age)) + own)
-        for age in range(len(legacy)):
-            own = share * load(parts, (plan, Sum.ESTATES, age * WIDTH))
-            store(legacy, (age,), load(legacy, (age,)) + own)
+            parts[plan, shares, lane] = math.exp(groups[plan, Trait.LOG_SHARE, cohort + lane])
+    for row in range(shares):
+        for age in range(parts.shape[2] // WIDTH):
+            mean = lanes(0.0)
+            for plan in range(len(groups)):
+                mean += load(parts, (plan, shares)) * load(parts, (plan, row, age * WIDTH))
+                store(parts, (plan, row, age * WIDTH), lanes(0.0))
+            store(sums, (row, cohort + age), load(sums, (row, cohort + age)) + mean)
+            if row == Sum.ESTATES and legacy.size:
+                store(legacy, (age,), mean)
 
 
 @kernel
@@ -147,12 +138,7 @@ def solve_batch(
             failed = solve_tile(tile, state, premium, schedule, sigma, phi, fixed, brent, precision)
             if failed >= 0:
                 return cohort + failed
-            own = sums
-            if plans > 1:
-                own = parts[plan]
-                for row in range(Sum.GRANTS):
-                    for age in range(ages):
-                        store(own, (row, age * WIDTH), lanes(0.0))
+            own = sums if plans == 1 else parts[plan] if mixes else sums[:0]
             live(
                 tile, state, kind, group, cohort, paths, tables, schedule, old_rights, detailed,
                 legacy, sigma, phi, with_utility or chooses, plans > 1, own, record,
@@ -167,7 +153,7 @@ def solve_batch(
                     _choose(groups, each)
                 if record.size:
                     _record_choice(groups, each, record[kind * plans : (kind + 1) * plans])
-            _mix(groups, cohort, count, parts, state, legacy, sums)
+            _mix(groups, cohort, count, parts, legacy, sums)
     for year in range(paths.shape[1]):
         sums[Sum.SAVINGS, year] *= paths[ByYear.DEFLATOR, year]
         sums[Sum.ESTATES, year] *= paths[ByYear.DEFLATOR, year]

@@ -26,7 +26,7 @@ class ShootingHouseholds(Households):
     def pieces(self, cohorts: range) -> Ints:
         _, firsts, _, lineages = tiles_of(self, cohorts).T
         costs, (ages, plans) = np.full(len(firsts), self.retirement.plans), self._ages_and_plans
-        if self.retirement.choice:
+        if self.retirement.choice and cohorts.start:
             # Those alive try each plan from each other one, but have half of a life left.
             costs += (firsts < cohorts.start + ages) * plans**2 // 2
         return np.bincount(lineages, costs).astype(np.int64)

@@ -64,7 +64,7 @@ class Trait(IntEnum):
     GRANT = 22  # income at START alone, which the kernels take as given
     # Results.
     UTILITY = 23
-    WEIGHT = 24  # sum of the utility weights
+    WEIGHT = 24  # sum of the utility weights, under log utility
     WRITE_OFF = 25  # debt forgiven at START
     LOG_SHARE = 26  # of the cohort that follows this plan; it is given unless entrants choose
     SHOTS = 27

@@ -50,7 +50,8 @@ def _fetch(table: Floats, kind: int, age: int, year: int) -> None:
 
 @inlined
 def _add(sums: Floats, row: int, at: int, amount: Lanes) -> None:
-    store(sums, (row, at), load(sums, (row, at)) + amount)
+    if sums.size:
+        store(sums, (row, at), load(sums, (row, at)) + amount)
 
 
 @inlined
@@ -231,6 +232,7 @@ def live(
     """Follow the solved plans forward through the budget, and aggregate them.
 
     The sums of a plan that `is_part` of its cohort go by age and lane, to be weighted later.
+    An empty `sums` means that none are wanted.
     """
     _, _, people, dead = tables
     start, retirement = load(state, (Trait.START,)), load(state, (Trait.RETIREMENT,))
@@ -248,6 +250,8 @@ def live(
         year = cohort + age
         at = age * WIDTH if is_part else year
         planned = start <= age
+        if not (sums.size or any_lane(planned)):
+            continue
         working = planned & (retirement > age)
         living = where(planned, _read(people, kind, age, year), 0.0)
         estates = where(planned, _read(dead, kind, age, year), 0.0) * savings
@@ -317,14 +321,18 @@ def live(
             if linked:
                 points += load(tile, (age, ByAge.ACCRUAL)) * effective
         if with_utility:
-            log_bundle = phi * log(c) + (1 - phi) * log(1.0 - hours - e)
-            felicity = log_bundle if sigma == 1 else exp((1 - sigma) * log_bundle) / (1 - sigma)
-            weight = exp(load(tile, (age, ByAge.LOG_WEIGHT)))
-            utility += where(planned, weight * felicity, 0.0)
-            total_weight += where(planned, weight, 0.0)
+            log_bundle, log_weight = phi * log(c), load(tile, (age, ByAge.LOG_WEIGHT))
+            if any_lane(working):
+                log_bundle += (1 - phi) * log(1.0 - hours - e)
+            if sigma == 1:
+                weight = where(planned, exp(log_weight), 0.0)
+                utility += where(planned, weight * log_bundle, 0.0)
+                total_weight += weight
+            else:
+                utility += where(planned, exp((1 - sigma) * log_bundle + log_weight), 0.0)
 
         earnings = load(tile, (age, ByAge.NET_WAGE)) * effective
         savings = where(planned, income + pension + earnings - c, savings)
         idle = where(planned, kept * h, idle)
-    store(state, (Trait.UTILITY,), utility)
+    store(state, (Trait.UTILITY,), utility if sigma == 1 else utility / (1 - sigma))
     store(state, (Trait.WEIGHT,), total_weight)

@@ -141,7 +141,7 @@ class BatchSolver:
         )
         if failed < 0:
             return sums, None
-        self.premiums[:] = 0.0
+        self.premiums[:] = self.parts[:] = 0.0
         return sums, failed
 
     def roots(self, lane: int, points: int = 200) -> Floats:

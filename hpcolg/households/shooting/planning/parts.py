@@ -53,6 +53,9 @@ class Parts:
         ages = np.arange(1, len(self.solver.tile))
         recorded = assignment.state[:, Life.LOG_SHARE, 1:]
         self.solver.traits[:, Trait.LOG_SHARE, start - ages] = recorded
+        if cohorts.start == 0:
+            # Those alive in the first year keep the steady state's ages, which saves half the work.
+            return
         # Heirs choose once their parents have, so each generation is a wave of its own.
         is_alive, gap = tiles[:, 1] < start, households.generation_gap or len(cohorts)
         generation = (tiles[:, 1] - cohorts.start) // gap
