@@ -7,7 +7,9 @@ from hpcolg.economy.block import Descriptions, Paths
 from hpcolg.economy.build import Economy
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.equilibrium.steady_state import SteadyState
-from hpcolg.results.migration import BENEFIT_RATIO
+from hpcolg.households.contract import Households
+from hpcolg.outcomes.liabilities import pension_liabilities
+from hpcolg.results.migration import ANALYSTS_COLUMNS, BENEFIT_RATIO
 
 _NATIONAL = {
     "average_human_capital": ("entrants = 1", "Human capital per hour worked"),
@@ -39,7 +41,7 @@ def aggregate_columns(economy: Economy) -> Descriptions:
     for region in economy.regions:
         for block in region.blocks:
             about.update(block.COLUMNS)
-    return {name: about[name] for name in (*_ORDER.split(), *about)}
+    return {name: about[name] for name in (*_ORDER.split(), *about)} | ANALYSTS_COLUMNS
 
 
 def region_aggregates(solution: Solution, n: int) -> dict[str, Floats]:
@@ -56,13 +58,38 @@ def region_aggregates(solution: Solution, n: int) -> dict[str, Floats]:
     following = np.where(is_open[1:] > is_open[:-1], v.national_wealth[1:], v.capital[1:])
     last = v.capital[-1] * region.exogenous.adults[years.stop] / v.adults[-1]
     v.retirement_age = region.households.retirement.statutory[years] + economy.timeline.entry_age
-    return _with_national_accounts(v, np.append(following, last), is_open)
+    v.average_retirement_age = economy.timeline.entry_age + _years_at_work(
+        region.households, solution.path.records[n], years
+    )
+    v.pension_liabilities_output_ratio = pension_liabilities(solution, n) / v.output
+    columns = _with_national_accounts(v, np.append(following, last), is_open)
+    # The year before the first is on the initial path of balanced growth.
+    scale = (region.exogenous.adults * region.productivity)[years.start - 1]
+    earlier_output = np.append(v.output_per_adult[0] * scale, columns["output"][:-1])
+    return columns | {"output_growth": columns["output"] / earlier_output - 1.0}
 
 
-def steady_aggregates(state: SteadyState, n: int) -> dict[str, Floats]:
-    """As `region_aggregates`, in one year of a steady state whose population does not grow."""
-    v = state.regions[n].outcomes(state.prices(n).during(slice(1)), state.totals[n])
+def steady_aggregates(
+    state: SteadyState, n: int, entry_age: int | None = None
+) -> dict[str, Floats]:
+    """As `region_aggregates`, in one year of a steady state whose population does not grow.
+
+    It has no growth of output and no liabilities. A steady state knows only model ages, so the
+    average retirement age needs the `entry_age`.
+    """
+    region, record = state.regions[n], state.cross_sections[n].state[..., None]
+    v = region.outcomes(state.prices(n).during(slice(1)), state.totals[n])
+    if entry_age is not None:
+        v.average_retirement_age = entry_age + _years_at_work(region.households, record, slice(1))
     return _with_national_accounts(v, v.capital, np.array([state.market.is_open]))
+
+
+def _years_at_work(households: Households, record: Floats, years: slice) -> Floats:
+    """`[year]`: the sum over ages of the share that has not yet retired, of all types together."""
+    retired = households.retired(record)[..., years]
+    if len(retired) > 1:
+        retired = np.average(retired, 0, households.population.people[..., years], keepdims=True)
+    return np.asarray(retired.shape[1] - retired[0].sum(axis=0))
 
 
 def _with_national_accounts(
@@ -78,5 +105,6 @@ def _with_national_accounts(
         "investment_output_ratio": investment / v.output,
         "dependency_ratio": v.retirees / of_working_age,
         "effective_labour": v.labour,
+        "output": v.output * v.productivity,  # in levels, unlike that of the blocks
         "benefit_ratio": v.average_pension * of_working_age / (v.wage * v.labour),
     }

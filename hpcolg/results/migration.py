@@ -20,6 +20,20 @@ from hpcolg.results.stacking import RowLayout
 from hpcolg.results.tables import Table, Variable
 
 BENEFIT_RATIO = "Average pension over average earnings per adult below retirement age"
+# The last columns of the aggregates: their units and meaning.
+ANALYSTS_COLUMNS = {
+    "output": ("goods", "Gross domestic product, not detrended"),
+    "output_growth": ("per year", "Growth of output from the year before"),
+    "average_retirement_age": (
+        "age",
+        "The entry age plus the sum over ages of the share that has not yet retired in this year",
+    ),
+    "pension_liabilities_output_ratio": (
+        "ratio",
+        "Present value of the pensions that past work has earned, at the start of the year and "
+        "before tax, over output",
+    ),
+}
 # By table, the variables that a scenario solved by an earlier release may lack.
 ADDED_COLUMNS = {"aggregates": {"benefit_ratio"}, "baseline": {"benefit_ratio"}}
 # The text that marks a sweep whose scenarios need `restated`.
