@@ -18,6 +18,7 @@ _COSTLY = 0.15
 _CRUSHING = 0.5
 # The rate that is recommended keeps this far from the edge, since a run reaches it another way.
 _MARGIN = 0.96
+_SAFE_TASTES = 1.25
 
 
 class Impasse(NamedTuple):
@@ -160,6 +161,19 @@ def of_market(economy: Economy, impasse: Impasse) -> str:
         "without bound, or rise to limit debt. Move capital_market.world_interest_rate toward the "
         "rate that the economy has when it is closed."
     ) * (market.is_open and not market.is_pooled)
+
+
+def of_retirement(economy: Economy, share: float) -> str:
+    """The whole message, where it takes taste shocks divided by a `share` to solve."""
+    choices = {name: own.retirement_choice for name, own in economy.config.regions.items()}
+    (name, choice), *others = ((name, own) for name, own in choices.items() if own)
+    key, everywhere = f"regions.{name}.retirement_choice", " in all regions" * bool(others)
+    return (
+        "No equilibrium found: retirement responds too strongly. Where many retire earlier, "
+        "contributions or taxes rise, so that still more do. It solves with larger taste shocks"
+        f"{everywhere}. Raise {key}.taste_scale from {choice.taste_scale:g} to about "
+        f"{_SAFE_TASTES * choice.taste_scale / share:.2g}, or raise its work_cost_growth."
+    )
 
 
 def of_households(economy: Economy, impasse: Impasse, share_of_psi: float | None) -> str:

@@ -54,6 +54,14 @@ class Region:
         """The region with each block `scaled`."""
         return self.with_each(lambda block: block.scaled(share, only_promises))
 
+    def with_wider_tastes(self, share: float) -> "Region":
+        """The region whose taste shocks for retirement ages, if any, are divided by a share."""
+        retirement = self.pension.retirement
+        if retirement.choice is None:
+            return self
+        choice = replace(retirement.choice, taste_scale=retirement.choice.taste_scale / share)
+        return self.with_own(replace(self.pension, retirement=replace(retirement, choice=choice)))
+
     def resumed(self, start: int, past: Paths) -> "Region":
         """The region with each block `resumed`."""
         return self.with_each(lambda block: block.resumed(start, past))

@@ -38,7 +38,8 @@ class Attempts:
         """The equilibrium, or a NoEquilibriumError that gives the economic cause."""
         # A start that misleads must not cost an equilibrium that a cold one finds.
         starts: list[Solution | None] = [warm_start, None] if warm_start else [None]
-        if economy.is_fiscal and (found := self._by_relaxing(economy, starts)):
+        chooses = any(region.households.retirement.choice for region in economy.regions)
+        if (economy.is_fiscal or chooses) and (found := self._by_relaxing(economy, starts)):
             return found
         if not (promised := self._promised(economy)):
             return self._thoroughly(economy, starts)
@@ -76,12 +77,14 @@ class Attempts:
             if found := self.quickly(economy, own):
                 return found
         # Imported here, since few solves get this far.
-        from hpcolg.equilibrium.relaxing import by_relaxing
+        from hpcolg.equilibrium.relaxing import by_relaxing, by_wider_tastes
 
+        rough = _rough(economy)
+        found = by_wider_tastes(economy, rough, self._attempt, starts[0])
+        if found or not economy.is_fiscal:
+            return found
         start, past = self._start(economy), self.surprise[1].path.prices if self.surprise else []
-        return by_relaxing(
-            economy, _rough(economy), self._attempt, start, past, starts[0], self.team
-        )
+        return by_relaxing(economy, rough, self._attempt, start, past, starts[0], self.team)
 
     def _path(self, economy: Economy, warm_start: Solution | None, thorough: bool) -> Solution:
         return solve_path(
