@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from hpcolg.arrays import Floats
+from hpcolg.arrays import Floats, Ints
 from hpcolg.economy.block import Paths, total
 from hpcolg.economy.pensions import Pension
 from hpcolg.economy.pensions.transition_cost import TransitionCost
 from hpcolg.economy.region import Region
-from hpcolg.households.claims import accrued
+from hpcolg.households.claims import ages_in, earned, point_value
 from hpcolg.households.contract import FULL_WORKER_HOURS, Terms
-from hpcolg.households.parameters import OldRights, by_cohort, by_year
+from hpcolg.households.parameters import OldRights, by_cohort
 
 
 def has_old_rights(region: Region) -> bool:
@@ -24,34 +24,32 @@ def has_old_rights(region: Region) -> bool:
 
 def with_old_rights(new: Region, old: Region, prices: Paths, record: Floats) -> Region:
     """A reformed region, from the baseline's region, its solved prices and its record."""
-    switch, pension = new.block(TransitionCost), new.pension
+    switch, pension, terms = new.block(TransitionCost), new.pension, old.terms(prices)
     start, plans = switch.start, old.households.plans(record)
-    ages = np.maximum(start - np.arange(new.length), 0)
-
-    def at_switch(table: Floats) -> Floats:
-        """`[type, plan, cohort]` from `table[type, plan, age, year]`; 0 for those not alive."""
-        values = np.zeros((*plans["share"].shape[:2], new.length))
-        values[..., start - np.arange(new.ages)] = table[..., start]
-        return values
-
-    pensions = np.zeros(plans["share"].shape)
-    for claims, payout in accrued(old.households, old.terms(prices), plans["pension_points"]):
-        pensions += switch.honoured * by_year(at_switch(claims), new.ages) * payout
-    points = at_switch(plans["pension_points"])
+    ages = ages_in(start, new.length)
+    settled = points = np.zeros((*plans["share"].shape[:2], new.length))
+    points[..., start - np.arange(new.ages)] = plans["pension_points"][..., start]
     if is_new := type(pension) is not type(old.pension):
         conversion = _index_ratio(old, plans, pension.indexed_per)
-        earlier = np.where(np.arange(new.length) < start, conversion, 1.0)
         converted = Paths(**vars(prices) | {"earnings_index": prices.earnings_index * conversion})
-        points = _points_as_if(pension, converted, _past(old, _labour(plans)), ages)
+        labour = _past(old, plans["hours"] * plans["human_capital"])
+        settled = _points_as_if(pension, converted, labour, ages)
+        earlier = np.where(np.arange(new.length) < start, conversion, 1.0)
         pension = replace(pension, earlier_index=earlier)
-    to_earn = np.maximum(1.0 - ages / pension.retirement.ages, 0.0)
-    rights = OldRights(start, pensions, points, is_new, to_earn)
+    rights = OldRights(
+        start=start,
+        old_points=points,
+        settled_points=settled,
+        restarts_points=is_new,
+        still_to_earn=1.0 - earned(ages, pension.retirement.ages),
+        flat_claim=terms.flat_claim * earned(ages, old.pension.retirement.ages),
+        flat_pension=switch.honoured * terms.flat_pension,
+        schedule=old.pension.rules.schedule,
+        point_value=point_value(old.households, terms, ages),
+        claim=np.broadcast_to(terms.claim, pension.retirement.ages.shape),
+        payout=switch.honoured * terms.payout,
+    )
     return new.with_own(replace(pension, rules=replace(pension.rules, old_rights=rights)))
-
-
-def _labour(plans: dict[str, Floats]) -> Floats:
-    """`[type, age, year]`, per person."""
-    return np.asarray((plans["share"] * plans["hours"] * plans["human_capital"]).sum(axis=1))
 
 
 def _past(region: Region, table: Floats) -> Floats:
@@ -70,7 +68,7 @@ def _index_ratio(old: Region, plans: dict[str, Floats], indexed_per: str) -> Flo
     return np.asarray(np.divide(before, after, out=np.ones(old.length), where=after > 0))
 
 
-def _points_as_if(pension: Pension, v: Paths, labour: Floats, ages: np.ndarray) -> Floats:
+def _points_as_if(pension: Pension, v: Paths, labour: Floats, ages: Ints) -> Floats:
     """`[type, plan, cohort]`: what a formula would have recorded by `ages[cohort]`."""
     rules, retirement, terms = pension.rules, pension.retirement, Terms()
     points = np.zeros((len(labour), *retirement.ages.shape))
@@ -78,10 +76,10 @@ def _points_as_if(pension: Pension, v: Paths, labour: Floats, ages: np.ndarray) 
         return points
     v.credited_rate = pension.credited_rate
     pension.terms(v, terms)
-    earned = by_cohort(labour * rules.accrual_weights[:, None] * terms.accrual)
-    age, cohorts = np.arange(earned.shape[1])[:, None, None], slice(earned.shape[2])
+    accruals = by_cohort(labour * rules.accrual_weights[:, None] * terms.accrual)
+    age, cohorts = np.arange(accruals.shape[2])[:, None, None], slice(accruals.shape[3])
     counts = (rules.first_accrual <= age) & (age < np.minimum(ages, retirement.ages))
-    points[..., cohorts] = np.einsum("kac,apc->kpc", earned, counts[..., cohorts])
+    points[..., cohorts] = np.einsum("kpac,apc->kpc", accruals, counts[..., cohorts])
     if terms.point_index is not None:
         years = np.arange(len(ages)) + np.minimum(ages, retirement.claiming.astype(np.int64))
         points *= terms.point_index.take(years, mode="clip")

@@ -68,7 +68,7 @@ class Terms:
     flat_claim: Floats | float = 1.0  # [plan, cohort]
     flat_value: Floats | float = 1.0  # the factor on flat claims in their total
     point_scale: Floats | float = 1.0  # [plan, cohort], on all that `accrual` gives
-    point_index: Floats | None = None  # what a unit of `accrual` is in the year's mean earnings
+    point_index: Floats | None = None  # what a unit of `accrual` is recorded as, in each year
     consumer_price: Floats | None = None  # of a unit of consumption, unless it is always 1
     # [type, cohort]. Each cohort gets the lump sum, in the year in which it plans, that gives it
     # this utility. NaN means no lump sum.
@@ -195,7 +195,8 @@ class Households(ABC):
         tables = self.plans(record)
         if self.retirement.plans == 1:
             return {name: table[:, 0] for name, table in tables.items() if name != "share"}
-        tables.pop("taste_gain", None)
+        for name in "taste_gain", "old_points", "settled_points":
+            tables.pop(name, None)
         share = tables.pop("share")
         hours = share * tables["hours"]
         weights = {"human_capital": hours, "marginal_wage": hours * tables["human_capital"]}
@@ -260,8 +261,8 @@ class Households(ABC):
 
         Savings are in the goods of the year before. A record with incomes also gives pension,
         after tax, and inheritance, pension_points and marginal_wage. Under a choice, taste_gain is
-        the change in the cohort's mean shock, on entry and when it chooses anew. A plan that nobody
-        follows may be empty.
+        the change in the cohort's mean shock, on entry and when it chooses anew, and there are the
+        two kinds of points of any `OldRights`. A plan that nobody follows may be empty.
         """
 
     @abstractmethod

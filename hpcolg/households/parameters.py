@@ -94,15 +94,31 @@ class Learning:
         return Learning(xi, psi, depreciation, self.fixed_training, given)
 
 
+def benefit(points: Floats, schedule: Floats) -> Floats:
+    """A concave schedule is the least of its lines. An empty one gives nothing."""
+    lines = [level + slope * (points - point) for point, level, slope in schedule]
+    return np.asarray(functools.reduce(np.minimum, lines or [0.0 * points]))
+
+
 @dataclass(frozen=True)
 class OldRights:
-    """What work before the padded year `start` has earned, in place of a claim by new rules."""
+    """What work before the padded year `start` has earned, in place of a claim by new rules.
+
+    The points are those of that year. People who then change plans take theirs along.
+    """
 
     start: int
-    pensions: Floats  # [type, plan, age, year], before tax
-    points: Floats  # [type, plan, cohort], which that work has under the new rules
+    old_points: Floats  # [type, plan, cohort], under the old rules
+    settled_points: Floats  # the same under the new rules, whose benefit is not paid
     restarts_points: bool  # whether these replace the recorded ones, which are another formula's
-    still_to_earn: Floats  # [plan, cohort], the share of a flat pension
+    still_to_earn: Floats  # [plan, cohort], the share of a new flat pension
+    # The old rules, before tax.
+    flat_claim: Floats  # [plan, cohort]
+    flat_pension: Floats | float  # [year]
+    schedule: Floats
+    point_value: Floats  # [plan, cohort], what the schedule counts for an old point
+    claim: Floats  # [plan, cohort]
+    payout: Floats | float  # [year]
 
 
 @dataclass(frozen=True)
@@ -138,11 +154,6 @@ class ClaimRules:
             None if scale is None else scale[:, cohort, None].repeat(length, 1),
             is_detailed=self.is_detailed,
         )
-
-    def benefit(self, points: Floats) -> Floats:
-        """A concave schedule is the least of its lines."""
-        lines = (level + slope * (points - point) for point, level, slope in self.schedule)
-        return np.asarray(functools.reduce(np.minimum, lines))
 
     @property
     def is_linked(self) -> bool:

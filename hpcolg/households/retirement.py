@@ -32,11 +32,11 @@ class Retirement:
         return len(self.ages)
 
     def at_claim(self, path: Floats) -> Floats:
-        """`[plan, cohort]`: the value of a `path[year]` when the pension is first drawn."""
+        """`[plan, cohort]`: a positive `path[year]`, when the pension is first drawn."""
         years = self._claim_years
         if years.dtype.kind == "i":
             return path.take(years, mode="clip")
-        return np.interp(years, np.arange(len(path)), path)
+        return np.exp(np.interp(years, np.arange(len(path)), np.log(path)))
 
     @cached_property
     def _claim_years(self) -> np.ndarray:

@@ -36,7 +36,7 @@ def _as_foreseen(solution: Solution, n: int, years: slice) -> Floats:
     region, v = solution.economy.regions[n], solution.path.prices[n]
     households, owed = region.households, np.zeros(years.stop - years.start)
     plans = households.plans(solution.path.records[n])
-    parts = accrued(households, region.terms(v), plans.get("pension_points"))
+    parts = accrued(households, region.terms(v), plans)
     if not parts:
         return owed
     lives = slice(years.start, years.stop + region.ages)

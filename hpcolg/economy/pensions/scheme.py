@@ -194,7 +194,9 @@ class Pension(Block):
             terms.claim_value = index = self.indexation.level(earnings, v)
             terms.claim, terms.payout = terms.claim / at_claim(index), terms.payout * index
         if self.revaluation and self.revaluation.moves:
-            terms.point_index = index = self.revaluation.level(earnings, v)
+            index = self.revaluation.level(earnings, v)
+            # A year's record of points must not depend on its prices, which a surprise changes.
+            terms.point_index = np.append(1.0, index[:-1])
             terms.point_scale = terms.point_scale * at_claim(index)
             terms.accrual = terms.accrual / (ahead(index) if self.accrues_ahead else index)
 

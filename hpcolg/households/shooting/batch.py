@@ -56,11 +56,14 @@ def _mix(
 def _record_choice(groups: Floats, cohort: int, lives: Floats) -> None:
     """Into one type's `lives[plan, Life, age, year]`."""
     for plan in range(len(groups)):
-        start = int(groups[plan, Trait.START, cohort])
+        own, life = groups[plan], lives[plan]
+        start = int(own[Trait.START, cohort])
         for age in range(start, lives.shape[2]):
-            lives[plan, Life.LOG_SHARE, age, cohort + age] = groups[plan, Trait.LOG_SHARE, cohort]
-            gain = groups[plan, Trait.TASTE_GAIN, cohort] if age == start else 0.0
-            lives[plan, Life.TASTE_GAIN, age, cohort + age] = gain
+            year = cohort + age
+            life[Life.LOG_SHARE, age, year] = own[Trait.LOG_SHARE, cohort]
+            life[Life.TASTE_GAIN, age, year] = own[Trait.TASTE_GAIN, cohort] * (age == start)
+            life[Life.OLD_POINTS, age, year] = own[Trait.OLD_POINTS, cohort]
+            life[Life.SETTLED_POINTS, age, year] = own[Trait.SETTLED_POINTS, cohort]
 
 
 def solve_batch(
@@ -73,7 +76,6 @@ def solve_batch(
     dead: Floats,
     training: Floats,
     human_capital: Floats,
-    old_rights: Floats,
     accrual_weights: Floats,
     schedule: Floats,
     generation_gap: int,
@@ -128,8 +130,8 @@ def solve_batch(
             store(state, (Trait.LOG_LAMBDA,), where(planned, load(state, (Trait.LOG_LAMBDA,)), 0.0))
 
             set_out(
-                tile, state, kind, group, cohort, paths, tables, accrual_weights, old_rights,
-                detailed, legacy, generation_gap, sigma, phi,
+                tile, state, kind, cohort, paths, tables, accrual_weights, detailed, legacy,
+                generation_gap, sigma, phi,
             )  # fmt: skip
             write_off(tile, state, schedule)
             if fixed:
@@ -140,8 +142,8 @@ def solve_batch(
                 return cohort + failed
             own = sums if plans == 1 else parts[plan] if mixes else sums[:0]
             live(
-                tile, state, kind, group, cohort, paths, tables, schedule, old_rights, detailed,
-                legacy, sigma, phi, with_utility or chooses, plans > 1, own, record,
+                tile, state, kind, group, cohort, paths, tables, schedule, detailed, legacy,
+                sigma, phi, with_utility or chooses, plans > 1, own, record,
             )  # fmt: skip
             for row in range(Trait.LOG_LAMBDA, Trait.SHOTS + 1):
                 at = group, row, cohort

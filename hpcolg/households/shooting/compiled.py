@@ -33,7 +33,7 @@ def _changed(axes: int) -> Any:
 
 _ENTRY_POINTS = {
     batch.solve_batch: int64(
-        *(_given(2, int64), _changed(3), _changed(2), *[_given(3)] * 7, _given(1), _given(2)),
+        *(_given(2, int64), _changed(3), _changed(2), *[_given(3)] * 6, _given(1), _given(2)),
         *(int64, float64, float64, *[boolean] * 3, int64, int64, boolean, float64, boolean),
         *map(_changed, (4, 3, 3, 2, 3, 2, 4)),
     ),

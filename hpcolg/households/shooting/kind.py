@@ -82,7 +82,13 @@ class ShootingHouseholds(Households):
         gain[:, :, 0] = -retirement.choice.taste_scale * log_shares[:, :, 0]
         # Where nothing is recorded, the shares are equal.
         shares = np.exp(log_shares)
-        return tables | {"share": shares / shares.sum(axis=1, keepdims=True), "taste_gain": gain}
+        tables |= {"share": shares / shares.sum(axis=1, keepdims=True), "taste_gain": gain}
+        if self.claim_rules.old_rights:
+            tables |= {
+                "old_points": rows[Life.OLD_POINTS],
+                "settled_points": rows[Life.SETTLED_POINTS],
+            }
+        return tables
 
     def survey(self, assignment: Assignment, terms: Terms, end: int) -> tuple[int, list[Rival]]:
         return all_rivals(self, assignment, terms, end) if self.learning.is_chosen else (0, [])

@@ -29,9 +29,10 @@ class ByYear(IntEnum):
     PAYOUT = 8  # pension paid per unit of claim
     DEFLATOR = 9  # last year's productivity over this year's
     CLAIM_UNIT = 10  # the claims that are worth a unit of the year's goods
-    POINT_INDEX = 11  # detail: what a point is worth in the year's mean earnings
-    PENSION_KEPT = 12  # detail: the share of old rights that is left after tax
-    GOODS = 13  # what a unit of expenditure buys; without this row it is 1, and is not summed
+    POINT_INDEX = 11  # detail: what a point is recorded as
+    OLD_FLAT_PENSION = 12  # details: these two pay for claims under a formula that was replaced
+    OLD_PAYOUT = 13
+    GOODS = 14  # what a unit of expenditure buys; without this row it is 1, and is not summed
 
 
 class Trait(IntEnum):
@@ -53,29 +54,33 @@ class Trait(IntEnum):
     FLAT_PAID = 12  # those that are paid
     POINT_SCALE = 13  # on all accruals
     SETTLED = 14  # the part of the schedule's benefit that old rights stand in for
-    WORK_COST = 15  # utility lost by working until RETIREMENT
-    TASTE_SCALE = 16
-    TASTE_GAIN = 17  # change in the cohort's mean taste shock, from choosing anew at START
+    OLD_FLAT_CLAIM = 15
+    OLD_CLAIM = 16
+    OLD_POINTS = 17  # behind OLD_CLAIM and SETTLED; these two are only recorded
+    SETTLED_POINTS = 18
+    WORK_COST = 19  # utility lost by working until RETIREMENT
+    TASTE_SCALE = 20
+    TASTE_GAIN = 21  # change in the cohort's mean taste shock, from choosing anew at START
     # The unknowns. They are kept as the next solve's start; NaN asks for a cold start.
-    LOG_LAMBDA = 18
-    LOG_RETIRING = 19  # log human capital at retirement
-    SLOPE = 20  # marginal rate of the benefit schedule
-    RESPONSE = 21  # estimated derivative of final points with respect to SLOPE
-    GRANT = 22  # income at START alone, which the kernels take as given
+    LOG_LAMBDA = 22
+    LOG_RETIRING = 23  # log human capital at retirement
+    SLOPE = 24  # marginal rate of the benefit schedule
+    RESPONSE = 25  # estimated derivative of final points with respect to SLOPE
+    GRANT = 26  # income at START alone, which the kernels take as given
     # Results.
-    UTILITY = 23
-    WEIGHT = 24  # sum of the utility weights, under log utility
-    WRITE_OFF = 25  # debt forgiven at START
-    LOG_SHARE = 26  # of the cohort that follows this plan; it is given unless entrants choose
-    SHOTS = 27
+    UTILITY = 27
+    WEIGHT = 28  # sum of the utility weights, under log utility
+    WRITE_OFF = 29  # debt forgiven at START
+    LOG_SHARE = 30  # of the cohort that follows this plan; it is given unless entrants choose
+    SHOTS = 31
     # Intermediate values.
-    LUMP_SUMS = 28  # present value of savings and unearned income
-    ANNUITY = 29  # present value of one unit of the benefit schedule
-    WEALTH = 30  # LUMP_SUMS and the part of the pension that further earnings do not change
-    OLD_AGE = 31  # present value of consumption in retirement at λ = 1
-    FINAL_POINTS = 32
-    STEP_LAMBDA = 33  # the last Newton step, which is applied to first order
-    STEP_RETIRING = 34
+    LUMP_SUMS = 32  # present value of savings and unearned income
+    ANNUITY = 33  # present value of one unit of the benefit schedule
+    WEALTH = 34  # LUMP_SUMS and the part of the pension that further earnings do not change
+    OLD_AGE = 35  # present value of consumption in retirement at λ = 1
+    FINAL_POINTS = 36
+    STEP_LAMBDA = 37  # the last Newton step, which is applied to first order
+    STEP_RETIRING = 38
 
 
 class ByAge(IntEnum):
@@ -136,3 +141,5 @@ class Life(IntEnum):
     MARGIN = 8
     LOG_SHARE = 9
     TASTE_GAIN = 10
+    OLD_POINTS = 11
+    SETTLED_POINTS = 12

@@ -61,13 +61,11 @@ def _drawing(state: Floats, age: int) -> Lanes:
 
 
 @inlined
-def _fixed_pension(
-    state: Floats, paths: Floats, old_rights: Floats, group: int, age: int, year: int
-) -> Lanes:
+def _fixed_pension(state: Floats, paths: Floats, age: int, year: int) -> Lanes:
     """What further earnings do not change, after tax, in a detailed batch."""
     pension = load(paths, (ByYear.FLAT_PENSION, year)) * load(state, (Trait.FLAT_PAID,))
-    if old_rights.size:
-        pension += load(paths, (ByYear.PENSION_KEPT, year)) * _read(old_rights, group, age, year)
+    pension += load(paths, (ByYear.OLD_FLAT_PENSION, year)) * load(state, (Trait.OLD_FLAT_CLAIM,))
+    pension += load(paths, (ByYear.OLD_PAYOUT, year)) * load(state, (Trait.OLD_CLAIM,))
     return pension * _drawing(state, age)
 
 
@@ -76,12 +74,10 @@ def set_out(
     tile: Floats,
     state: Floats,
     kind: int,
-    group: int,
     cohort: int,
     paths: Floats,
     tables: tuple[Floats, Floats, Floats, Floats],
     accrual_weights: Floats,
-    old_rights: Floats,
     detailed: bool,
     legacy: Floats,
     generation_gap: int,
@@ -105,7 +101,7 @@ def set_out(
         store(tile, (age, ByAge.DISCOUNT), discount)
         income = load(paths, (ByYear.INCOME, year))
         if detailed:
-            income += _fixed_pension(state, paths, old_rights, group, age, year)
+            income += _fixed_pension(state, paths, age, year)
         else:
             income += where(retired, load(paths, (ByYear.FLAT_PENSION, year)), 0.0)
         income += where(start == age, load(state, (Trait.GRANT,)), 0.0)
@@ -219,7 +215,6 @@ def live(
     paths: Floats,
     tables: tuple[Floats, Floats, Floats, Floats],
     schedule: Floats,
-    old_rights: Floats,
     detailed: bool,
     legacy: Floats,
     sigma: float,
@@ -285,7 +280,7 @@ def live(
             _add(sums, Sum.WORKERS, at, living * smaller(hours * (1 / FULL_WORKER_HOURS), 1.0))
         flat = lanes(0.0)
         if detailed and any_lane(~working):
-            flat = where(planned, _fixed_pension(state, paths, old_rights, group, age, year), 0.0)
+            flat = where(planned, _fixed_pension(state, paths, age, year), 0.0)
             _add(sums, Sum.RETIREES, at, where(working, 0.0, living))
             _add(sums, Sum.CLAIMANTS, at, claimants)
             _add(sums, Sum.FLAT_CLAIMS, at, claimants * load(state, (Trait.FLAT_CLAIM,)))
@@ -302,7 +297,7 @@ def live(
         if record.shape[1] > Life.PENSION:
             shown = points
             if detailed:
-                # Points are recorded in the year's mean earnings, until the year of the claim.
+                # Recorded points follow their index until the year of the claim.
                 unclaimed = load(state, (Trait.CLAIMING,)) >= age
                 point_index = where(unclaimed, load(paths, (ByYear.POINT_INDEX, year)), point_index)
                 shown = points * point_index / load(state, (Trait.POINT_SCALE,))

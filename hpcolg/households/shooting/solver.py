@@ -32,7 +32,6 @@ class BatchParameters:
     plans: int = 1
     chooses: bool = False  # whether entrants choose among the plans
     detailed: bool = False
-    old_rights: Floats | None = None  # [group, age, year]
 
 
 def plan_tiles(types: int, cohorts: range, generation_gap: int = 0) -> Ints:
@@ -82,7 +81,7 @@ class BatchSolver:
     def __init__(self, parameters: BatchParameters, traits: Floats, tiles: Ints) -> None:
         own, ages = parameters.population, parameters.population.people.shape[1]
         tables = (own.log_survival, own.log_size_weight, own.people, own.dead)
-        optional = parameters.training, parameters.human_capital, parameters.old_rights
+        optional = parameters.training, parameters.human_capital
         self.tables = tuple(map(_in_lanes, (*tables, *optional)))
         self.parameters, self.traits, self.tiles = parameters, traits, tiles
         self.tile = _aligned(ages, AGE_ROWS, WIDTH)

@@ -3,14 +3,13 @@
 import numpy as np
 
 from hpcolg.arrays import Floats
-from hpcolg.households.claims import point_value, settled
+from hpcolg.households.claims import ages_in, point_value
 from hpcolg.households.contract import Assignment, Households, NoPlanError, Terms
+from hpcolg.households.parameters import OldRights, benefit
 from hpcolg.households.shooting.layout import ByYear, Life, Sum, Trait
 from hpcolg.households.shooting.planning.rechoice import STOCKS, Rechoice
 from hpcolg.households.shooting.solver import BatchSolver
 from hpcolg.households.utility import cost_of_work
-
-_POINTS = STOCKS.index(Trait.POINTS)
 
 
 class Parts:
@@ -23,15 +22,31 @@ class Parts:
         retirement, old = households.retirement, households.claim_rules.old_rights
         traits[:, :, Trait.CLAIMING] = retirement.claiming
         self.ages = traits[0, 0, Trait.START].astype(np.int64)  # [cohort], at which plans are made
+        if old:
+            self._take_over(old, assignment)
         self.stocks = traits[:, :, STOCKS]
-        if old and old.restarts_points and assignment.start <= old.start:
-            self.stocks[:, :, _POINTS] = old.points
         self.waves: list[Rechoice] = []
         self.rest, self.tightening = solver, 1.0
         if retirement.shares is not None:
             self._give_shares(retirement.shares, assignment)
         else:
             self._offer_choice(assignment)
+
+    def _take_over(self, old: OldRights, assignment: Assignment) -> None:
+        traits, is_later = self.traits, assignment.start > old.start
+        traits[:, :, Trait.OLD_FLAT_CLAIM] = old.flat_claim
+        traits[:, :, Trait.OLD_POINTS] = old.old_points
+        traits[:, :, Trait.SETTLED_POINTS] = old.settled_points
+        if old.restarts_points and not is_later:
+            traits[:, :, Trait.POINTS] = old.settled_points
+        if is_later and self.households.retirement.choice:
+            self._recall(assignment, Trait.OLD_POINTS, Life.OLD_POINTS)
+            self._recall(assignment, Trait.SETTLED_POINTS, Life.SETTLED_POINTS)
+
+    def _recall(self, assignment: Assignment, trait: Trait, row: Life) -> None:
+        assert assignment.state is not None
+        alive = assignment.start - np.arange(1, len(self.solver.tile))
+        self.solver.traits[:, trait, alive] = assignment.state[:, row, 1:]
 
     def _give_shares(self, shares: Floats, assignment: Assignment) -> None:
         with np.errstate(divide="ignore"):
@@ -50,9 +65,7 @@ class Parts:
         self.tightening = min(choice.taste_scale / len(self.solver.tile), 1.0) ** 0.5
         if assignment.state is None:
             return
-        ages = np.arange(1, len(self.solver.tile))
-        recorded = assignment.state[:, Life.LOG_SHARE, 1:]
-        self.solver.traits[:, Trait.LOG_SHARE, start - ages] = recorded
+        self._recall(assignment, Trait.LOG_SHARE, Life.LOG_SHARE)
         if cohorts.start == 0:
             # Those alive in the first year keep the steady state's ages, which saves half the work.
             return
@@ -75,19 +88,30 @@ class Parts:
         """`utility_unit[cohort]` is what a unit of the kernels' utility is worth."""
         households, traits = self.households, self.traits
         old, choice = households.claim_rules.old_rights, households.retirement.choice
-        paths[ByYear.PENSION_KEPT] = 1.0 - terms.pension_tax
+        self.kept, self.flat_value = 1.0 - terms.pension_tax, terms.flat_value
         paths[ByYear.POINT_INDEX] = 1.0 if terms.point_index is None else terms.point_index
         traits[:, :, Trait.FLAT_CLAIM] = terms.flat_claim
         traits[:, :, Trait.FLAT_PAID] = terms.flat_claim * (old.still_to_earn if old else 1.0)
         traits[:, :, Trait.POINT_SCALE] = terms.point_scale
-        traits[:, :, Trait.SETTLED] = settled(households, terms)
-        value = point_value(households, terms, self.ages)
-        self.point_value = np.broadcast_to(value, households.retirement.ages.shape)
-        traits[:, :, Trait.POINTS] = self.stocks[:, :, _POINTS] * value
+        self.point_value = point_value(households, terms, self.ages)
+        if old:
+            paths[ByYear.OLD_FLAT_PENSION] = self.kept * old.flat_pension
+            paths[ByYear.OLD_PAYOUT] = self.kept * old.payout
+            self.settled_value = point_value(households, terms, ages_in(old.start, len(self.ages)))
+        self._endow(traits, self.stocks, slice(None))
         if choice:
             traits[:, :, Trait.WORK_COST] = self.costs / utility_unit
             traits[:, :, Trait.TASTE_SCALE] = choice.taste_scale / utility_unit
-        self.flat_value = terms.flat_value
+
+    def _endow(self, traits: Floats, stocks: Floats, cohorts: slice) -> None:
+        rules = self.households.claim_rules
+        traits[:, :, STOCKS] = stocks
+        traits[:, :, Trait.POINTS] *= self.point_value[:, cohorts]
+        if old := rules.old_rights:
+            settled = traits[:, :, Trait.SETTLED_POINTS] * self.settled_value[:, cohorts]
+            traits[:, :, Trait.SETTLED] = benefit(settled, rules.schedule)
+            points = traits[:, :, Trait.OLD_POINTS] * old.point_value[:, cohorts]
+            traits[:, :, Trait.OLD_CLAIM] = old.claim[:, cohorts] * benefit(points, old.schedule)
 
     def solve(
         self, paths: Floats, precision: float, record: Floats | None, with_utility: bool
@@ -97,14 +121,14 @@ class Parts:
         precision = max(precision * self.tightening, min(precision, 1e-9))
         for wave in *self.waves, None:
             if wave:
-                wave.choose(paths, precision, self.point_value)
+                wave.choose(paths, precision, self._endow)
             solver = wave.solver if wave else self.rest
             own, failed = solver.solve(paths, precision, record, with_utility)
             if failed is not None:
                 raise NoPlanError(failed)
             sums += own
         sums[Sum.FLAT_CLAIMS] *= self.flat_value
-        sums[Sum.PENSIONS] /= paths[ByYear.PENSION_KEPT]
+        sums[Sum.PENSIONS] /= self.kept
         return sums
 
     def beside_consumption(self, cohorts: slice) -> Floats | float:

@@ -57,7 +57,6 @@ class TilePlanner:
             traits[:, Trait.SLOPE] = traits[:, Trait.SLOPE].clip(flattest, steepest)
         if assignment.state is not None:
             self._resume(assignment.start, assignment.state)
-        old = rules.old_rights
         parameters = BatchParameters(
             households.preferences.sigma,
             households.preferences.phi,
@@ -71,7 +70,6 @@ class TilePlanner:
             retirement.plans,
             retirement.choice is not None,
             rules.is_detailed,
-            old.pensions.reshape(-1, *old.pensions.shape[2:]) if old else None,
         )
         tiles = tiles_of(households, assignment.cohorts, assignment.pieces)
         self.solver = BatchSolver(parameters, traits, tiles)

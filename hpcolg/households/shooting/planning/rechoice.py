@@ -1,19 +1,23 @@
 """Those who are still at work at a surprise choose their retirement age anew.
 
 Every plan is solved from the savings, human capital and points of every old plan, which tells who
-moves where. Those who then share a plan pool these three, so that a cohort keeps as many plans as
+moves where. Those who then share a plan pool these stocks, so that a cohort keeps as many plans as
 it had.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 
 from hpcolg.arrays import Floats, Ints
 from hpcolg.households.contract import NoPlanError
 from hpcolg.households.logit import transitions
-from hpcolg.households.shooting.layout import Trait
+from hpcolg.households.shooting.layout import WIDTH, Trait
 from hpcolg.households.shooting.solver import BatchSolver
 
-STOCKS = [Trait.SAVINGS, Trait.HUMAN_CAPITAL, Trait.POINTS]
+STOCKS = [Trait.SAVINGS, Trait.HUMAN_CAPITAL, Trait.POINTS, Trait.OLD_POINTS, Trait.SETTLED_POINTS]
+# Gives the traits of some cohorts, `[type, plan, row, cohort]`, all that follows from stocks.
+Endow = Callable[[Floats, Floats, slice], None]
 # What a trial takes over from the plan that it tries.
 _TERMS = [*range(Trait.CLAIM, Trait.LOG_LAMBDA), Trait.GRANT]
 
@@ -40,9 +44,7 @@ class Rechoice:
 
         self.trials = []
         for old in range(plans):
-            trial = solver.for_tiles(
-                tiles, solver.traits[..., : cohorts.stop + len(solver.state.T)].copy()
-            )
+            trial = solver.for_tiles(tiles, solver.traits[..., : cohorts.stop + WIDTH].copy())
             trial.only, tried = range(plans), self.is_open & self.is_open[:, old, None]
             self._by_plan(trial.traits)[:, :, Trait.START] = np.where(tried, start, ages)
             self.trials.append(trial)
@@ -51,12 +53,10 @@ class Rechoice:
         plans = self.solver.parameters.plans
         return traits.reshape(-1, plans, *traits.shape[1:])[..., self.cohorts]
 
-    def choose(self, paths: Floats, precision: float, point_value: Floats) -> None:
-        """Set the new shares and stocks. `point_value[plan, cohort]` is as in `claims`."""
-        units = np.ones(self.stocks.shape[1:])
-        units[:, STOCKS.index(Trait.POINTS)] = point_value[:, self.cohorts]
+    def choose(self, paths: Floats, precision: float, endow: Endow) -> None:
+        """Set the new shares and stocks."""
         values = np.stack(
-            [self._values(old, units, paths, precision) for old in range(len(self.trials))], axis=1
+            [self._values(old, endow, paths, precision) for old in range(len(self.trials))], axis=1
         )
         # From here on the axes are [type, cohort, old plan, new plan].
         values, is_open = np.moveaxis(values, -1, 1), self.is_open.swapaxes(1, 2)
@@ -68,18 +68,18 @@ class Rechoice:
 
         own, chooses = self.traits, self.chooses[:, None]
         np.copyto(self.stocks, pooled, where=chooses[:, None])
-        own[:, :, STOCKS] = np.where(chooses[:, None], pooled * units, own[:, :, STOCKS])
+        endow(own, self.stocks, self.cohorts)
         np.copyto(own[:, :, Trait.LOG_SHARE], shares.swapaxes(1, 2), where=chooses)
         np.copyto(
             own[:, :, Trait.TASTE_GAIN], self.taste_scale * taste_gain[:, None], where=chooses
         )
 
-    def _values(self, old: int, units: Floats, paths: Floats, precision: float) -> Floats:
+    def _values(self, old: int, endow: Endow, paths: Floats, precision: float) -> Floats:
         """Of every plan, for those who were on an old one, in units of the shocks' scale."""
         trial = self.trials[old]
         own = self._by_plan(trial.traits)
         own[:, :, _TERMS] = self.traits[:, :, _TERMS]
-        own[:, :, STOCKS] = self.old_stocks[:, old, None] * units
+        endow(own, self.old_stocks[:, old, None], self.cohorts)
         if self.is_open[:, old].any() and (failed := trial.solve(paths, precision)[1]) is not None:
             raise NoPlanError(failed)
         utility = own[:, :, Trait.UTILITY] - own[:, :, Trait.WORK_COST]
