@@ -9,12 +9,15 @@ from hpcolg.arrays import Floats
 from hpcolg.checks import identities
 from hpcolg.checks.findings import Finding
 from hpcolg.checks.fiscal.budgets import of_tax_bases
-from hpcolg.checks.fiscal.finances import of_finances
-from hpcolg.checks.sides import StoredSide, of_types, stored_sides
+from hpcolg.checks.fiscal.finances import of_finances, of_pension_rates
+from hpcolg.checks.lives import mean, of_means, stored_lives, stored_plans
+from hpcolg.checks.pensions import benefits, retirement
+from hpcolg.checks.pensions.rules import StatedRules
+from hpcolg.checks.sides import StoredSide, stored_sides
 from hpcolg.config.economy import CapitalMarketConfig
 from hpcolg.economy.build import Economy
-from hpcolg.economy.region import Region
 from hpcolg.outcomes import audit
+from hpcolg.outcomes.plans import is_split
 from hpcolg.outcomes.tabulation import calendar_years
 from hpcolg.results.labels import largest
 from hpcolg.results.tables import Table
@@ -22,9 +25,6 @@ from hpcolg.results.tables import Table
 # Households are solved exactly, however loosely the markets are.
 _HOUSEHOLD_ERROR = 1e-7
 _NOT_KEPT = "the file lacks what it needs, or it does not apply"
-_LIVES = ("consumption", "hours", "training", "human_capital", "assets", "population", "deaths")
-_LINKED_LIVES = ("pension", "inheritance", "marginal_wage")
-_OF_HOUSEHOLDS = "accounts of households"
 
 
 def check_accounts(tables: Mapping[str, Table], economy: Economy) -> Iterator[Finding]:
@@ -33,10 +33,13 @@ def check_accounts(tables: Mapping[str, Table], economy: Economy) -> Iterator[Fi
     shown, *others = sides.values()
     allowed = audit.ALLOWED_PER_TOLERANCE * economy.config.solver.tolerance
     yield from _of_aggregates(tables, shown, sides["baseline"], allowed)
-    if "households" in tables:
-        yield from _of_households(tables["households"], shown, allowed)
-    else:
-        yield Finding(_OF_HOUSEHOLDS, np.nan, allowed, "the file keeps no life cycles")
+    if "households" in tables or "plans" in tables:
+        yield from _of_households(tables, shown, sides["baseline"], allowed)
+    if "households" not in tables:
+        yield Finding("accounts of households", np.nan, allowed, "the file keeps no life cycles")
+    if is_split(economy) and "plans" not in tables:
+        reason = "cohorts are split, and the file does not keep the table plans"
+        yield Finding("accounts of plans", np.nan, _HOUSEHOLD_ERROR, reason)
     for side in others:
         for found in _of_aggregates(tables, side, sides["baseline"], allowed):
             yield replace(found, detail=f"{side.table}, {found.detail}") if found.gap > 0 else found
@@ -49,29 +52,43 @@ def _of_aggregates(
     for n, region in enumerate(economy.regions):
         yearly = {"region": np.array([region.name]), "year": calendar_years(economy)}
         yield from _judged(identities.of_aggregates(region, side.paths(n)), yearly, allowed)
+        rules = StatedRules(tables, side, baseline, n)
         if economy.is_fiscal:
-            yield from _judged(of_finances(tables, side, baseline, n), yearly, allowed)
+            yield from _judged(of_finances(rules), yearly, allowed)
+        if economy.is_fiscal or rules.are_detailed:
+            yield from _judged(of_pension_rates(rules), yearly, allowed)
     yield _foreign_assets(side, allowed)
 
 
-def _of_households(table: Table, side: StoredSide, allowed: float) -> Iterator[Finding]:
+def _of_households(
+    tables: Mapping[str, Table], side: StoredSide, baseline: StoredSide, allowed: float
+) -> Iterator[Finding]:
     """The life cycles, and their sums. Under a reform they are the reform's."""
     economy, timeline = side.economy, side.economy.timeline
-    years, surprises, audited = calendar_years(economy), list(economy.markets), []
+    surprises, audited = list(economy.markets), []
     for n, region in enumerate(economy.regions):
-        paths, yearly = side.paths(n), {"region": np.array([region.name]), "year": years}
-        ages = timeline.entry_age + np.arange(region.ages)
-        by_age = {"region": yearly["region"], "type": np.array(region.types), "age": ages} | yearly
-        lives = _lives(table, by_age, region, economy, paths)
-        lives["written_off"] = identities.written_off(region, timeline, paths, lives, surprises)
+        rules, paths = StatedRules(tables, side, baseline, n), side.paths(n)
+        yearly = {dim: rules.coords[dim] for dim in ("region", "year")}
+        lives = stored_lives(rules)
+        plans = stored_plans(rules, lives)
+        plans["written_off"] = identities.written_off(timeline, paths, plans, surprises)
+        lives["written_off"] = mean(plans, plans["written_off"])
         yield from _judged(identities.of_markets(region, paths, lives), yearly, allowed)
         if economy.is_fiscal:
             yield from _judged(of_tax_bases(paths, lives), yearly, allowed)
-        exact = list(identities.of_constraints(region, timeline, paths, lives))
-        exact += identities.of_choices(region, timeline, paths, lives, surprises)
+        exact = identities.of_constraints(region, timeline, paths, plans)
+        yield from _judged(exact, rules.coords, _HOUSEHOLD_ERROR)
+        exact = identities.of_choices(region, timeline, paths, plans, surprises)
         if economy.config.regions[region.name].human_capital.fixed_at_average_of:
-            exact = [pair for pair in exact if pair[0] != "choice of training"]
-        yield from _judged(iter(exact), by_age, _HOUSEHOLD_ERROR)
+            exact = (pair for pair in exact if pair[0] != "choice of training")
+        yield from _judged(exact, rules.coords, _HOUSEHOLD_ERROR)
+        if rules.is_split:
+            by_age = {dim: labels for dim, labels in rules.coords.items() if dim != "plan"}
+            yield from _judged(of_means(rules, lives, plans), by_age, _HOUSEHOLD_ERROR)
+            yield from _judged(retirement.of_plans(rules, plans), rules.coords, _HOUSEHOLD_ERROR)
+        if rules.are_detailed:
+            yield from _judged(retirement.of_retirees(rules, plans), yearly, allowed)
+            yield from _judged(benefits.of_benefits(rules, plans), rules.coords, allowed)
         audited.append(audit.region_accounts(economy, n, paths, lives))
 
     accounts = audit.audit_table(economy, audited)
@@ -84,27 +101,12 @@ def _of_households(table: Table, side: StoredSide, allowed: float) -> Iterator[F
 def _judged(
     equations: identities.Gaps, coords: Mapping[str, np.ndarray], allowed: float
 ) -> Iterator[Finding]:
+    # A region's only plan needs no name.
+    coords = {dim: labels for dim, labels in coords.items() if dim != "plan" or len(labels) > 1}
+    shape = [len(labels) for labels in coords.values()]
     for name, gaps in equations:
-        gap, place = largest(gaps[None], coords)
+        gap, place = largest(gaps.reshape(shape), coords)
         yield Finding(name, gap, allowed, (place or _NOT_KEPT) if gap else "")
-
-
-def _lives(
-    table: Table,
-    coords: Mapping[str, np.ndarray],
-    region: Region,
-    economy: Economy,
-    paths: Mapping[str, Floats],
-) -> dict[str, Floats]:
-    """`[type, age, year]`, with the pensions and inheritances that plain economies do not store."""
-    is_plain = not region.households.has_own_incomes
-    names = _LIVES if is_plain else _LIVES + _LINKED_LIVES
-    lives = {name: of_types(table, name, coords) for name in names}
-    shape = lives["assets"].shape
-    if is_plain:
-        pension = identities.is_retired(region, economy.timeline) * paths["average_pension"]
-        lives |= {"pension": np.broadcast_to(pension, shape), "inheritance": np.zeros(shape)}
-    return lives
 
 
 def _foreign_assets(side: StoredSide, allowed: float) -> Finding:

@@ -127,6 +127,15 @@ def _number(value: float) -> str:
     return f"{value:.0f}" if float(value).is_integer() and value < 1e9 else f"{value:.1e}"
 
 
+def _one_a_cohort(doubts: Sequence[tuple[int | None, Doubt]]) -> list[tuple[int | None, Doubt]]:
+    """A cohort that is split among retirement ages is listed by the plan that is most in doubt."""
+    worst: dict[tuple[int | None, tuple[object, ...]], Doubt] = {}
+    for scenario, doubt in doubts:
+        cohort = scenario, doubt[:4]
+        worst[cohort] = max(worst.get(cohort, doubt), doubt, key=lambda own: (own.gain, own.roots))
+    return [(scenario, doubt) for (scenario, _), doubt in worst.items()]
+
+
 def _doubt_rows(doubts: Sequence[tuple[int | None, Doubt]]) -> Iterator[list[str]]:
     """A row for each run of neighbouring cohorts with the same verdict."""
     yield ["scenario", "region", "type", "plans", "entering", "roots", "better plan"]
@@ -135,7 +144,7 @@ def _doubt_rows(doubts: Sequence[tuple[int | None, Doubt]]) -> Iterator[list[str
         n, (scenario, doubt) = numbered
         return scenario, *doubt[:3], (doubt.entry_year or 0) - n, doubt.roots, doubt.has_better
 
-    ordered = enumerate(sorted(doubts, key=lambda pair: pair[0] or 0))
+    ordered = enumerate(sorted(_one_a_cohort(doubts), key=lambda pair: pair[0] or 0))
     for (scenario, *_), members in itertools.groupby(ordered, run_of):
         run = [doubt for _, (_, doubt) in members]
         first, gain = run[0], max(doubt.gain for doubt in run)

@@ -1,15 +1,15 @@
 """The model's equations, written again in terms of what a file stores.
 
-Each function yields a name and the gaps `[year]` or `[type, age, year]` of one region. A gap is NaN
-where the equation does not apply, or the file lacks a term of it. The paths of an economy without
-public finances must be completed by `untaxed`.
+Each function yields a name and the gaps `[year]` or `[type, plan, age, year]` of one region. A gap
+is NaN where the equation does not apply, or the file lacks a term of it. The paths of an economy
+without public finances must be completed by `untaxed`. `checks.lives` gives the life cycles.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from hpcolg.arrays import Bools, Floats
+from hpcolg.arrays import Floats, Ints
 from hpcolg.economy.region import Region
 from hpcolg.economy.timeline import Timeline
 
@@ -72,39 +72,41 @@ def capital_gap(paths: Arrays, wealth_ratio: Floats) -> Floats:
 
 
 def written_off(
-    region: Region, timeline: Timeline, paths: Arrays, lives: Arrays, surprises: Sequence[int]
+    timeline: Timeline, paths: Arrays, plans: Arrays, surprises: Sequence[int]
 ) -> Floats:
-    """`[type, age, year]`: the debts forgiven to retirees whom a surprise leaves with nothing."""
-    ruined = (lives["assets"] < 0) & (lives["consumption"] < _NOTHING * paths["wage"])
-    ruined &= is_retired(region, timeline) & np.isin(timeline.years[timeline.solved], surprises)
-    return np.where(ruined, np.maximum(lives["assets"] - _saved(paths, lives), 0.0), 0.0)
+    """`[type, plan, age, year]`: the debts forgiven to retirees whom a surprise leaves nothing."""
+    ruined = (plans["assets"] < 0) & (plans["consumption"] < _NOTHING * paths["wage"])
+    # What the file lacks may hide a ruin.
+    ruin = ruined * plans["retired"] + 0.0 * plans["consumption"] * plans["assets"]
+    ruin = _pooled(plans, ruin, ruin)
+    forgiven = np.maximum(_unexplained(plans, plans["assets"], _saved(paths, plans)), 0.0)
+    forgiven = np.where(ruin > 0, forgiven, ruin)
+    return np.where(np.isin(timeline.years[timeline.solved], surprises[1:]), forgiven, 0.0)
 
 
-def of_constraints(region: Region, timeline: Timeline, paths: Arrays, lives: Arrays) -> Gaps:
+def of_constraints(region: Region, timeline: Timeline, paths: Arrays, plans: Arrays) -> Gaps:
     """Each household's budget, time and learning, from one year to the next."""
-    h, hours, training = lives["human_capital"], lives["hours"], lives["training"]
-    unexplained = lives["assets"] - lives["written_off"] - _saved(paths, lives)
-    yield "household budgets", unexplained / np.maximum(np.abs(lives["assets"]), paths["wage"])
+    h, hours, training = plans["human_capital"], plans["hours"], plans["training"]
+    unexplained = _unexplained(plans, plans["assets"], _saved(paths, plans)) - plans["written_off"]
+    yield "household budgets", unexplained / np.maximum(np.abs(plans["assets"]), paths["wage"])
 
     xi, psi, kept = _learning(region, timeline)
-    entering = np.ones_like(h)
-    entering[_NEXT] = (kept * h + xi * (training * h) ** psi)[_NOW]
-    entering[:, 1:, 0] = np.nan
-    if region.learning.given is not None:
-        entering = region.learning.given[..., timeline.solved]
-    yield "human capital", h / entering - 1
-    available = 1.0 - is_retired(region, timeline)
-    excess = np.maximum(hours + training - available, -np.minimum(hours, training))
+    if region.learning.given is None:
+        learnt = a_year_on(kept * h + xi * (training * h) ** psi, 1.0)
+        yield "human capital", _unexplained(plans, h, learnt) / h
+    else:
+        yield "human capital", h / region.learning.given[:, None, :, timeline.solved] - 1
+    excess = np.maximum(hours + training + plans["retired"] - 1.0, -np.minimum(hours, training))
     yield "time", np.maximum(excess, 0.0)
 
 
 def of_choices(
-    region: Region, timeline: Timeline, paths: Arrays, lives: Arrays, surprises: Sequence[int]
+    region: Region, timeline: Timeline, paths: Arrays, plans: Arrays, surprises: Sequence[int]
 ) -> Gaps:
     """The first-order conditions. Those that look into the year of a surprise do not hold."""
     tastes, years, population = region.preferences, timeline.solved, region.population
     c, h, hours, training = (
-        lives[n] for n in ("consumption", "human_capital", "hours", "training")
+        plans[n] for n in ("consumption", "human_capital", "hours", "training")
     )
     leisure, curvature = 1 - hours - training, 1 - tastes.sigma
     foreseen = ~np.isin(timeline.years[years][1:], surprises)
@@ -121,15 +123,15 @@ def of_choices(
     )
     marginal -= np.log(price)
     if tastes.household_size:
-        marginal += population.log_size_weight[..., years]
+        marginal += population.log_size_weight[:, None, :, years]
     patience = np.log(tastes.beta * growth ** (tastes.phi * curvature) * gross)
-    patience = patience + population.log_survival[..., years][_NOW]
+    patience = patience + population.log_survival[:, None, :, years][_NOW]
     yield "choice of saving", across_a_year(marginal[_NOW] - patience - marginal[_NEXT])
 
     shadow_wage = (1 - tastes.phi) / tastes.phi * price * c / (h * leisure)
-    premium = np.log(shadow_wage / lives.get("marginal_wage", _net_wage(paths)))
+    premium = np.log(shadow_wage / plans.get("marginal_wage", _net_wage(paths)))
     premium = np.where(hours == 0, np.minimum(premium, 0.0), premium)
-    yield "choice of hours", np.where(is_retired(region, timeline), np.nan, premium)
+    yield "choice of hours", np.where(plans["retired"] == 0, premium, np.nan)
 
     xi, psi, kept = _learning(region, timeline)
     trains = np.where(training > _SOME_TRAINING, training, np.nan)
@@ -138,20 +140,41 @@ def of_choices(
     yield "choice of training", across_a_year((value[_NOW] - expected) / shadow_wage[_NOW])
 
 
-def is_retired(region: Region, timeline: Timeline) -> Bools:
-    """`[age, year]`"""
-    return (
-        region.pension.retirement.statutory[_cohorts(timeline)] <= np.arange(timeline.ages)[:, None]
-    )
-
-
-def _cohorts(timeline: Timeline) -> np.ndarray:
+def cohorts(timeline: Timeline) -> Ints:
+    """`[age, year]`: the padded index of each cohort."""
     return np.arange(timeline.length)[timeline.solved] - np.arange(timeline.ages)[:, None]
 
 
+def a_year_on(table: Floats, on_entry: float = np.nan) -> Floats:
+    """`[..., age, year]`: each cohort's value of the year before."""
+    moved = np.full(table.shape, np.nan)
+    moved[..., 0, :], moved[_NEXT] = on_entry, table[_NOW]
+    return moved
+
+
+def _unexplained(plans: Arrays, stock: Floats, left: Floats) -> Floats:
+    """A stock, less what last year has left of it. Of a pool, only the total carries over."""
+    gaps = stock - left
+    if "pools" not in plans:
+        return gaps
+    # The mean over the new shares, of that which the old shares have brought.
+    brought = np.where(plans["pools"] == 0, 0.0, a_year_on(plans["share"]) * left)
+    size = (plans["share"] * plans["pools"]).sum(axis=1, keepdims=True)
+    return _pooled(plans, stock - brought.sum(axis=1, keepdims=True) / size, gaps)
+
+
+def _pooled(plans: Arrays, values: Floats, elsewhere: Floats) -> Floats:
+    """The mean of some values over the plans that pool their stocks, for each of those plans."""
+    if "pools" not in plans:
+        return elsewhere
+    weights = plans["share"] * plans["pools"]
+    mean = (weights * values).sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True)
+    return np.where(plans["pools"] == 0, elsewhere, mean)
+
+
 def _learning(region: Region, timeline: Timeline) -> tuple[Floats, Floats, Floats]:
-    cohorts, learning = _cohorts(timeline), region.learning
-    return learning.xi[:, cohorts], learning.psi[cohorts], 1 - learning.depreciation[cohorts]
+    own, learning = cohorts(timeline), region.learning
+    return learning.xi[:, None, own], learning.psi[own], 1 - learning.depreciation[own]
 
 
 def _estates(lives: Arrays) -> Floats:
@@ -160,16 +183,14 @@ def _estates(lives: Arrays) -> Floats:
     return total(lives["deaths"] * lives["assets"] - last_year * lives["written_off"])
 
 
-def _saved(paths: Arrays, lives: Arrays) -> Floats:
+def _saved(paths: Arrays, plans: Arrays) -> Floats:
     """The assets that last year's budget leaves. Entrants have none."""
-    income = (lives["assets"] + paths["transfer"]) * (1 + paths["net_interest_rate"])
-    income += lives["inheritance"] + (1 - paths["pension_tax"]) * lives["pension"]
+    income = (plans["assets"] + paths["transfer"]) * (1 + paths["net_interest_rate"])
+    income += plans["inheritance"] + (1 - paths["pension_tax"]) * plans["pension"]
     income += paths["transfer_output_ratio"] * paths["output_per_adult"]
-    income += _net_wage(paths) * lives["human_capital"] * lives["hours"]
-    spent, saved = (1 + paths["consumption_tax"]) * lives["consumption"], np.zeros_like(income)
-    saved[_NEXT] = ((income - spent) / (1 + paths["productivity_growth"]))[_NOW]
-    saved[:, 1:, 0] = np.nan
-    return saved
+    income += _net_wage(paths) * plans["human_capital"] * plans["hours"]
+    spent = (1 + paths["consumption_tax"]) * plans["consumption"]
+    return a_year_on((income - spent) / (1 + paths["productivity_growth"]), 0.0)
 
 
 def _net_wage(paths: Arrays) -> Floats:

@@ -16,6 +16,7 @@ from hpcolg.outcomes.audit import audit_table, region_accounts, require_balance
 from hpcolg.outcomes.elasticities import elasticities_table
 from hpcolg.outcomes.labour_response import labour_response_table, moved_cohorts
 from hpcolg.outcomes.life_cycles import region_lives
+from hpcolg.outcomes.plans import is_split, plans_table
 from hpcolg.outcomes.warnings.pension_rules import doubtful_rules
 from hpcolg.outcomes.warnings.plausibility import implausible
 from hpcolg.outcomes.warnings.reliability import unreliable
@@ -48,6 +49,8 @@ def _on_root(solved: Sides, gains: list[Floats] | None) -> Result:
     if gains is not None:
         tables["welfare"] = tabulation.welfare_table(economy, gains)
     tables["households"] = partial(tabulation.households_table, shown)
+    if is_split(economy):
+        tables["plans"] = partial(plans_table, shown)
     tables["types"] = partial(tabulation.types_table, shown)
     tables["cohorts"] = partial(tabulation.cohorts_table, shown)
     tables["elasticities"] = partial(elasticities_table, shown)

@@ -1,6 +1,5 @@
 """Put one region of one stored economy to all the identities of its public finances."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +8,8 @@ from hpcolg.arrays import Bools, Floats
 from hpcolg.checks.fiscal import budgets
 from hpcolg.checks.fiscal.policy import StatedPolicy
 from hpcolg.checks.identities import Gaps
-from hpcolg.checks.sides import NO_TABLE, StoredSide, of_types
+from hpcolg.checks.pensions.rules import StatedRules
+from hpcolg.checks.sides import NO_TABLE, of_types
 from hpcolg.config.reform import keeps_held_rate, reform_start
 from hpcolg.results.labels import at_labels
 from hpcolg.results.tables import Table
@@ -17,13 +17,12 @@ from hpcolg.results.tables import Table
 _SUMMARY = "fiscal gap and depletion year"
 
 
-def of_finances(
-    tables: Mapping[str, Table], side: StoredSide, baseline: StoredSide, n: int
-) -> Gaps:
-    """The gaps `[year]` of region n."""
-    region, timeline, paths = side.economy.regions[n], side.economy.timeline, side.paths(n)
+def of_finances(rules: StatedRules) -> Gaps:
+    """The gaps `[year]`, but for those `of_pension_rates`."""
+    tables, side, baseline = rules.tables, rules.side, rules.baseline
+    region, timeline, paths = rules.region, rules.timeline, rules.paths
     yield from budgets.of_aggregates(region, paths)
-    policies = _policies(side, baseline, n)
+    policies = _policies(rules)
     for policy, in_force in policies:
         yield from ((check, np.where(in_force, gaps, np.nan)) for check, gaps in policy.gaps())
     yield from _of_summary(tables.get("government", NO_TABLE), side.name, policies)
@@ -40,14 +39,21 @@ def of_finances(
         yield from ((check, np.where(gaps != 0, gaps, np.nan)) for check, gaps in idle)
 
 
-def _policies(side: StoredSide, baseline: StoredSide, n: int) -> list[tuple[StatedPolicy, Bools]]:
+def of_pension_rates(rules: StatedRules) -> Gaps:
+    """The gaps `[year]` of contributions and benefits, which need no public finances."""
+    for policy, in_force in _policies(rules):
+        gaps = policy.of_pension_rates()
+        yield from ((check, np.where(in_force, own, np.nan)) for check, own in gaps)
+
+
+def _policies(rules: StatedRules) -> list[tuple[StatedPolicy, Bools]]:
     """Each with the years in which it is in force."""
-    economy, paths, before = side.economy, side.paths(n), baseline.paths(n)
-    region, policies = economy.regions[n], []
+    side, baseline, region, policies = rules.side, rules.baseline, rules.region, []
+    economy, paths, before = side.economy, rules.paths, rules.without_reform.paths
     for config, in_force in side.configs:
         own, surprises = config.regions[region.name], list(economy.markets)
         policy = StatedPolicy(
-            own.government, own.pension, region, economy.timeline, paths, surprises
+            own.government, own.pension, region, economy.timeline, paths, surprises, rules
         )
         if config is not baseline.economy.config:
             if keeps_held_rate(baseline.economy.config, config, region.name):

@@ -11,6 +11,8 @@ import numpy as np
 from hpcolg.arrays import Bools, Floats, Ints
 from hpcolg.checks.fiscal.budgets import following, unsustained
 from hpcolg.checks.identities import Arrays, Gaps, total
+from hpcolg.checks.pensions.balancing import balanced_rate
+from hpcolg.checks.pensions.rules import StatedRules
 from hpcolg.config.government import GovernmentConfig
 from hpcolg.config.pension import PensionConfig
 from hpcolg.config.schedule import Schedule
@@ -31,6 +33,7 @@ class StatedPolicy:
     timeline: Timeline
     paths: Arrays
     surprises: list[int]
+    rules: StatedRules
     # The output of which purchases are shares, over the region's own.
     spending_base: Floats | float = 1.0
     # The baseline's paths, where a reform goes on paying the replacement rate found there.
@@ -42,10 +45,28 @@ class StatedPolicy:
         return self.timeline.years[self.timeline.solved]
 
     def gaps(self) -> Gaps:
-        """Of the government and of the pension."""
+        """Of the government and of the pension fund."""
         yield from self._of_rates()
         yield from self._of_debt()
-        yield from self._of_pension()
+        yield from self._of_fund()
+
+    def of_pension_rates(self) -> Gaps:
+        """Each rate, in the years in which the config sets it."""
+        own, paths, held = self.pension, self.paths, self._benefits_are_held()
+        lasts, cuts = self.is_spent() == 0, own.after_fund == "benefits"
+        benefits, contributions = self._pension_departures()
+        benefits = _only(held & (lasts | (not cuts)), benefits)
+        yield _PENSION, _only(~self._is_balanced(), benefits)
+        if own.balancing:
+            yield "balancing", _only(self._is_balanced(), benefits)
+        # Old rights are paid from contributions, unless a deficit holds those.
+        stated = np.where(
+            held, bool(own.deficit) & (lasts | cuts), ~self.rules.has_old_rights.any(axis=0)
+        )
+        yield _PENSION, _only(stated, contributions)
+        if own.has_coverage:
+            paid = paths["statutory_contribution_rate"] * own.contributing_share.at(self.years)
+            yield "coverage", paths["contribution_rate"] - paid
 
     def permanent_change(self) -> Floats | None:
         """How far the instrument is from its schedule, under the permanent rule."""
@@ -102,7 +123,7 @@ class StatedPolicy:
         rate, surplus = self.paths["bond_rate"], self.paths["primary_balance_output_ratio"]
         yield _DEBT, unsustained(self.region, self.timeline, self.paths, debt, rate, surplus)
 
-    def _of_pension(self) -> Gaps:
+    def _of_fund(self) -> Gaps:
         own, paths, held = self.pension, self.paths, self._benefits_are_held()
         fund, spent = paths["fund_output_ratio"], self.is_spent()
         is_subsidised = held & (own.deficit == "government")
@@ -110,30 +131,39 @@ class StatedPolicy:
         yield _FUND, np.minimum(fund, 0.0)
         yield from self._on_schedule(_FUND, fund, own.fund, ~(held & (own.deficit == "fund")))
         yield _FUND, _only((spent == 1) & self._foresees(), following(spent) - 1)
-
-        lasts, cuts = spent == 0, own.after_fund == "benefits"
-        benefits = paths["benefit_rate"] - self._full_benefit_rate()
-        yield _PENSION, _only(held & (lasts | (not cuts)), benefits)
-        if own.contribution_rate is None:
-            return
-        contributions = paths["contribution_rate"] - own.contribution_rate.at(self.years)
-        yield _PENSION, _only(~held | (bool(own.deficit) & (lasts | cuts)), contributions)
         # A fund ends only when it cannot pay, so the rate that adjusts first moves against people.
-        ends = (spent == 1) & (fund > 0)
-        yield _FUND, _only(ends, np.maximum(benefits if cuts else -contributions, 0.0))
+        benefits, contributions = self._pension_departures()
+        gain = benefits if own.after_fund == "benefits" else -contributions
+        yield _FUND, _only((spent == 1) & (fund > 0), np.maximum(gain, 0.0))
+
+    def _pension_departures(self) -> tuple[Floats, Floats]:
+        """The benefit rate less its full value, and the contribution rate less its schedule."""
+        own, paths, full = self.pension, self.paths, self._held_benefit_rate()
+        if own.balancing:
+            full = np.where(self._is_balanced(), balanced_rate(self.rules, own, full), full)
+        stated = own.contribution_rate.at(self.years) if own.contribution_rate else np.nan
+        paid = stated * own.contributing_share.at(self.years)
+        return paths["benefit_rate"] - full, paths["contribution_rate"] - paid
+
+    def _is_balanced(self) -> Bools:
+        own = self.pension.balancing
+        return self.years > (own.base_year if own else self.timeline.last_year)
 
     def _benefits_are_held(self) -> Bools:
+        """Whether the benefit rate is set by the config or by balancing, and not by the budget."""
         own, first = self.pension, self.pension.benefits_held_from
         if first is None:
-            return np.full(len(self.years), own.contribution_rate is None or bool(own.deficit))
+            return self._is_balanced() | (own.contribution_rate is None or bool(own.deficit))
         if self.keeps_rate_of is not None:  # which is paid in the year that it is found in, too
             first = max(first - 1, self.timeline.first_year + 1)
         return self.years >= first
 
-    def _full_benefit_rate(self) -> Floats | float:
+    def _held_benefit_rate(self) -> Floats | float:
         own = self.pension
+        if own.replacement_rate:
+            return own.replacement_rate.at(self.years)
         if own.replacement_rate_held_at is None:
-            return own.replacement_rate.at(self.years) if own.replacement_rate else 1.0
+            return float(own.formula != "none")
         found = (self.keeps_rate_of or self.paths)["benefit_rate"]
         return float(found[own.replacement_rate_held_at - self.timeline.first_year])
 

@@ -1,0 +1,1 @@
+"""The identities of retirement and pension rules, written apart from their blocks."""
