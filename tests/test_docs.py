@@ -66,7 +66,7 @@ def test_the_example_of_a_new_formula_balances(monkeypatch):
     ((_, _, code),) = blocks((DOCS / "pension-formula.md").read_text())
     defined = {}
     exec(code, defined)
-    monkeypatch.setitem(FORMULAS, "earnings-points", defined["PointsAndBasic"])
+    monkeypatch.setitem(FORMULAS, "earnings-points", defined["ProgressivePoints"])
     result = hpcolg.solve(made_up_economy({"regions.home.pension.formula": "earnings-points"}))
     assert float(abs(result.audit["pension_budget"]).max()) < 1e-8
 
