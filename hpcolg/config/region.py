@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from hpcolg.config.demography import DemographyConfig
 from hpcolg.config.government import GovernmentConfig
 from hpcolg.config.pension import PensionConfig
-from hpcolg.config.pension.parts import RetirementChoice
+from hpcolg.config.pension.parts import RetirementChoiceConfig
 from hpcolg.config.schedule import CohortShare, Schedule, bounded
 from hpcolg.config.section import Flag, Name, Number, Section, Year
 
@@ -114,7 +114,7 @@ class RegionConfig(Section):
     productivity: Productivity
     human_capital: HumanCapital
     pension: PensionConfig
-    retirement_choice: RetirementChoice | None = None
+    retirement_choice: RetirementChoiceConfig | None = None
     government: GovernmentConfig | None = None
     types: dict[Name, HouseholdType] = Field(default_factory=dict)
     convergence: Convergence | None = None

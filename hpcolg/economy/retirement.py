@@ -6,11 +6,11 @@ import numpy as np
 
 from hpcolg.arrays import Floats, Ints
 from hpcolg.config.pension import PensionConfig
-from hpcolg.config.pension.parts import WORK_COST_AGE, RetirementChoice
+from hpcolg.config.pension.parts import WORK_COST_AGE, RetirementChoiceConfig
 from hpcolg.demography.tables import Demography
 from hpcolg.economy.block import RegionInputs
 from hpcolg.economy.timeline import Timeline
-from hpcolg.households.retirement import Choice, Retirement
+from hpcolg.households.retirement import Retirement, RetirementTastes
 
 # Ages are rounded to this many decimals, so that no rounding error splits a cohort.
 _DECIMALS = 12
@@ -77,7 +77,7 @@ def build_retirement(inputs: RegionInputs) -> Retirement:
 
 
 def _chosen(
-    config: RetirementChoice, pension: PensionConfig, statutory: Floats, timeline: Timeline
+    config: RetirementChoiceConfig, pension: PensionConfig, statutory: Floats, timeline: Timeline
 ) -> Retirement:
     first, last = (age - timeline.entry_age for age in config.ages)
     ages, earliest = np.arange(first, last + 1)[:, None].repeat(timeline.length, 1), statutory
@@ -86,7 +86,9 @@ def _chosen(
         gap = timeline.by_cohort(pension.retirement_age) - timeline.by_cohort(pension.earliest_age)
         earliest = (statutory - gap).round(_DECIMALS)
     older = timeline.entry_age + np.arange(timeline.ages) - WORK_COST_AGE
-    choice = Choice(config.work_cost * np.exp(config.work_cost_growth * older), config.taste_scale)
+    choice = RetirementTastes(
+        config.work_cost * np.exp(config.work_cost_growth * older), config.taste_scale
+    )
     return Retirement(statutory, ages, np.maximum(ages, earliest), None, choice)
 
 

@@ -9,7 +9,7 @@ from hpcolg.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
-class Choice:
+class RetirementTastes:
     """What decides between the plans, beside their utility. Both are in utility at entry."""
 
     work_cost: Floats  # [age], borne until retirement
@@ -24,7 +24,7 @@ class Retirement:
     ages: Ints  # [plan, cohort], the first age without work
     claiming: Floats  # [plan, cohort], from which a pension is drawn, for part of a year at first
     shares: Floats | None  # [plan, cohort]
-    choice: Choice | None = None
+    choice: RetirementTastes | None = None
 
     @property
     def plans(self) -> int:

@@ -6,7 +6,7 @@ from hpcolg.arrays import Floats
 from hpcolg.checks.identities import Arrays, Gaps, a_year_on
 from hpcolg.checks.pensions.rules import StatedRules
 from hpcolg.config.pension import PensionConfig
-from hpcolg.config.pension.parts import WORK_COST_AGE, RetirementChoice
+from hpcolg.config.pension.parts import WORK_COST_AGE, RetirementChoiceConfig
 
 _AGES, _SHARES = "retirement ages", "shares of plans"
 # Shares magnify the rounding of utility where the taste scale is below this share of it.
@@ -46,12 +46,12 @@ def _stated_retired(rules: StatedRules) -> Floats:
     return np.where(rules.years < rules.announced, stated, np.maximum(stated, already))
 
 
-def _candidates(choice: RetirementChoice) -> Floats:
+def _candidates(choice: RetirementChoiceConfig) -> Floats:
     """`[plan, 1, 1]`"""
     return np.arange(choice.ages[0], choice.ages[1] + 1.0)[:, None, None]
 
 
-def _claiming_ages(rules: StatedRules, choice: RetirementChoice) -> Floats:
+def _claiming_ages(rules: StatedRules, choice: RetirementChoiceConfig) -> Floats:
     """`[plan, age, year]`. A surprise leaves claims in payment alone, and backdates none."""
 
     def under(pension: PensionConfig) -> Floats:
@@ -65,7 +65,7 @@ def _claiming_ages(rules: StatedRules, choice: RetirementChoice) -> Floats:
     return np.where((rules.years < rules.announced) | (before < then), before, after.clip(min=then))
 
 
-def _of_logit(rules: StatedRules, choice: RetirementChoice, plans: Arrays) -> Floats:
+def _of_logit(rules: StatedRules, choice: RetirementChoiceConfig, plans: Arrays) -> Floats:
     """The shares of entrants whose whole life is stored, and went as they had planned it."""
     tastes, population, years = rules.region.preferences, rules.region.population, rules.years
     lived = np.arange(len(rules.ages))[:, None]

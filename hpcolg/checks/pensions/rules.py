@@ -10,7 +10,7 @@ from hpcolg.arrays import Bools, Floats, Ints
 from hpcolg.checks.identities import cohorts, total
 from hpcolg.checks.sides import NO_TABLE, StoredSide, of_types
 from hpcolg.config.pension import PensionConfig
-from hpcolg.config.pension.parts import RetirementChoice
+from hpcolg.config.pension.parts import RetirementChoiceConfig
 from hpcolg.config.reform import accrued_rights
 from hpcolg.config.schedule import Schedule
 from hpcolg.economy.region import Region
@@ -74,7 +74,7 @@ class StatedRules:
         return [config.regions[self.region.name].pension for config, _ in self.side.configs]
 
     @property
-    def choice(self) -> RetirementChoice | None:
+    def choice(self) -> RetirementChoiceConfig | None:
         return self.side.economy.config.regions[self.region.name].retirement_choice
 
     @property

@@ -64,7 +64,7 @@ class BalancingConfig(Section):
     )
 
 
-class RetirementChoice(Section):
+class RetirementChoiceConfig(Section):
     """Households choose their first age without work. Taste shocks spread each cohort over ages."""
 
     ages: tuple[Whole, Whole] = Field(
