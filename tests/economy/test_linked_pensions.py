@@ -14,7 +14,7 @@ NOTIONAL = {"formula": "notional-accounts", "retirement_age": 65}
 
 def factors_by_birth(economy, *born):
     cohorts = [economy.timeline.index(year + economy.timeline.entry_age) for year in born]
-    return economy.regions[0].pension.rules.claim_factor[cohorts]
+    return economy.regions[0].pension.rules.claim_factor[0, cohorts]
 
 
 def test_the_preset_has_the_retirement_factors_of_the_papers_table_3():
