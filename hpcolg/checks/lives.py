@@ -67,7 +67,8 @@ def of_means(rules: StatedRules, lives: Arrays, plans: Arrays) -> Gaps:
 
 def _incomes(rules: StatedRules) -> list[str]:
     """The stored variables that the aggregates do not imply."""
-    sides = rules.region.households, rules.without_reform.region.households
+    sides = [rules.region.households]
+    sides += [rules.without_reform.region.households] * bool(rules.announced)
     names = ["pension"] * sides[0].has_own_incomes + ["inheritance"] * bool(sides[0].generation_gap)
     return names + ["pension_points", "marginal_wage"] * any(s.claim_rules.is_linked for s in sides)
 

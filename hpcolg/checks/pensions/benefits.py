@@ -21,11 +21,12 @@ def of_benefits(rules: StatedRules, plans: Arrays) -> Gaps:
     drawn, is_new = rules.past(claim), ~rules.has_old_rights
     if "pension_points" in plans:
         points = rules.in_force(lambda own: _points(rules, own, plans))
-        # Last year's work was valued at the earnings that were then expected.
-        yield (
-            "pension points",
-            np.where(rules.is_surprise, np.nan, plans["pension_points"] - points),
-        )
+        # Last year's work was valued at the earnings that were then expected. And a new formula
+        # may have another measure of mean earnings, whose growth into its first year is not stored.
+        is_unknown = rules.is_surprise
+        if rules.announced and len({own.formula for own in rules.pensions}) > 1:
+            is_unknown = is_unknown | (rules.years == rules.announced + 1)
+        yield "pension points", np.where(is_unknown, np.nan, plans["pension_points"] - points)
 
     first = rules.in_force(lambda own: _first_benefit(rules, own, plans))
     first = (first + rules.basic_pension()) * rules.yearly("drawing_share")
@@ -66,20 +67,23 @@ def _indexed(rules: StatedRules, pension: Floats) -> Floats:
     return np.asarray(drawing * (earned + basic))
 
 
+def _revaluation(rules: StatedRules, pension: PensionConfig) -> Floats:
+    """`[year]`: the factor by which each year revalues points, which count mean earnings."""
+    paths, earnings = rules.paths, _growth(_mean_earnings(rules))
+    if not isinstance(pension.notional_return, str):
+        return (1 + pension.notional_return) / earnings
+    followed = earnings
+    if pension.notional_return == "wage-bill":
+        followed = _growth(paths["wage"] * paths["productivity"] * paths["effective_labour"])
+    return np.asarray(followed ** rules.at(pension.revaluation, 1.0) / earnings)
+
+
 def _points(rules: StatedRules, pension: PensionConfig, plans: Arrays) -> Floats:
-    """What last year's points and work make, in this year's mean earnings until the claim."""
-    paths, earnings, ages = rules.paths, _mean_earnings(rules), rules.ages
+    """What last year's points and work leave, before this year revalues them."""
     if pension.formula in ("flat", "none"):
         return np.array(np.nan)
-    wages = paths["wage"] * paths["productivity"]
-    earned = wages * plans["human_capital"] * plans["hours"]
-    followed = (
-        wages * paths["effective_labour"] if pension.notional_return == "wage-bill" else earnings
-    )
-    revaluation = _growth(followed) ** rules.at(pension.revaluation, 1.0)
-    if not isinstance(pension.notional_return, str):
-        revaluation = np.full(len(earnings), 1 + pension.notional_return)
-
+    paths, earnings, ages = rules.paths, _mean_earnings(rules), rules.ages
+    earned = paths["wage"] * paths["productivity"] * plans["human_capital"] * plans["hours"]
     if pension.formula == "notional-accounts":
         earned = earned * rules.at(pension.contribution_rate, 0.0)
     elif pension.formula == "earnings-linked":
@@ -89,10 +93,12 @@ def _points(rules: StatedRules, pension: PensionConfig, plans: Arrays) -> Floats
             end = rules.stated_age(pension) // 1 if rules.choice else plans["retirement_age"]
             weights = rules.past(end - pension.averaging_years) / pension.averaging_years
         earned = earned * weights * (rules.years >= (pension.start_year or 0))
-    # Only earnings points are revalued in the year in which they are earned.
-    fresh = a_year_on(earned) * (revaluation if pension.formula == "earnings-points" else 1.0)
-    points = plans["pension_points"]
-    grown = (a_year_on(points * earnings) * revaluation + fresh) / earnings
+    points, revaluation = plans["pension_points"], _revaluation(rules, pension)
+    if pension.formula == "earnings-points":
+        grown = a_year_on(points * revaluation + earned / earnings)
+    else:
+        # These earnings are first revalued a year later.
+        grown = a_year_on(points * revaluation) + a_year_on(earned) / (earnings * revaluation)
     grown = np.where(plans["claiming_age"] < ages, a_year_on(points), grown)
     return np.where(ages == ages[0], 0.0, grown + 0.0 * plans["claiming_age"])
 
@@ -103,8 +109,9 @@ def _first_benefit(rules: StatedRules, pension: PensionConfig, plans: Arrays) ->
     unit = paths["benefit_rate"] * paths["wage"] * paths["earnings_index"]
     if pension.formula == "none":
         return np.array(0.0)
+    points = plans.get("pension_points", np.nan) * _revaluation(rules, pension)
     if pension.formula == "notional-accounts":
-        return np.asarray(unit * plans["pension_points"] / _divisors(rules, pension))
+        return np.asarray(unit * points / _divisors(rules, pension))
 
     if rules.choice:
         career = rules.stated_age(pension)
@@ -117,7 +124,6 @@ def _first_benefit(rules: StatedRules, pension: PensionConfig, plans: Arrays) ->
     unit = unit * (1 + penalty * np.minimum(late, 0) + credit * np.maximum(late, 0))
     if pension.formula == "flat":
         return np.asarray(unit * (1 - paths["contribution_rate"]))
-    points = plans["pension_points"]
     if pension.formula == "earnings-points":
         return np.asarray(unit * points / (career - entry - 1))
 
