@@ -4,8 +4,8 @@
 people on each old plan now see, or -inf. Both are in units of the shocks' scale.
 
 Someone moves from i to k if d = ε_k - ε_i was too small to choose k and is now large enough, and
-every other shock j is below ε_i + m_j(d), where m_j is the tighter of the bounds that the two choices
-set. Integrating over ε_i leaves the density exp(-d) / (1 + exp(-d) + Σ exp(-m_j))² for d.
+every other shock j is below ε_i + m_j(d), where m_j is the tighter of the two choices' bounds.
+Integrating over ε_i leaves the density exp(-d) / (1 + exp(-d) + Σ exp(-m_j))² for d.
 """
 
 from itertools import pairwise

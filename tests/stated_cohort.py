@@ -1,7 +1,7 @@
 """A whole cohort by IPOPT, under the laws of `stated_pensions`, at a solved economy's prices.
 
-It plans at entry, and again at a surprise from the stocks that its own first plans left. Amounts are
-in units of productivity at entry, and so is utility. Technology is that of `made_up_document`.
+It plans at entry, and again at a surprise from the stocks that its own first plans left. Amounts
+are in units of productivity at entry, and so is utility. Technology is that of `made_up_document`.
 """
 
 from dataclasses import dataclass

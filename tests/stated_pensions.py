@@ -230,7 +230,7 @@ class Law:
         return Rights(basic + nothing, paid, accrual, tuple(lines))
 
     def rights(self, entered, plan, past, earlier_earnings=None):
-        """What is paid to someone with the effective labour `past`, which is 0 from the surprise on.
+        """What is paid to someone whose effective labour before any surprise was `past`.
 
         `earlier_earnings` are the baseline's mean earnings, as this law's formula measures them.
         """

@@ -9,7 +9,7 @@ from hpcolg.households.logit import transitions
 
 
 def news(seed, plans, spread, barred=0):
-    """Values before and after. Those on the first `barred` plans have retired, which closes them."""
+    """Values before and after. The first `barred` plans are closed: their people have retired."""
     random = np.random.default_rng(seed)
     before = spread * random.normal(size=plans)
     after = before + spread * (random.normal(size=plans) + 0.3 * random.normal(size=(plans, plans)))

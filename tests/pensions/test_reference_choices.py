@@ -19,7 +19,7 @@ TOLERANCE = 1e-8
 
 
 def economy_of(given, unit):
-    """`unit` is what a unit of detrended utility is worth, since the config's costs are in those."""
+    """`unit` is the worth of a unit of detrended utility, in which a config states its costs."""
     ages, entry, cost = given["retirement_ages"], given["entry_age"], given["work_cost"]
     pension = {key: given[key] for key in ("earliest_age", "early_penalty", "late_credit")}
     overrides = {
