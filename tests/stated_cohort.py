@@ -30,7 +30,7 @@ class Solved:
 
     def __init__(self, pension=None, reform=None, more=None, **demography):
         table = {"contribution_rate": 0.11, "retirement_age": 65} | (pension or {})
-        overrides = {"time.last_year": 2150, "solver.tolerance": 1e-10, "welfare": None}
+        overrides = {"time.last_year": 2100, "solver.tolerance": 1e-10, "welfare": None}
         overrides[PENSION] = {key: value for key, value in table.items() if value is not None}
         if reform:
             overrides |= {"reform.announced": ANNOUNCED, f"reform.{PENSION}": reform}
@@ -183,7 +183,10 @@ class Cohort:
         gross = 1 + (1 - path("capital_tax")) * path("interest_rate")
         wage = path("wage") * self.level * (1 - path("contribution_rate") - path("labour_tax"))
         cash = path("transfer_output_ratio") * path("output_per_adult")
-        other = (gross * path("transfer") + cash) * self.level
+        inherited = 0.0
+        if law.config.bequests.rule == "heirs":  # taken as given, as prices are
+            inherited = self.solved.along(side, entered)["inheritance"][plan]
+        other = (gross * path("transfer") + cash + inherited) * self.level
         cost, kept = 1 + path("consumption_tax"), (1 - path("pension_tax")) / self.unit
         ahead, price = slice(first, None), gross[first] / np.cumprod(gross[first:])
         intercepts, slopes = np.reshape(rights.lines, (-1, 2)).T

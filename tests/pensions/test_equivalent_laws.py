@@ -9,6 +9,11 @@ from stated_cohort import ANNOUNCED, CHOICE, FORMULAS, Solved
 FLAT, POINTS, LINKED, NOTIONAL = FORMULAS
 TOLERANCE = 1e-8  # a hundred times the solver's
 FOUR_AGES = {CHOICE: {"ages": [63, 66], "work_cost": 0.12}}
+FAMILIES = {
+    "regions.home.types": {"plain": {"share": 0.6, "frailty": 0.3}, "able": {"share": 0.4}},
+    "bequests.rule": "heirs",
+    "preferences.household_size": True,
+}
 STATIONARY = {"growth": (0.005, 0.005), "longevity": 0.0, "boom": 0.0}
 # Benefits are held where contributions are not stated. Notional accounts must state them.
 HELD_BENEFITS = {
@@ -174,9 +179,12 @@ def test_a_switch_to_the_same_formula_changes_nothing(pension, more):
 
 
 @slow
-@pytest.mark.parametrize("formula", FORMULAS)
-def test_a_surprise_without_news_moves_nobody_to_another_age(formula):
-    solved = Solved({"formula": formula}, {"formula": formula}, FOUR_AGES)
+@pytest.mark.parametrize(
+    ("formula", "more"), [*((name, {}) for name in FORMULAS), (LINKED, FAMILIES)]
+)
+def test_a_surprise_without_news_moves_nobody_to_another_age(formula, more):
+    solved = Solved({"formula": formula}, {"formula": formula}, FOUR_AGES | more)
+    assert_null(solved)
     before, after = solved.plans
     # Had anyone moved, pooling would have changed the plans even where the shares stay.
     for name in "share", "consumption", "hours", "human_capital", "assets":
@@ -226,8 +234,8 @@ def test_so_it_does_under_a_choice_with_a_fractional_earliest_age(old, new):
 @slow
 @pytest.mark.parametrize("formula", FORMULAS)
 def test_neither_growth_nor_the_level_of_productivity_moves_a_chosen_age(formula):
-    """Productivity rises 86-fold over these years, from 1 or from 50,000."""
-    given = FOUR_AGES | {"capital_market": {"opens": 1900, "world_interest_rate": 0.06}}
+    """Productivity rises 35-fold over the years solved, from 1 or from 50,000."""
+    given = FOUR_AGES | {"capital_market.world_interest_rate": 0.075}
     shares = [
         Solved(
             {"formula": formula},
@@ -237,5 +245,5 @@ def test_neither_growth_nor_the_level_of_productivity_moves_a_chosen_age(formula
         for level in (1.0, 5e4)
     ]
     first = shares[0][:, :1, :1]
-    assert first.min() > 0.01
+    assert first.max() < 0.9
     assert np.abs(np.array(shares) - first).max() < TOLERANCE

@@ -32,8 +32,7 @@ def choice(first=62, last=66):
 
 
 def earliest(formula, age):
-    """Notional accounts have no age of the full benefit, so `retirement_age` is the earliest."""
-    return {"formula": formula, "retirement_age" if formula == NOTIONAL else "earliest_age": age}
+    return {"formula": formula, "earliest_age": age}
 
 
 def quick(cases, *chosen):
@@ -208,3 +207,10 @@ def test_choosing_anew_when_taxes_change(sigma):
 def test_choosing_anew_at_a_switch_of_formula(old, new):
     solved = Solved(earliest(old, 63), {"formula": new, "accrued_rights": 0.9}, choice(63, 66))
     assert_best(solved, [*EVERYONE, *entering_at(64)])
+
+
+@slow
+def test_heirs_choose_anew_on_what_their_parents_now_leave():
+    more = choice(63, 66) | {"bequests": {"rule": "heirs", "generation_gap": 28}}
+    solved = Solved(earliest(POINTS, 63), {"early_penalty": 0.12}, more)
+    assert_best(solved, entering_at(45, 60))
