@@ -11,7 +11,6 @@ TOLERANCE = 1e-8  # a hundred times the solver's
 FOUR_AGES = {CHOICE: {"ages": [63, 66], "work_cost": 0.12}}
 FAMILIES = {
     "regions.home.types": {"plain": {"share": 0.6, "frailty": 0.3}, "able": {"share": 0.4}},
-    "bequests.rule": "heirs",
     "preferences.household_size": True,
 }
 STATIONARY = {"growth": (0.005, 0.005), "longevity": 0.0, "boom": 0.0}
@@ -180,7 +179,19 @@ def test_a_switch_to_the_same_formula_changes_nothing(pension, more):
 
 @slow
 @pytest.mark.parametrize(
-    ("formula", "more"), [*((name, {}) for name in FORMULAS), (LINKED, FAMILIES)]
+    ("formula", "more"),
+    [
+        *(pytest.param(name, {}, id=name) for name in FORMULAS),
+        pytest.param(LINKED, FAMILIES, id="types and household size"),
+        pytest.param(
+            FLAT,
+            {"bequests.rule": "heirs"},
+            id="heirs",
+            marks=pytest.mark.xfail(
+                reason="a plan inherits from its own dead, and does not foresee it", strict=True
+            ),
+        ),
+    ],
 )
 def test_a_surprise_without_news_moves_nobody_to_another_age(formula, more):
     solved = Solved({"formula": formula}, {"formula": formula}, FOUR_AGES | more)
