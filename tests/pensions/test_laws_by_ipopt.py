@@ -32,7 +32,8 @@ def choice(first=62, last=66):
 
 
 def earliest(formula, age):
-    return {"formula": formula, "earliest_age": age}
+    """Notional accounts have no age of the full benefit, so `retirement_age` is the earliest."""
+    return {"formula": formula, "retirement_age" if formula == NOTIONAL else "earliest_age": age}
 
 
 def quick(cases, *chosen):
