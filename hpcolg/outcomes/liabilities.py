@@ -13,7 +13,6 @@ import math
 import numpy as np
 
 from hpcolg.arrays import Floats
-from hpcolg.economy.block import ahead
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.households.claims import accrued
 from hpcolg.households.parameters import by_year
@@ -40,34 +39,39 @@ def _as_foreseen(solution: Solution, n: int, years: slice) -> Floats:
     if not parts:
         return owed
     lives = slice(years.start, years.stop + region.ages)
-    carried = np.exp(region.population.log_survival[:, None, :, lives])
-    carried *= ((1.0 + region.growth) / ahead(1.0 + v.interest_rate))[lives]
+    living, dead = region.population.people[..., lives], region.population.dead[..., lives]
+    # Survival is read from the deaths, which is several times quicker than from its logarithm.
+    carried = dead[:, None, 1:, 1:] / living[:, None, :-1, :-1]
+    np.subtract(1.0, carried, out=carried)
+    carried *= ((1.0 + region.growth[:-1]) / (1.0 + v.interest_rate[1:]))[lives][:-1]
     people = region.population.people[:, None, :, years]
     if households.retirement.plans > 1:
         people = people * plans["share"][..., years]
-    claiming = households.retirement.claiming
     for claims, payout in parts:
-        annuity = _annuity(np.asarray(payout), claiming, carried, lives)[..., : len(owed)]
+        annuity = _annuity(np.asarray(payout), households.retirement.claiming, carried, lives)
         claims = np.broadcast_to(claims, plans["share"].shape)[..., years]
-        owed += np.einsum("kpat,kpat,kpat->t", people, claims, annuity)
+        owed += np.einsum("kpat,kpat,kpat->t", people, claims, annuity[..., : len(owed)])
     return np.asarray(owed / (1.0 + v.interest_rate[years]))
 
 
 def _annuity(payout: Floats, claiming: Floats, carried: Floats, years: slice) -> Floats:
     """`[type, plan, age, year]`. It is complete for those who die within these padded years.
 
-    `carried[type, 1, age, year]` is the value of a unit next year for those who are then alive.
+    `carried[type, 1, age, year]` is the value of a unit next year for those who are then alive. It
+    ends before the last age and year.
     """
-    types, _, ages, count = carried.shape
-    value = np.zeros((types, len(claiming), ages, count))
+    types, plans, ages = len(carried), len(claiming), carried.shape[2] + 1
+    value = np.zeros((types, plans, ages, years.stop - years.start))
     # Nobody draws before the first of these ages, and everyone does from the second.
     some, everyone = int(claiming.min()), math.ceil(claiming.max())
     value[:, :, some:] = np.broadcast_to(payout[..., years], value.shape)[:, :, some:]
-    limits = by_year(claiming, ages)[:, some:everyone, years]
-    value[:, :, some:everyone] *= past(limits, np.arange(some, everyone)[:, None])
-    # From the last age down. Iterating over views is much quicker than indexing them.
-    tables = value[..., :-1, :-1], value[..., 1:, 1:], carried[..., :-1, :-1]
-    now, later, factors = (table.transpose(2, 0, 1, 3)[::-1] for table in tables)
+    if some < everyone:
+        limits = by_year(claiming, ages)[:, some:everyone, years]
+        value[:, :, some:everyone] *= past(limits, np.arange(some, everyone)[:, None])
+    # From the last age down. The loop's time is numpy's overhead, which grows with the axes.
+    needless = tuple(axis for axis in (0, 1) if value.shape[axis] == 1)
+    tables = value[..., :-1, :-1], value[..., 1:, 1:], carried
+    now, later, factors = (np.moveaxis(table.squeeze(needless), -2, 0)[::-1] for table in tables)
     for own, following, factor in zip(now, later, factors, strict=True):
         own += factor * following
     return value

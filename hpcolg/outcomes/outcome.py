@@ -16,6 +16,7 @@ from hpcolg.outcomes.audit import audit_table, region_accounts, require_balance
 from hpcolg.outcomes.elasticities import elasticities_table
 from hpcolg.outcomes.labour_response import labour_response_table, moved_cohorts
 from hpcolg.outcomes.life_cycles import region_lives
+from hpcolg.outcomes.pension_spending import pension_spending_table
 from hpcolg.outcomes.plans import is_split, plans_table
 from hpcolg.outcomes.warnings.pension_rules import doubtful_rules
 from hpcolg.outcomes.warnings.plausibility import implausible
@@ -58,6 +59,7 @@ def _on_root(solved: Sides, gains: list[Floats] | None) -> Result:
     if reform:
         sides.insert(0, (baseline, _audited(baseline)[0]))
         tables["baseline"] = sides[0][1]
+        tables["baseline_cohorts"] = partial(tabulation.cohorts_table, baseline)
         tables["reform"] = tabulation.reform_table(
             economy, *welfare.against_baseline(reform, baseline)
         )
@@ -65,6 +67,9 @@ def _on_root(solved: Sides, gains: list[Floats] | None) -> Result:
             tables["labour_response"] = partial(labour_response_table, reform, baseline)
     config = economy.config.to_table()
     window, of_budgets = choose_window(config, aggregates["year"]), list[str]()
+    tables["pension_spending"] = partial(pension_spending_table, baseline, reform, window.base)
+    if any(own.households.retirement.plans > 1 for own in economy.regions):
+        tables["retirement"] = partial(tabulation.retirement_table, baseline, reform)
     if economy.is_fiscal:
         # Imported here, so that other economies do not wait for them.
         from hpcolg.outcomes import laffer, public_finances

@@ -1,7 +1,6 @@
 """The fiscal gap, the fund's last year, generational accounts, and the authority's payments."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from hpcolg.outcomes.distribution.generational_accounts import (
     GENERATIONAL_ACCOUNTS,
     lifetime_accounts,
 )
-from hpcolg.outcomes.tabulation import by_region, by_type, calendar_years
+from hpcolg.outcomes.tabulation import by_economy, by_region, by_type, calendar_years
 from hpcolg.results.tables import Table, Variable
 
 _GOVERNMENT = {
@@ -69,12 +68,7 @@ def generational_accounts_table(baseline: Solution, reform: Solution | None) -> 
                 for n in range(len(economy.regions))
             ]
             tables[label] = by_type(economy, {"born": born}, regions, GENERATIONAL_ACCOUNTS)
-    coords = {"economy": np.array(list(tables)), **tables["baseline"].coords}
-    variables = {
-        name: replace(v, dims=tuple(coords), values=np.array([t[name] for t in tables.values()]))
-        for name, v in tables["baseline"].variables.items()
-    }
-    return Table(coords, variables)
+    return by_economy(tables)
 
 
 def efficiency_table(compensated: Solution) -> Table:

@@ -1,6 +1,7 @@
 """Arrange the regions' arrays as the tables of a result."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from hpcolg.equilibrium.stages import Solution
 from hpcolg.outcomes.aggregates import aggregate_columns
 from hpcolg.outcomes.distribution.flows import region_flows
 from hpcolg.outcomes.distribution.lifetime import COHORTS, FISCAL_COHORTS, over_life
+from hpcolg.outcomes.distribution.retiring import RETIREMENT, retirement_shares
 from hpcolg.outcomes.distribution.yearly import FISCAL_TYPES, TYPES, by_year
 from hpcolg.outcomes.life_cycles import (
     FISCAL_HOUSEHOLDS,
@@ -82,6 +84,16 @@ def by_type(
     return table if len(types) > 1 else table.without("type")
 
 
+def by_economy(tables: Mapping[str, Table]) -> Table:
+    """One table from those of the baseline and any reform, which have the same coordinates."""
+    coords = {"economy": np.array(list(tables)), **tables["baseline"].coords}
+    variables = {
+        name: replace(v, dims=tuple(coords), values=np.array([t[name] for t in tables.values()]))
+        for name, v in tables["baseline"].variables.items()
+    }
+    return Table(coords, variables)
+
+
 def aggregates_table(economy: Economy, regions: Sequence[Mapping[str, Floats]]) -> Table:
     """From each region's `region_aggregates`."""
     return by_region(
@@ -118,6 +130,25 @@ def cohorts_table(solution: Solution) -> Table:
     born = calendar_years(economy) - economy.timeline.entry_age
     about = COHORTS | FISCAL_COHORTS if economy.is_fiscal else COHORTS
     return by_type(economy, {"born": born}, regions, about)
+
+
+def retirement_table(baseline: Solution, reform: Solution | None) -> Table:
+    """How each cohort is split among the ages at which any retires."""
+    economy, timeline = baseline.economy, baseline.economy.timeline
+    sides = {"baseline": baseline} | ({"reform": reform} if reform else {})
+    regions = (region for side in sides.values() for region in side.economy.regions)
+    found = np.vstack([own.households.retirement.ages[:, timeline.solved] for own in regions])
+    ages = np.arange(found.min(), found.max() + 1)
+    coords = {
+        "born": calendar_years(economy) - timeline.entry_age,
+        "age": timeline.entry_age + ages,
+    }
+
+    def of_side(side: Solution) -> Table:
+        shares = [{"share": retirement_shares(side, n, ages)} for n in range(len(economy.regions))]
+        return by_type(economy, coords, shares, RETIREMENT)
+
+    return by_economy({name: of_side(side) for name, side in sides.items()})
 
 
 def welfare_table(economy: Economy, gains: Sequence[Floats]) -> Table:

@@ -19,6 +19,14 @@ MAIN_AGGREGATES = [
     *(*LEADING_AGGREGATES, "wage", "replacement_rate", "average_human_capital"),
     *("output_per_adult", "foreign_assets_output_ratio"),
 ]
+PENSION_AGGREGATES = ["pension_liabilities_output_ratio", "average_retirement_age"]
+# The parts of a change in pension spending, by their names in figures.
+SPENDING_EFFECTS = {
+    "dependency": "dependency_effect",
+    "coverage": "coverage_effect",
+    "benefit ratio": "benefit_effect",
+    "labour market": "labour_market_effect",
+}
 FISCAL_AGGREGATES = [
     *("debt_output_ratio", "primary_balance_output_ratio"),
     *("pension_deficit_output_ratio", "fund_output_ratio"),
@@ -36,6 +44,8 @@ _TITLES = {
     "foreign_assets": "Net foreign assets",
     "investment_output_ratio": "Investment",
     "pension_output_ratio": "Pension outlays",
+    "pension_liabilities_output_ratio": "Pension liabilities",
+    "benefit_effect": "Benefit ratio effect",
     "net_benefits": "Benefits less contributions",
     "inheritance": "Bequests received",
     "bequests": "Bequests left",
@@ -78,6 +88,7 @@ _SIGNED = {
     *("cev", "future_cev", "lowest_cev", "value_of_training", "foreign_assets_output_ratio"),
     *("net_benefits", "social_security_wealth", "expected_social_security_wealth", "accrual"),
     *("primary_balance_output_ratio", "permanent_change", "efficiency_gain"),
+    *SPENDING_EFFECTS.values(),
 }
 
 

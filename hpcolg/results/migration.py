@@ -1,8 +1,9 @@
-"""What results and shards of format 1 lack, or meant otherwise.
+"""What the results and shards of earlier releases lack, or meant otherwise.
 
-They have no `benefit_ratio` among their aggregates. And their reforms left all of the baseline's
-keys for the replacement rate in force: a held rate was found anew, and a new contribution rate gave
-way to it. A reform that names those keys still means that, so their configs get them named.
+Their aggregates end before `output`, and those of format 1 before `benefit_ratio`. The reforms of
+format 1 left all of the baseline's keys for the replacement rate in force: a held rate was found
+anew, and a new contribution rate gave way to it. A reform that names those keys still means that,
+so their configs get them named.
 """
 
 import copy
@@ -34,14 +35,18 @@ ANALYSTS_COLUMNS = {
         "before tax, over output",
     ),
 }
+_ADDED = {"benefit_ratio": ("fraction", BENEFIT_RATIO), **ANALYSTS_COLUMNS}
 # By table, the variables that a scenario solved by an earlier release may lack.
-ADDED_COLUMNS = {"aggregates": {"benefit_ratio"}, "baseline": {"benefit_ratio"}}
+ADDED_COLUMNS = {table: set(_ADDED) for table in ("aggregates", "baseline", "compensated")}
+# By table, the variables that only the table `types` had in format 1.
+ONCE_OF_TYPES = {"aggregates": {"benefit_ratio"}, "baseline": {"benefit_ratio"}}
 # The text that marks a sweep whose scenarios need `restated`.
 OLD_REFORMS = "reforms_of_format_1"
 
 _HELD_AT, _FROM = "replacement_rate_held_at", "replacement_rate_from"
 # While the pension budget balances every year, the benefit ratio is their quotient.
-_PARTS = "contribution_rate", "dependency_ratio"
+_OF_BENEFIT_RATIO = "contribution_rate", "dependency_ratio"
+_OF_OUTPUT = "output_per_adult", "adults", "productivity"
 _OUTDATED = (
     "An earlier release made this file. Where the baseline holds a replacement rate, its reform "
     "found that rate anew or dropped a new contribution rate, so the gains may mislead. Solve the "
@@ -49,26 +54,66 @@ _OUTDATED = (
 )
 
 
-def with_added_columns(tables: Mapping[str, Table]) -> Mapping[str, Table]:
-    """A run's tables, with the benefit ratio if they lack it."""
+def _derived(columns: Mapping[str, Floats], years: np.ndarray) -> dict[str, Floats]:
+    """The added columns that follow from some older ones, whose last axis has these years."""
+    found = {}
+    if columns.keys() >= {*_OF_BENEFIT_RATIO}:
+        found["benefit_ratio"] = np.divide(*(columns[name] for name in _OF_BENEFIT_RATIO))
+    if columns.keys() >= {*_OF_OUTPUT}:
+        found["output"] = output = np.prod([columns[name] for name in _OF_OUTPUT], axis=0)
+        found["output_growth"] = growth = np.full(output.shape, np.nan)
+        growth[..., 1:] = output[..., 1:] / output[..., :-1] - 1.0
+        growth[..., 1:][..., np.diff(years) > 1] = np.nan
+    return found
+
+
+def _average_retirement_age(ages: Floats, entry_age: int) -> Floats:
+    """`[region, year]` from whole `ages[region, year of entry]`; NaN if earlier ones work."""
+    careers, count = ages - entry_age, ages.shape[1]
+    longest, average = int(careers.max()), np.full(ages.shape, np.nan)
+    if longest < count:
+        at_work = (careers[:, longest - age : count - age] > age for age in range(longest))
+        average[:, longest:] = entry_age + sum(at_work)
+    return average
+
+
+def with_added_columns(
+    tables: Mapping[str, Table], config: Mapping[str, Any]
+) -> Mapping[str, Table]:
+    """A run's tables, with those of the columns that they lack and that can be derived."""
     completed = {}
     for name in ADDED_COLUMNS.keys() & tables.keys():
         table = tables[name]
-        if "benefit_ratio" not in table.variables and table.variables.keys() >= {*_PARTS}:
-            values, dims = table[_PARTS[0]] / table[_PARTS[1]], table.variables[_PARTS[0]].dims
-            added = {"benefit_ratio": Variable(dims, values, "fraction", BENEFIT_RATIO)}
-            completed[name] = replace(table, variables={**table.variables, **added})
+        if table.variables.keys() >= _ADDED.keys() or "output_per_adult" not in table.variables:
+            continue
+        found = _derived({own: table[own] for own in table.variables}, table["year"])
+        ages = _average_retirement_age(table["retirement_age"], config["ages"]["entry"])
+        added = {
+            own: Variable(("region", "year"), values, *_ADDED[own])
+            for own, values in (found | {"average_retirement_age": ages}).items()
+            if own not in table.variables
+        }
+        completed[name] = replace(table, variables={**table.variables, **added})
     return ChainMap(completed, tables) if completed else tables  # type: ignore[arg-type]
 
 
 def fill_added_columns(layout: RowLayout, rows: Floats) -> None:
-    """Give scenarios from old shards, in `rows[scenario, cell]`, the benefit ratio of new ones."""
-    spans = {(slot.table, slot.name): slot.span for slot in layout.slots}
-    for table in ADDED_COLUMNS:
-        wanted = [(table, name) for name in ("benefit_ratio", *_PARTS)]
-        if all(key in spans for key in wanted):
-            ratio, contributions, dependency = (rows[:, spans[key]] for key in wanted)
-            np.divide(contributions, dependency, out=ratio, where=np.isnan(ratio))
+    """Give scenarios from old shards, in `rows[scenario, cell]`, the columns that they imply."""
+    for table in ADDED_COLUMNS.keys() & layout.coords.keys():
+        slots = (slot for slot in layout.slots if slot.table == table)
+        columns = {own.name: rows[:, own.span].reshape(len(rows), *own.shape) for own in slots}
+        lacking = [name for name in columns.keys() & _ADDED.keys() if np.isnan(columns[name]).any()]
+        found = _derived(columns, layout.coords[table]["year"]) if lacking else {}
+        for name in found.keys() & lacking:
+            np.copyto(columns[name], found[name], where=np.isnan(columns[name]))
+
+
+def is_incomplete(table: str, name: str, columns: Mapping[str, Floats]) -> bool:
+    """Whether a scenario's column is an added one, with gaps that an earlier release has left."""
+    if name not in ADDED_COLUMNS.get(table, ()):
+        return False
+    counts = {own: int(np.isfinite(values).sum()) for own, values in columns.items()}
+    return counts[name] < max(1, *counts.values())
 
 
 def restated(config: Mapping[str, Any]) -> dict[str, Any] | None:

@@ -1,8 +1,9 @@
 """The few lines that end a run, and that a result prints as."""
 
+import itertools
 import textwrap
 import tomllib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from hpcolg.results.window import OLDEST_VALUED, base_year, choose_window, value
 
 _MOST_REGIONS = 4
 _WIDTH = 100  # of sentences
+_NEGLIGIBLE = 0.005  # years, or times output
 _COLUMNS = {
     "benefit_ratio": ("benefit ratio", ".1%"),
     "pension_output_ratio": ("pensions/Y", ".1%"),
@@ -23,6 +25,11 @@ _COLUMNS = {
     "average_human_capital": ("human capital", ".3f"),
     "dependency_ratio": ("retirees/others", ".2f"),
     "foreign_assets_output_ratio": ("foreign assets/Y", "z.0%"),
+}
+# Under a reform, these are shown beside the baseline's.
+_OF_PENSIONS = {
+    "average_retirement_age": ("average retirement age", ".1f"),
+    "pension_liabilities_output_ratio": ("accrued liabilities/Y", "z.0%"),
 }
 
 
@@ -47,26 +54,27 @@ def summary(result: ResultContents) -> str:
     """The main findings. A result may bring its own."""
     if "summary" in result.texts or result.kind != "run":
         return result.texts.get("summary", "")
-    tables = with_added_columns(result.tables)
     config = tomllib.loads(result.config)
+    tables = with_added_columns(result.tables, config)
     window = choose_window(config, tables["aggregates"]["year"])
     last, regions = tables["aggregates"]["year"][-1], tables["aggregates"]["region"].tolist()
     years = sorted({int(min(window.base + ahead, last)) for ahead in (0, 20, 40, 90)})
     parts, shown = [_aggregates(tables["aggregates"], years)], regions[:_MOST_REGIONS]
     if "reform" in tables:
         parts[0] = f"Under the reform:\n{parts[0]}"
+    parts += _pensions(tables, years)
     if is_fiscal := "government" in tables:
         parts += map(_block, fiscal_summary.public_finances(tables, config, shown, years))
-    if (year := base_year(config)) is not None:
+    if "welfare" in tables:
         rows = list(_welfare(tables["welfare"], config["ages"]["entry"]))
         aside = " (not the gain from the reform)" * ("reform" in tables)
-        title = f"Welfare against the prices of {year}{aside}, as a share of consumption:"
-        parts.append(f"{title}\n{aligned(rows, 2)}")
+        title = f"Welfare against the prices of {base_year(config)}{aside}"
+        parts.append(f"{title}, as a share of consumption:\n{aligned(rows, 2)}")
     if "reform" in tables:
         rows = list(_reform(tables["reform"], valued_cohorts(window.base, window.last)))
         title = "Welfare under the reform against the baseline, as a share of consumption:"
         parts.append(f"{title}\n{aligned(rows, 2)}")
-    if ("reform" in tables or year is not None) and (caveat := welfare_caveat(config, shown)):
+    if {"reform", "welfare"} & tables.keys() and (caveat := welfare_caveat(config, shown)):
         parts[-1] += f"\n{textwrap.fill(caveat, _WIDTH)}"
     if "efficiency" in tables:
         parts.append(_block(fiscal_summary.efficiency(tables["efficiency"], shown)))
@@ -93,6 +101,25 @@ def _aggregates(table: Table, shown: Sequence[int]) -> str:
             cells = [format(values[n, year - years[0]], style) for values, style in columns]
             rows.append([region, str(year), *cells])
     return aligned(rows)
+
+
+def _pensions(tables: Mapping[str, Table], shown: Sequence[int]) -> Iterator[str]:
+    """The average retirement age if it moves, and liabilities if there are any."""
+    sides = [tables[name] for name in ("baseline", "aggregates") if name in tables]
+    regions, at = sides[0]["region"][:_MOST_REGIONS], np.searchsorted(sides[0]["year"], shown)
+    columns = {}
+    for name, (title, style) in _OF_PENSIONS.items():
+        if name in sides[0].variables:
+            values = np.stack([side[name][: len(regions), at] for side in sides], axis=-1)
+            usual = values[:, :1, :1] if name == "average_retirement_age" else 0.0
+            if np.isfinite(values).all() and abs(values - usual).max() > _NEGLIGIBLE:
+                columns[title] = values, style
+    rows = [["region", "year", *columns]]
+    for (n, region), (t, year) in itertools.product(enumerate(regions), enumerate(shown)):
+        pairs = ([format(v, style) for v in values[n, t]] for values, style in columns.values())
+        rows.append([region, str(year), *map(" -> ".join, pairs)])
+    if columns:
+        yield f"Pensions{', baseline -> reform' * (len(sides) > 1)}:\n{aligned(rows)}"
 
 
 def _groups(table: Table, kept: np.ndarray) -> Iterator[tuple[list[str], np.ndarray]]:

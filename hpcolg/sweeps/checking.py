@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from hpcolg import models
 from hpcolg.checks.findings import Finding, Findings, some_of
 from hpcolg.config.document import Document, in_order, parse_document, toml_text
@@ -16,7 +14,7 @@ from hpcolg.errors import InputError
 from hpcolg.models import Say
 from hpcolg.parallel.team import SOLO, Team
 from hpcolg.results.atomic import as_path
-from hpcolg.results.migration import ADDED_COLUMNS, OLD_REFORMS, restated
+from hpcolg.results.migration import OLD_REFORMS, is_incomplete, restated
 from hpcolg.results.reading import read_result
 from hpcolg.results.result import Result
 from hpcolg.results.tables import Table
@@ -137,20 +135,19 @@ def scenario_result(sweep: Result, scenario: int) -> Result:
     document, columns = scenario_document(sweep, scenario), sweep.tables["scenarios"].variables
     if reason := columns["reason"].values[scenario].item():
         raise InputError(f"Scenario {scenario} failed, and has no results: {reason}")
-    tables = {
-        name: Table(
-            {dim: labels for dim, labels in table.coords.items() if dim != "scenario"},
-            {
-                key: replace(variable, dims=variable.dims[1:], values=variable.values[scenario])
-                for key, variable in table.variables.items()
-                # In a resumed sweep, the scenarios of an earlier release lack the newer columns.
-                if key not in ADDED_COLUMNS.get(name, ())
-                or np.isfinite(variable.values[scenario]).any()
-            },
-        )
-        for name, table in sweep.tables.items()
-        if name != "scenarios"
-    }
+    tables = {}
+    for name, table in sweep.tables.items():
+        if name != "scenarios":
+            values = {key: variable.values[scenario] for key, variable in table.variables.items()}
+            tables[name] = Table(
+                {dim: labels for dim, labels in table.coords.items() if dim != "scenario"},
+                {
+                    key: replace(variable, dims=variable.dims[1:], values=values[key])
+                    for key, variable in table.variables.items()
+                    # In a resumed sweep, the scenarios of an earlier release lack newer columns.
+                    if not is_incomplete(name, key, values)
+                },
+            )
     warnings = tuple(columns["warnings"].values[scenario].item().splitlines())
     config = models.parse(document).to_table()
     if OLD_REFORMS in sweep.texts:

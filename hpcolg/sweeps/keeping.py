@@ -8,7 +8,7 @@ import numpy as np
 
 from hpcolg.config.sweep import Keep
 from hpcolg.errors import InputError, suggestion
-from hpcolg.results.migration import ADDED_COLUMNS
+from hpcolg.results.migration import ONCE_OF_TYPES
 from hpcolg.results.stacking import RowLayout
 from hpcolg.results.tables import Table
 
@@ -38,7 +38,7 @@ def kept_variables(keep: Keep, table: str, variables: Collection[str]) -> Collec
     alone does not cut another table down.
     """
     named = [name for name in variables if name in keep.variables]
-    is_whole = "types" in (keep.tables or ()) and set(named) <= ADDED_COLUMNS.get(table, set())
+    is_whole = "types" in (keep.tables or ()) and set(named) <= ONCE_OF_TYPES.get(table, set())
     return variables if is_whole or not named else named
 
 

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 # What a config must have for its run to have a table.
 _NEEDS = {
-    **dict.fromkeys(("baseline", "reform"), "a [reform]"),
+    **dict.fromkeys(("baseline", "baseline_cohorts", "reform"), "a [reform]"),
+    "retirement": "a fractional retirement age or a retirement_choice",
     **dict.fromkeys(("government", "generational_accounts"), "a government or a pension deficit"),
     **dict.fromkeys(("compensated", "compensation", "efficiency"), "reform.compensate = true"),
 }

@@ -10,13 +10,14 @@ from hpcolg.economy.population import split_by_type
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.outcomes.life_cycles import effective_contribution_rate, region_lives
 
-_TOTALS = ("people", "estates", "children")
+_TOTALS = ("members", "people", "estates", "children")
 
 
 @dataclass(frozen=True)
 class Flows:
     """Tables `[type, age, padded year]` per living person, in each year's detrended goods."""
 
+    members: Floats  # [type or group, the region's type]: 1 for a member, or else 0
     people: Floats
     estates: Floats  # in all, of those who died since last year
     children: Floats  # [type, year solved]; NaN where the demography does not start at birth
@@ -62,6 +63,7 @@ def region_flows(solution: Solution, n: int) -> Flows:
         pension, points = np.broadcast_to(flat, people.shape), np.broadcast_to(0.0, people.shape)
         inheritance, rate = shared, prices.contribution_rate
     return Flows(
+        members=np.eye(len(people)),
         people=people,
         estates=lives["deaths"] * lives["assets"],
         children=_children(solution, n),

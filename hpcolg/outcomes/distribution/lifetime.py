@@ -11,18 +11,18 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from hpcolg.arrays import Floats
 from hpcolg.economy.block import DETRENDED
-from hpcolg.economy.pensions.earnings_linked import EarningsLinked
 from hpcolg.economy.timeline import Timeline
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.households.parameters import by_cohort
 from hpcolg.outcomes.distribution.flows import Flows, ratio, taxes_paid, years_to_live
+from hpcolg.outcomes.distribution.retiring import at_retirement
 
 _OF_EARNINGS = "share of lifetime earnings"
 COHORTS = {
     "entrants": ("persons", "The cohort at the entry age"),
     "life_expectancy": ("years", "Years to live from the entry age"),
     "first_working_age": ("age", "First age with positive hours"),
-    "retirement_age": ("age", "First age of retirement"),
+    "retirement_age": ("age", "First age without work, as a mean over the cohort"),
     "hours": ("share of time", "Paid work over the expected life from entry"),
     "training": ("share of time", "Learning over the expected life from entry"),
     "leisure": ("share of time", "Leisure over the expected life from entry"),
@@ -46,7 +46,10 @@ COHORTS = {
         _OF_EARNINGS,
         "The same, with pensions, contributions and earnings weighted by survival",
     ),
-    "internal_rate_of_return": ("per year", "Real return of expected pensions on contributions"),
+    "internal_rate_of_return": (
+        "per year",
+        "Real return of expected pensions on contributions; empty without either",
+    ),
     "inheritance": (_OF_EARNINGS, "Present value of bequests received"),
     "net_transfers": (_OF_EARNINGS, "social_security_wealth plus inheritance"),
 }
@@ -103,13 +106,9 @@ def over_life(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
     """Each of COHORTS as `[type, cohort]`, for the types or groups in `flows` of region n."""
     timeline, region = solution.economy.timeline, solution.economy.regions[n]
     prices, cohorts = solution.path.prices[n], timeline.solved
-    retirement = np.ceil(region.pension.retirement.statutory[cohorts]).astype(np.int64)
 
     def lived(values: Floats) -> Floats:
         return along_lives(values, timeline)
-
-    def at_retirement(values: Floats) -> Floats:
-        return lived(values)[..., retirement, np.arange(len(retirement))]
 
     def total(weights: Floats, values: Floats) -> Floats:
         return np.asarray(np.einsum("...ac,...ac->...c", weights, values))
@@ -128,35 +127,28 @@ def over_life(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
     taxed = total(price * lived(prices.wage), lived(flows.taxed_labour))
     expected_price, expected_level = alive * price, alive * growth
 
-    mean_earnings = prices.wage * prices.earnings_index
-    relative_pension = at_retirement(flows.pension) / at_retirement(mean_earnings)
-    relative_earnings = total(1.0 / lived(mean_earnings), earnings) / retirement
-    points, undefined = at_retirement(flows.points), np.full(lifetime.shape, np.nan)
-    factors = region.pension.rules.claim_factor[0, cohorts] * at_retirement(prices.benefit_rate)
+    retiring = at_retirement(solution, n, flows.members)
+    relative_earnings = total(1.0 / retiring.mean_earnings, earnings) / retiring.age
     works = lived(flows.hours) > 0
     measures = {
         "entrants": flows.people[:, 0, cohorts],
         "life_expectancy": years_to_live(lived(flows.survival)),
         "first_working_age": np.where(works.any(1), timeline.entry_age + works.argmax(1), np.nan),
-        "retirement_age": np.broadcast_to(retirement + float(timeline.entry_age), lifetime.shape),
+        "retirement_age": timeline.entry_age + retiring.age,
         "hours": hours,
         "training": training,
         "leisure": 1.0 - hours - training,
         "lifetime_earnings": lifetime,
-        "assets_at_retirement": at_retirement(flows.assets),
-        "pension_points": points if region.pension.rules.is_linked else undefined,
-        "replacement_rate": ratio(relative_pension, relative_earnings),
-        "formula_replacement_rate": ratio(relative_pension, factors * points)
-        if isinstance(region.pension, EarningsLinked)
-        else undefined,
+        "assets_at_retirement": retiring.assets,
+        "pension_points": retiring.points,
+        "replacement_rate": ratio(retiring.first_pension, relative_earnings),
+        "formula_replacement_rate": retiring.formula_rate,
         "effective_contribution_rate": ratio(taxed, lifetime),
         "social_security_wealth": wealth,
         "expected_social_security_wealth": ratio(
             total(expected_price, net), total(expected_price, earnings)
         ),
-        "internal_rate_of_return": _internal_return(
-            expected_level * contributions, expected_level * pensions
-        ),
+        "internal_rate_of_return": _internal_return(expected_level * net),
         "inheritance": inheritance,
         "net_transfers": wealth + inheritance,
     }
@@ -170,12 +162,14 @@ def over_life(solution: Solution, n: int, flows: Flows) -> dict[str, Floats]:
     return measures
 
 
-def _internal_return(paid: Floats, received: Floats) -> Floats:
-    """`[type, cohort]`: the rate that equates the values of two flows `[type, age, cohort]`.
+def _internal_return(net: Floats) -> Floats:
+    """`[type, cohort]`: the rate at which receipts less payments `[type, age, cohort]` are worth 0.
 
-    All payments come before all receipts, so the log of the ratio of their values falls almost
-    linearly in the log of the return, and Newton's method needs few steps.
+    Even where part of a cohort pays while another part draws, net payments come before net
+    receipts. So the log of the ratio of their values falls almost linearly in the log of the
+    return, and Newton's method needs few steps. Without either there is no such rate.
     """
+    paid, received = np.maximum(-net, 0.0), np.maximum(net, 0.0)
     ages = np.arange(paid.shape[1], dtype=float)
     log_return = np.zeros(paid[:, 0].shape)
     with np.errstate(all="ignore"):

@@ -21,7 +21,9 @@ from hpcolg.results.window import base_year
 
 Span = tuple[float, float]
 EVERYWHERE = (-np.inf, np.inf)
-_OF_BOTH_SIDES = ("government", "generational_accounts")
+_OF_BOTH_SIDES = ("government", "generational_accounts", "pension_spending", "retirement")
+# The tables that hold the baseline's part of another.
+_OF_BASELINE = {"aggregates": "baseline", "cohorts": "baseline_cohorts"}
 
 
 @dataclass(frozen=True)
@@ -89,8 +91,9 @@ class Comparison:
     @classmethod
     def of(cls, results: Mapping[str, Result], choice: Choice) -> "Comparison":
         """The first result sets the base year."""
+        configs = {label: tomllib.loads(result.config) for label, result in results.items()}
         runs = [
-            Run(label, with_added_columns(result.tables), tomllib.loads(result.config))
+            Run(label, with_added_columns(result.tables, configs[label]), configs[label])
             for label, result in results.items()
         ]
         if len(runs) == 1 and "baseline" in runs[0].tables:
@@ -108,13 +111,13 @@ class Comparison:
 
     @property
     def with_baseline(self) -> "Comparison":
-        """For aggregates and public finances: a reform on its own is compared with its baseline."""
+        """For the tables that have both: a reform on its own is compared with its baseline."""
         run = self.runs[0]
         if len(self.runs) > 1 or "baseline" not in run.tables:
             return self
-        tables = {name: run.tables[name] for name in _OF_BOTH_SIDES if name in run.tables}
-        baseline = Run("baseline", {"aggregates": run.tables["baseline"], **tables}, run.config)
-        return replace(self, runs=[baseline, run])
+        names = {name: name for name in _OF_BOTH_SIDES} | _OF_BASELINE
+        tables = {name: run.tables[own] for name, own in names.items() if own in run.tables}
+        return replace(self, runs=[Run("baseline", tables, run.config), run])
 
     @property
     def with_finances(self) -> "Comparison":

@@ -34,6 +34,21 @@ def path_charts(comparison: Comparison) -> Iterator[Chart]:
             yield Chart(name, shown.title, plots, shown.caption, same_scale=name != "adults")
 
 
+def output_index(comparison: Comparison) -> Chart:
+    """Output over each region's in the base year, since its level has no familiar unit."""
+    compared, focus = comparison.with_baseline, comparison.focus
+    curves = compared.curves("aggregates", "output", focus.span)
+    bases = {curve.region: curve.at(focus.base) for curve in reversed(curves)}
+    curves = [replace(curve, y=100 * curve.y / bases[curve.region]) for curve in curves]
+    axis = Axis("Output", f"{focus.base} = 100")
+    caption = "Gross domestic product, with the growth of productivity and of the population."
+    caption += f' All lines are on the scale of "{compared.runs[0].label}".' * (
+        len(compared.runs) > 1
+    )
+    plots = plots_by_group(curves, focus, YEAR, axis, compared.events(SURPRISES))
+    return Chart("output", axis.name, plots, caption)
+
+
 def output_per_head(comparison: Comparison) -> Iterator[Chart]:
     """Output over the whole population, where the demography counts children."""
     tables = {run.label: run.tables["demography"] for run in comparison.runs}
@@ -99,7 +114,7 @@ def findings(comparison: Comparison) -> Iterator[Headline]:
 def listing(
     comparison: Comparison, title: str = "The economy in numbers", names: Sequence[str] = _TABULATED
 ) -> Listing:
-    """Some aggregates in a few years. A run must have all of them or none."""
+    """Some aggregates in a few years. The runs shown are those that have the first."""
     compared, focus = comparison.with_baseline, comparison.focus
     series = compared.series("aggregates", names, focus.span)
     columns = [
@@ -115,10 +130,15 @@ def listing(
     if len(leading) * len(years) > _MOST_ROWS:
         years = [focus.horizon] if focus.others else sorted({focus.base, focus.horizon})
     keys = varying(leading) or ["region"]
+
+    def value(curves: Sequence[Curve], like: Curve, year: int) -> float:
+        found = (c.at(year) for c in curves if (c.run, c.region) == (like.run, like.region))
+        return next(found, np.nan)
+
     rows = [
         [label(curve, keys) * (year == years[0]), str(year)]
-        + [shown.text(curves[n].at(year)) for shown, curves in columns]
-        for n, curve in enumerate(leading)
+        + [shown.text(value(curves, curve, year)) for shown, curves in columns]
+        for curve in leading
         for year in years
     ]
     header = [", ".join(keys).capitalize(), "Year", *(shown.axis.label for shown, _ in columns)]

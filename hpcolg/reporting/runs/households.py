@@ -91,7 +91,8 @@ def by_cohort(comparison: Comparison) -> Iterator[Chart]:
     )
     if any("government" in run.tables for run in comparison.runs):
         caption += " All are before tax, and present values use the households' net return."
-    plots, left_out = _plots(comparison, "cohorts", _PENSIONS, BORN, born)
+    compared = comparison if has_types(comparison) else comparison.with_baseline
+    plots, left_out = _plots(compared, "cohorts", _PENSIONS, BORN, born)
     yield Chart("pensions_by_cohort", "Pensions by cohort", plots, caption + left_out)
     if has_types(comparison):
         caption = (

@@ -9,6 +9,7 @@ from hpcolg.reporting.runs import (
     economy,
     efficiency,
     households,
+    pensions,
     population,
     public_finances,
     record,
@@ -32,10 +33,10 @@ def report(comparison: Comparison, title: str) -> Report:
     def pick(*names: str) -> list[Chart]:
         return [paths[name] for name in names]
 
+    paths["output"] = economy.output_index(comparison)
+    returns = paths["internal_rate_of_return"] = pensions.returns(comparison)
     # A retirement age that never changes needs no figure.
-    retirement = comparison.with_baseline.curves("aggregates", "retirement_age", focus.span)
-    retires_later = any(curve.y.min() < curve.y.max() for curve in retirement)
-    retires_later |= len({(c.region, c.y[0]) for c in retirement}) > len(comparison.regions)
+    ages = [name for name in pensions.AGES if pensions.moves(comparison, name)]
     parts = sections(
         {
             "At a glance": [_overview(comparison.named_only)],
@@ -53,8 +54,14 @@ def report(comparison: Comparison, title: str) -> Report:
             "Pensions": [
                 *pick("benefit_ratio", "pension_output_ratio", "contribution_rate"),
                 *([] if comparison.mixes_formulas else [paths["replacement_rate"]]),
-                paths["retirement_age" if retires_later else "average_pension"],
+                *pick(*ages or ["average_pension"]),
+                pensions.retirement_ages(comparison),
+                *pensions.spending(comparison),
+                *[paths[name] for name in [pensions.LIABILITIES] if name in paths],
+                *pick("output", "output_growth"),
+                *[returns] * (len(comparison.with_baseline.runs) > 1),
                 *households.by_cohort(comparison),
+                pensions.listing(comparison),
             ],
             "Public finances": finances,
             "Households": [*households.life_cycles(comparison), *households.by_type(comparison)],
@@ -66,6 +73,7 @@ def report(comparison: Comparison, title: str) -> Report:
     findings = [
         *calibration.findings(comparison),
         *economy.findings(comparison),
+        *pensions.findings(comparison),
         *public_finances.findings(comparison),
         *welfare.findings(comparison),
         *efficiency.findings(comparison),
@@ -77,6 +85,7 @@ def report(comparison: Comparison, title: str) -> Report:
             "A run with a reform is shown as reformed. Report it alone to see its baseline."
         )
     notes += [*welfare.notes(comparison), *public_finances.notes(comparison)]
+    notes += pensions.notes(comparison)
     groups = {(c.region, c.type) for c in comparison.named_only.curves("cohorts", "entrants")}
     if len(comparison.runs) > 1 and len(groups) > MOST_PANELS:
         notes.append(f"A figure shows at most {MOST_PANELS} panels. Choose fewer with --region.")

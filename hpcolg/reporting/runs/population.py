@@ -7,6 +7,7 @@ import numpy as np
 
 from hpcolg.reporting.charts import Axis, Chart, Pyramid
 from hpcolg.reporting.lettering import joined
+from hpcolg.reporting.runs import pensions
 from hpcolg.reporting.runs.comparison import Comparison, Run, groups
 
 _MOST_PANELS = 6
@@ -29,6 +30,8 @@ def pyramids(comparison: Comparison) -> Iterator[Chart]:
         replace(p, title=joined(run * (regions.count(p.title) > 1), p.title)) for run, p in distinct
     ]
     caption = "Both sexes together: the year {} on the left, and {} on the right.".format(*years)
+    if any("retirement" in run.tables for run in comparison.runs):
+        caption += " People count as retired from the year's average retirement age."
     if len(distinct) < count:
         caption += (
             " Runs with the same population share a panel, with the first one's retirement age."
@@ -54,9 +57,13 @@ def _from_demography(run: Run, regions: Sequence[str], years: tuple[int, int]) -
         oldest = np.flatnonzero((people > 2e-5 * np.nansum(people)).any(axis=0))[-1]
         kept = np.isfinite(people[0]) & (np.arange(people.shape[1]) <= oldest)
         ages = table["age"][kept]
-        ((_, _, retirement),) = groups(aggregates, "retirement_age", [region])
-        entered = np.array(years)[:, None] - (ages - run.entry_age)
-        is_retired = ages >= np.interp(entered, aggregates["year"], retirement)
+        place = (
+            aggregates["region"].tolist().index(region),
+            np.searchsorted(aggregates["year"], years),
+        )
+        # An earlier release's result has no average for its first years.
+        average, stated = (aggregates[name][place] for name in pensions.AGES[::-1])
+        is_retired = ages + 0.5 >= np.where(np.isnan(average), stated, average)[:, None]
         is_child = ages < run.entry_age
         stages = np.select([is_child, is_retired], ["children", "retired"], "working age")
         whole = "the population" if ages[0] == 0 else f"those aged {ages[0]}+"

@@ -14,6 +14,8 @@ from hpcolg.reporting.quantities import (
     MAIN_AGGREGATES,
     NEGLIGIBLE,
     OWN_BASE_YEAR,
+    PENSION_AGGREGATES,
+    SPENDING_EFFECTS,
     Quantity,
     quantity,
 )
@@ -26,6 +28,7 @@ _QUANTILES = [0.0, 0.05, 0.25, 0.5, 0.75, 0.95, 1.0]
 _BANDS = ["all", "90%", "50%"]
 _ByGroup = Iterator[tuple[list[Line], list[Band]]]
 _MOST_PANELS, _MOST_FIGURES = 9, 10
+_AVERAGE_AGE, _RETURN = "average_retirement_age", "internal_rate_of_return"
 # The aggregates of most interest in the early-retirement model.
 _MAIN_AFTER_SHOCK = [
     *("dependency_ratio", "population_growth", "output", "consumption"),
@@ -40,9 +43,21 @@ def main_variables(sweep: SweepView, table: str) -> list[str]:
         kept = [name for name in kept if name != "replacement_rate"]
     if len(kept) <= _MOST_FIGURES:
         return kept
-    preferred = _MAIN_AFTER_SHOCK if counts_from_shock(sweep.config) else MAIN_AGGREGATES
+    preferred = [*MAIN_AGGREGATES, *PENSION_AGGREGATES, "output_growth"]
+    if counts_from_shock(sweep.config):
+        preferred = _MAIN_AFTER_SHOCK
     main = [name for name in (*fiscal_variables(sweep), *preferred) if name in kept]
-    return main if table == "aggregates" and main else kept[: _MOST_FIGURES // 2]
+    if table == "aggregates" and main:
+        return [name for name in main if name != _AVERAGE_AGE or _ages_move(sweep)]
+    return [*kept[: _MOST_FIGURES // 2], *[_RETURN] * (_RETURN in kept[_MOST_FIGURES // 2 :])]
+
+
+def _ages_move(sweep: SweepView) -> bool:
+    """Whether the average retirement age differs between the years or scenarios of any region."""
+    return any(
+        np.fmax.reduce(stack.reduced(np.fmax)) - np.fmin.reduce(stack.reduced(np.fmin)) > NEGLIGIBLE
+        for stack in sweep.stacks("aggregates", _AVERAGE_AGE, sweep.focus.span)
+    )
 
 
 def fiscal_variables(sweep: SweepView) -> list[str]:
@@ -59,16 +74,30 @@ def paths(sweep: SweepView) -> Iterator[Chart]:
 
 def reform_effects(sweep: SweepView) -> Iterator[Chart]:
     """Each scenario's reform less its own baseline, where the job kept both."""
-    baseline = sweep.tables["baseline"].variables if "baseline" in sweep.tables else {}
     for name in main_variables(sweep, "aggregates"):
-        if name in baseline:
-            shown = quantity(sweep.tables["aggregates"], name)
-            unit = "percentage points" if shown.axis.unit.startswith("%") else shown.axis.unit
-            axis = Axis(f"Change in {shown.axis.name.lower()}", unit, zero=True)
-            shown = Quantity(axis, shown.scale, "The reform less the same scenario's baseline.")
-            stacks = sweep.stacks("aggregates", name, sweep.focus.span)
-            changes = [replace(stack, baseline=baseline[name]) for stack in stacks]
-            yield _chart(sweep, f"change_in_{name}", changes, YEAR, shown)
+        yield from _changes(sweep, "aggregates", "baseline", name, YEAR, sweep.focus.span)
+    yield from _changes(sweep, "cohorts", "baseline_cohorts", _RETURN, BORN, sweep.focus.cohorts)
+
+
+def _changes(
+    sweep: SweepView, table: str, before: str, name: str, x: Axis, span: tuple[float, float]
+) -> Iterator[Chart]:
+    baseline = sweep.tables[before].variables if before in sweep.tables else {}
+    if name in baseline and (stacks := sweep.stacks(table, name, span)):
+        shown = quantity(sweep.tables[table], name)
+        unit = "percentage points" if shown.axis.unit.startswith("%") else shown.axis.unit
+        axis = Axis(f"Change in {shown.axis.name.lower()}", unit, zero=True)
+        shown = Quantity(axis, shown.scale, "The reform less the same scenario's baseline.")
+        changes = [replace(stack, baseline=baseline[name]) for stack in stacks]
+        yield _chart(sweep, f"change_in_{name}", changes, x, shown)
+
+
+def spending(sweep: SweepView) -> Iterator[Chart]:
+    """The causes of the change in pension spending, where the job kept them."""
+    caption = "Its part in the change of pension spending since the base year, under any reform."
+    for name in SPENDING_EFFECTS.values():
+        for chart in _charts(sweep, name, "pension_spending", name, YEAR, sweep.focus.span):
+            yield replace(chart, caption=caption + _about_fans(sweep))
 
 
 def welfare(sweep: SweepView) -> Iterator[Chart]:

@@ -22,7 +22,7 @@ _RETIREMENT = [
 ]
 _LEADING = ("benefit_ratio", "pension_output_ratio")
 # These come last, since they add little to the other outcomes.
-_SECONDARY = ("wage", "replacement_rate", "average_human_capital")
+_SECONDARY = ("wage", "replacement_rate", "average_human_capital", "output_growth")
 _MOST_ROWS, _MOST_FINDINGS, _MOST_LISTED = 6, 7, 30
 
 

@@ -29,6 +29,7 @@ def report(result: Result, choice: Choice, title: str) -> Report:
             "Scenarios": [Listing("What varies", ["Factor", "Values"], rows, labels=2)],
             "Paths": fans.paths(sweep),
             "What the reform changes": fans.reform_effects(sweep),
+            "Why pension spending changes": fans.spending(sweep),
             "Welfare": fans.welfare(sweep),
             "Types and cohorts": fans.distribution(sweep),
             "Drivers": drivers.charts(sweep, leading),
