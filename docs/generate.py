@@ -40,6 +40,12 @@ _FISCAL_REFORM = {
     "reform.regions.home.government.capital_tax": 0.15,
     "bequests.rule": "heirs",
 }
+_COVERAGE = {"regions.home.pension.contributing_share": 0.9}
+_ONLY_SPLIT = (
+    "`plans` and `retirement` exist where a cohort is split among retirement ages, by a fractional "
+    "age or by a choice. `statutory_contribution_rate` needs `contributing_share` or "
+    "`drawing_share`. [Pensions](pensions.md) explains both."
+)
 _ONLY_FISCAL = (
     "These tables and variables exist only where a region has a government or a pension deficit, "
     "before or after a reform, or where the reform is compensated. Every region then has them. "
@@ -145,14 +151,17 @@ def tables_page() -> str:
     parts = [
         f"# Table reference\n\n{_GENERATED}",
         "The tables of a [result file](files.md#result-files). `type` is a dimension only where "
-        "there are several types, and `baseline`, `reform` and `labour_response` need a reform. "
+        "there are several types, and `baseline`, `baseline_cohorts`, `reform` and "
+        "`labour_response` need a reform. "
         "[Sweeps](sweeps.md) and [calibrations](calibration.md) add their own.",
     ]
     everything = _REFORM | {"welfare.value_of_training": True}
     plain = hpcolg.solve(hpcolg.load("us-types", everything)).tables
     fiscal = hpcolg.solve(hpcolg.load("government", _FISCAL_REFORM)).tables
+    split = hpcolg.solve(hpcolg.load("pensions", _COVERAGE)).tables
     retirement = hpcolg.solve(hpcolg.load("early-retirement")).tables
     parts += ["## An economy", *_tables(plain, {})]
+    parts += ["## With split cohorts or coverage", _ONLY_SPLIT, *_tables(split, plain)]
     parts += ["## With a government", _ONLY_FISCAL, *_tables(fiscal, plain)]
     parts += ["## The early-retirement model", *_tables(retirement, {})]
     return "\n\n".join(parts) + "\n"

@@ -68,7 +68,7 @@ def _on_root(solved: Sides, gains: list[Floats] | None) -> Result:
     config = economy.config.to_table()
     window, of_budgets = choose_window(config, aggregates["year"]), list[str]()
     tables["pension_spending"] = partial(pension_spending_table, baseline, reform, window.base)
-    if any(own.households.retirement.plans > 1 for own in economy.regions):
+    if is_split(economy):
         tables["retirement"] = partial(tabulation.retirement_table, baseline, reform)
     if economy.is_fiscal:
         # Imported here, so that other economies do not wait for them.

@@ -27,6 +27,7 @@ CASES = {
     "flat, indexed": PHASE_OUT | {OWN + "indexation": 0.5, OWN + "retirement_age": 64.25},
     "linked, types": PHASE_OUT | TYPES | {OWN + "formula": "earnings-linked"},
     "notional, taxed": PHASE_OUT | TAXES | {OWN + "formula": "notional-accounts"},
+    "choice, phased out": POINTS | CHOICE | PHASE_OUT | {OWN + "retirement_age": 63},
     "choice": POINTS | CHOICE | {OWN + "retirement_age": 63, OWN + "earliest_age": 62.5},
 }
 SLOW = pytest.mark.slow
@@ -107,7 +108,7 @@ def test_liabilities_are_the_earned_part_of_each_persons_later_pensions(case):
         "phase-out",
         *(
             pytest.param(c, marks=SLOW)
-            for c in ("flat, indexed", "linked, types", "notional, taxed")
+            for c in ("flat, indexed", "linked, types", "notional, taxed", "choice, phased out")
         ),
     ],
 )

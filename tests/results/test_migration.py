@@ -1,16 +1,24 @@
 """What earlier releases stored still opens, passes its check, and resumes."""
 
 import gzip
+import json
 import shutil
 import tomllib
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import ROOT
+from support import ROOT, made_up_economy
 from sweeps.sweeping import hpcolg
 
 import hpcolg as api
-from hpcolg.results.migration import restated
+from hpcolg.results.migration import (
+    ANALYSTS_COLUMNS,
+    fill_added_columns,
+    restated,
+    with_added_columns,
+)
+from hpcolg.results.stacking import RowLayout
 
 FORMATS = ROOT / "tests" / "formats"
 pytestmark = pytest.mark.filterwarnings("ignore:The horizon")
@@ -48,6 +56,27 @@ def test_an_old_run_is_shown_with_the_benefit_ratio_of_a_new_one():
     assert "benefit ratio" in repr(stored)
 
 
+def test_an_old_run_gets_the_columns_that_follow_from_its_own():
+    rising = {"regions.home.pension.retirement_age": {"1800": 63, "1950": 66, "1990": 64}}
+    new = api.solve(made_up_economy(rising)).tables["aggregates"]
+    older = {name: v for name, v in new.variables.items() if name not in ANALYSTS_COLUMNS}
+    old = {"aggregates": replace(new, variables=older)}
+    derived = with_added_columns(old, {"ages": {"entry": 16}})["aggregates"]
+    for name, gaps in {"output": 0, "output_growth": 1, "average_retirement_age": 50}.items():
+        assert np.isnan(derived[name][0, :gaps]).all()
+        np.testing.assert_allclose(derived[name][0, gaps:], new[name][0, gaps:], 1e-12, 1e-14)
+    assert "pension_liabilities_output_ratio" not in derived.variables
+
+
+def test_growth_is_not_derived_across_years_that_a_sweep_left_out():
+    names = "output_per_adult", "adults", "productivity", "output", "output_growth"
+    variables = {name: [["year"], "", ""] for name in names}
+    shape = {"aggregates": {"coords": {"year": [2000, 2001, 2050]}, "variables": variables}}
+    rows = np.array([[1.0, 1, 1, 2, 2, 2, 1, 1.5, 9, *[np.nan] * 6]])
+    fill_added_columns(RowLayout([json.dumps(shape)]), rows)
+    np.testing.assert_array_equal(rows[0, 9:], [2, 3, 18, np.nan, 0.5, np.nan])
+
+
 @pytest.mark.parametrize("name", ["run.h5", "finished.h5"])
 def test_an_old_reform_of_a_held_rate_passes_its_check_and_warns(name, tmp_path):
     folder = unpacked("reforms-1", tmp_path)
@@ -66,6 +95,11 @@ def test_an_old_sweep_resumes_into_the_file_that_a_new_one_makes(tmp_path):
     resumed, new = api.open(folder / "unfinished.h5"), api.open(folder / "new.h5")
     for table in ("aggregates", "baseline", "reform"):
         for name, values in getattr(new, table).items():
+            # Its old scenario has of the newest columns only what the two kept years imply.
+            if name in ANALYSTS_COLUMNS.keys() - {"output"}:
+                old = getattr(resumed, table)[name].isnull().all(["region", "year"])
+                assert old.sum() == 1
+                values = values.where(~old)
             np.testing.assert_allclose(getattr(resumed, table)[name], values, 1e-6, 1e-8)
     passes(folder / "unfinished.h5")
     assert not is_outdated(folder / "unfinished.h5")

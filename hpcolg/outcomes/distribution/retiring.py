@@ -9,6 +9,7 @@ from hpcolg.arrays import Floats, Ints
 from hpcolg.economy.pensions.earnings_linked import EarningsLinked
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.households.claims import point_value
+from hpcolg.households.parameters import benefit
 from hpcolg.households.retirement import past
 from hpcolg.outcomes.distribution.flows import ratio
 
@@ -68,19 +69,19 @@ def at_retirement(solution: Solution, n: int, members: Floats) -> AtRetirement:
     else:
         first = np.broadcast_to(region.pension.flat_benefit(v), region.length)[cohorts + claims]
 
-    points, counted, benefit = _by_formula(solution, n, plans, cohorts)
+    points, counted, earned = _by_formula(solution, n, plans, cohorts)
     if rights and solution.surprise:
         # Those who were there before the new formula show what the old one gave them.
         old_points, *old = _by_formula(solution.surprise[1], n, plans, cohorts)
         points = np.where(cohorts + stops < rights.start, old_points, points)
-        counted, benefit = np.where(cohorts + claims < rights.start, old, (counted, benefit))
+        counted, earned = np.where(cohorts + claims < rights.start, old, (counted, earned))
     assets = _at(plans["savings"], stops, cohorts) * households.deflator[cohorts + stops]
     return AtRetirement(
         mean(stops, stops),
         mean(assets, stops),
         mean(points, stops),
         mean(first / np.take_along_axis(mean_earnings, claims, 0), claims),
-        ratio(mean(benefit, claims), mean(counted, claims)),
+        ratio(mean(earned, claims), mean(counted, claims)),
         mean_earnings,
     )
 
@@ -91,14 +92,13 @@ def _by_formula(
     """`[type, plan, cohort]`: the points at retirement, those that count, and their benefit."""
     region, v = solution.economy.regions[n], solution.path.prices[n]
     households, retirement = region.households, region.pension.retirement
-    points = counted = benefit = np.full((*plans["share"].shape[:2], len(cohorts)), np.nan)
+    points = counted = earned = np.full((*plans["share"].shape[:2], len(cohorts)), np.nan)
     if households.claim_rules.is_linked:
         points = _at(plans["pension_points"], retirement.ages[:, cohorts], cohorts)
     if isinstance(region.pension, EarningsLinked):
-        claims = retirement.claiming.astype(np.int64)
-        value = np.broadcast_to(point_value(households, region.terms(v), claims), claims.shape)
-        claims = claims[:, cohorts]
+        claims = retirement.claiming[:, cohorts].astype(np.int64)
+        value = point_value(households, region.terms(v), np.full(region.length, region.ages))
         counted = _at(plans["pension_points"], claims, cohorts) * value[:, cohorts]
         is_paid = v.benefit_rate[cohorts + claims] != 0
-        benefit = np.where(is_paid, households.claim_rules.benefit(counted), np.nan)
-    return points, counted, benefit
+        earned = np.where(is_paid, benefit(counted, households.claim_rules.schedule), np.nan)
+    return points, counted, earned

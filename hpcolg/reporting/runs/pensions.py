@@ -1,17 +1,19 @@
 """When people retire, why pension spending changes, what is owed, and what cohorts earn on it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.reporting.charts import BORN, YEAR, Axis, Chart, Line, Plot
 from hpcolg.reporting.content import Headline, Item, Listing
+from hpcolg.reporting.focus import Focus
 from hpcolg.reporting.lettering import joined, number
 from hpcolg.reporting.quantities import NEGLIGIBLE, SPENDING_EFFECTS
 from hpcolg.reporting.runs import economy
 from hpcolg.reporting.runs.arrangement import MOST_PANELS, label, nonzero, plots_by_group, varying
 from hpcolg.reporting.runs.comparison import Comparison, Run
+from hpcolg.results.tables import Table
 from hpcolg.results.window import choose_window, nearest
 
 AGES = "retirement_age", "average_retirement_age"
@@ -37,9 +39,8 @@ def moves(comparison: Comparison, name: str) -> bool:
 def retirement_ages(comparison: Comparison) -> Chart:
     """How two cohorts are split among the ages, if any run splits one."""
     compared, focus = comparison.with_baseline, comparison.focus
-    split = [run.tables["retirement"] for run in compared.runs if "retirement" in run.tables]
-    years = (focus.base, focus.horizon) if split else ()
-    cohorts = sorted({nearest(split[0]["born"], year - _BEFORE_RETIREMENT) for year in years})
+    split = [run.table("retirement") for run in compared.runs if "retirement" in run.tables]
+    cohorts = _shown_cohorts(split, focus)
     x, y = Axis("First age without work", "years", whole=True), Axis("Share of the cohort", "%")
     plots = []
     for region in focus.regions:
@@ -64,6 +65,18 @@ def retirement_ages(comparison: Comparison) -> Chart:
     caption = "The part of a cohort that stops work at each age."
     caption += " Types are pooled." * any("type" in table.coords for table in split)
     return Chart("retirement_ages", "When cohorts retire", plots[:MOST_PANELS], caption)
+
+
+def _shown_cohorts(tables: Sequence[Table], focus: Focus) -> list[int]:
+    """Years of birth. The first is the nearest that is split, which under a law only some are."""
+    split: list[int] = []
+    for table in tables:
+        is_split = (table["share"] > 0).sum(axis=-1) > 1
+        split += table["born"][is_split.reshape(-1, len(table["born"])).any(axis=0)].tolist()
+    if not (split := [born for born in split if focus.cohorts[0] <= born <= focus.cohorts[1]]):
+        return []
+    first = nearest(np.array(split), focus.base - _BEFORE_RETIREMENT)
+    return sorted({first, nearest(tables[0]["born"], focus.horizon - _BEFORE_RETIREMENT)})
 
 
 def _shares(run: Run, region: str, born: int) -> dict[int, float]:
