@@ -86,6 +86,8 @@ def steady_aggregates(
 
 def _years_at_work(households: Households, record: Floats, years: slice) -> Floats:
     """`[year]`: the sum over ages of the share that has not yet retired, of all types together."""
+    if (ages := households.retirement.ages).min() == ages.max():
+        return np.full(record.shape[-1], float(ages[0, 0]))[years]
     retired = households.retired(record)[..., years]
     if len(retired) > 1:
         retired = np.average(retired, 0, households.population.people[..., years], keepdims=True)

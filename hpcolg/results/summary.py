@@ -62,9 +62,9 @@ def summary(result: ResultContents) -> str:
     parts, shown = [_aggregates(tables["aggregates"], years)], regions[:_MOST_REGIONS]
     if "reform" in tables:
         parts[0] = f"Under the reform:\n{parts[0]}"
-    parts += _pensions(tables, years)
     if is_fiscal := "government" in tables:
         parts += map(_block, fiscal_summary.public_finances(tables, config, shown, years))
+    parts += _pensions(tables, years)
     if "welfare" in tables:
         rows = list(_welfare(tables["welfare"], config["ages"]["entry"]))
         aside = " (not the gain from the reform)" * ("reform" in tables)

@@ -16,7 +16,7 @@ TYPES = {"regions.home.types": {"a": {"share": 0.3, "frailty": 0.4}, "b": {"shar
 JOB = """
 base = "pensions"
 set."time.last_year" = 2300
-set.reform = { announced = 2026, regions.home.pension.retirement_age = 68 }
+set.reform = { announced = 2026, regions.home.pension.indexation = 0.5 }
 grid."reform.regions.home.pension.retirement_age" = [68, 69.5]
 keep.tables = ["aggregates", "cohorts", "baseline_cohorts", "pension_spending", "retirement"]
 keep.variables = ["internal_rate_of_return"]
@@ -117,7 +117,8 @@ def test_a_sweep_keeps_checks_exports_and_draws_the_new_tables(tmp_path):
     assert hpcolg("check", file, "--restarts", 0).status == 0
     sweep = api.open(file)
     shares = sweep.retirement.share.sel(economy="reform", region="home", born=2000, age=[68, 69])
-    assert_allclose(shares, [[1, 0], [0, 0.5]])
+    # As in any table of a sweep, a label that a scenario lacks is empty.
+    assert_allclose(shares, [[1, np.nan], [0, 0.5]])
     rows = hpcolg("export", file, "--table", "retirement", "--years", 2000, "--ages", 70).out
     assert "1,reform,home,2000,70,0.5" in rows.splitlines()
     page = report_of(sweep)
