@@ -11,6 +11,7 @@ from hpcolg.economy.block import Paths
 from hpcolg.economy.build import Economy
 from hpcolg.economy.fiscal.pension_deficit import PensionDeficit
 from hpcolg.economy.fiscal.suspects import suspect
+from hpcolg.economy.pensions.basic import BasicPension
 from hpcolg.economy.region import Region
 
 # Below this contribution rate, hours respond too little for contributions to spiral.
@@ -126,6 +127,8 @@ def of_policy(economy: Economy, impasse: Impasse) -> str:
     region, at = economy.regions[impasse.region], economy.timeline.index(impasse.year)
     pension, retirees = region.pension, region.exogenous.dependency[at]
     rate, key = pension.held_rate[at], f"regions.{region.name}.pension.contribution_rate"
+    if cause := _of_basic_pension(economy, region):
+        return cause
     if economy.is_fiscal and (cause := suspect(economy, impasse.region, impasse.year)):
         return cause
     if pension.benefits_held[at]:
@@ -147,6 +150,23 @@ def of_policy(economy: Economy, impasse: Impasse) -> str:
         f"With {100 * retirees:.1f} retirees per 100 of working age, these contributions would "
         f"have to be paid out as a benefit of {size}. Lower {key} in those years."
     )
+
+
+def _of_basic_pension(economy: Economy, region: Region) -> str:
+    """The cause, if it takes about all of the contributions that are held in some year."""
+    pension, years = region.pension, economy.timeline.solved
+    for basic in (block for block in region.blocks if isinstance(block, BasicPension)):
+        cost = basic.rate * region.exogenous.dependency
+        is_short = ~pension.benefits_held & (cost > _MARGIN * pension.held_rate)
+        if is_short[years].any():
+            at, key = years.start + int(is_short[years].argmax()), f"regions.{region.name}.pension"
+            return (
+                f"In {economy.timeline.year(at)} the basic pension alone costs about "
+                f"{cost[at]:.1%} of earnings, and contributions are held at "
+                f"{pension.held_rate[at]:.1%}. Lower {key}.basic_pension, or raise "
+                "contribution_rate."
+            )
+    return ""
 
 
 def _is_dear(v: Paths) -> bool:
