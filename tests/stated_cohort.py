@@ -183,10 +183,16 @@ class Cohort:
         gross = 1 + (1 - path("capital_tax")) * path("interest_rate")
         wage = path("wage") * self.level * (1 - path("contribution_rate") - path("labour_tax"))
         cash = path("transfer_output_ratio") * path("output_per_adult")
-        inherited = 0.0
+        other = (gross * path("transfer") + cash) * self.level
         if law.config.bequests.rule == "heirs":  # taken as given, as prices are
-            inherited = self.solved.along(side, entered)["inheritance"][plan]
-        other = (gross * path("transfer") + cash + inherited) * self.level
+            own = {name: table[plan] for name, table in self.solved.along(side, entered).items()}
+            other += own["inheritance"] * self.level
+            if self.choice:  # but for those of the young's own plan, which are a return on savings
+                table, ages = self.solved.tables["households"], AGES - ENTRY
+                at = 0, ages, entered + ages - table["year"][0]
+                rate = table["deaths"][at] / table["population"][at]
+                extra = gross * rate * (ages < law.config.bequests.generation_gap)
+                other, gross = other - extra * own["assets"] * self.level, gross + extra
         cost, kept = 1 + path("consumption_tax"), (1 - path("pension_tax")) / self.unit
         ahead, price = slice(first, None), gross[first] / np.cumprod(gross[first:])
         intercepts, slopes = np.reshape(rights.lines, (-1, 2)).T

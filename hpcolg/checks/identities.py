@@ -113,6 +113,12 @@ def of_choices(
     growth = 1 + paths["productivity_growth"][:-1]
     gross, price = (1 + paths["net_interest_rate"][1:]) / growth, 1 + paths["consumption_tax"]
 
+    if region.pension.retirement.choice and (gap := region.households.generation_gap):
+        # The young foresee that they share the estates of those on their plan.
+        shared = 1 + (population.dead / population.people)[:, None, :, years]
+        shared[:, :, gap:] = 1.0
+        gross = gross * shared[_NEXT]
+
     def across_a_year(gaps: Floats) -> Floats:
         padded = np.full(c.shape, np.nan)
         padded[_NOW] = np.where(foreseen, gaps, np.nan)

@@ -183,14 +183,7 @@ def test_a_switch_to_the_same_formula_changes_nothing(pension, more):
     [
         *(pytest.param(name, {}, id=name) for name in FORMULAS),
         pytest.param(LINKED, FAMILIES, id="types and household size"),
-        pytest.param(
-            FLAT,
-            {"bequests.rule": "heirs"},
-            id="heirs",
-            marks=pytest.mark.xfail(
-                reason="a plan inherits from its own dead, and does not foresee it", strict=True
-            ),
-        ),
+        pytest.param(FLAT, {"bequests.rule": "heirs"}, id="heirs"),
     ],
 )
 def test_a_surprise_without_news_moves_nobody_to_another_age(formula, more):

@@ -131,7 +131,7 @@ def solve_batch(
 
             set_out(
                 tile, state, kind, cohort, paths, tables, accrual_weights, detailed, legacy,
-                generation_gap, sigma, phi,
+                generation_gap, chooses, sigma, phi,
             )  # fmt: skip
             write_off(tile, state, schedule)
             if fixed:

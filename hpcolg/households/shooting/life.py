@@ -81,6 +81,7 @@ def set_out(
     detailed: bool,
     legacy: Floats,
     generation_gap: int,
+    chooses: bool,
     sigma: float,
     phi: float,
 ) -> None:
@@ -111,8 +112,13 @@ def set_out(
                 income += gross * load(legacy, (age + generation_gap,)) / heirs
             if age < generation_gap:
                 # Too young to have adult children, the dead leave their assets to their cohort.
-                gross *= 1.0 + _read(dead, kind, age, year) / heirs
+                shared = 1.0 + _read(dead, kind, age, year) / heirs
+                gross *= shared
                 discount = 1.0 / gross
+                if chooses:
+                    # Plans are compared by utility, so each must be the best under its own budget.
+                    log_compound += log(shared)
+                    store(tile, (age, ByAge.DISCOUNT), discount)
         price = where(start < age, price * discount, 1.0)
         lump_sums += where(planned, price * income, 0.0)
         lump_sums += where(start == age, gross * load(state, (Trait.SAVINGS,)), 0.0)
@@ -329,5 +335,9 @@ def live(
         earnings = load(tile, (age, ByAge.NET_WAGE)) * effective
         savings = where(planned, income + pension + earnings - c, savings)
         idle = where(planned, kept * h, idle)
+        if record.size and any_lane((retirement == age + 1) & (e > 0.0)):
+            # Only training that is imposed goes on in the last working year.
+            learnt = exp(load(state, (Trait.PSI,)) * log(e * h)) * load(state, (Trait.XI,))
+            idle += where(e > 0.0, learnt, 0.0)
     store(state, (Trait.UTILITY,), utility if sigma == 1 else utility / (1 - sigma))
     store(state, (Trait.WEIGHT,), total_weight)
