@@ -13,10 +13,10 @@ from hpcolg.results.migration import ANALYSTS_COLUMNS, BENEFIT_RATIO
 
 _NATIONAL = {
     "average_human_capital": ("entrants = 1", "Human capital per hour worked"),
-    "average_hours": ("share of time", "Hours per person below retirement age"),
+    "average_hours": ("share of time", "Hours per adult who has not retired"),
     "foreign_assets_output_ratio": ("ratio", "Net foreign assets over output"),
     "investment_output_ratio": ("ratio", "Gross investment over output"),
-    "dependency_ratio": ("ratio", "Retirees per adult below retirement age"),
+    "dependency_ratio": ("ratio", "Retirees per adult who has not retired"),
     "retirement_age": ("age", "The law's retirement age for the cohort that enters in this year"),
     "adults": ("persons", "People of model age"),
     "retirees": ("persons", "People who have retired"),

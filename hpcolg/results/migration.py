@@ -20,7 +20,7 @@ from hpcolg.arrays import Floats
 from hpcolg.results.stacking import RowLayout
 from hpcolg.results.tables import Table, Variable
 
-BENEFIT_RATIO = "Average pension over average earnings per adult below retirement age"
+BENEFIT_RATIO = "Average pension over average earnings per adult who has not retired"
 # The last columns of the aggregates: their units and meaning.
 ANALYSTS_COLUMNS = {
     "output": ("goods", "Gross domestic product, not detrended"),

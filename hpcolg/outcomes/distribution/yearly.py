@@ -19,7 +19,7 @@ from hpcolg.outcomes.distribution.flows import Flows, ratio, taxes_paid, years_t
 TYPES = {
     "adults": ("persons", "People of model age"),
     "life_expectancy": ("years", "Years to live from the entry age, at this year's mortality"),
-    "dependency_ratio": ("ratio", "Retirees per adult below retirement age"),
+    "dependency_ratio": ("ratio", "Retirees per adult who has not retired"),
     "hours": ("share of time", "Paid work per adult"),
     "training": ("share of time", "Time spent learning, per adult"),
     "leisure": ("share of time", "Leisure per adult"),
@@ -32,7 +32,10 @@ TYPES = {
     "pensions": (DETRENDED, "Pensions received per adult"),
     "inheritance": (DETRENDED, "Bequests received per adult, with interest"),
     "bequests": (DETRENDED, "Bequests left per living adult, with interest"),
-    "benefit_ratio": ("fraction", "Pension per retiree over earnings per adult below that age"),
+    "benefit_ratio": (
+        "fraction",
+        "Pension per retiree over earnings per adult who has not retired",
+    ),
     "effective_contribution_rate": (
         "fraction",
         "The contribution rate less the pension that extra earnings buy, weighted by earnings",
