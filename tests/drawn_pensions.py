@@ -30,19 +30,18 @@ def drawn_overrides(seed):
     """The arguments of `made_up_economy`."""
     dice = _Dice(seed)
     names = ["home", "away"][: dice.one(1, 1, 2)]
-    keys = {"time.last_year": 2150, "welfare": {"base_year": dice.one(1975, 2010)}}
+    keys = {"time.last_year": 2100, "welfare": {"base_year": dice.one(1975, 2010)}}
     keys |= dice.one(
         {},
         {},
         {"preferences.sigma": 1.0, "preferences.beta": 0.96},
         {"preferences.sigma": 0.8, "preferences.beta": 0.955},
     )
-    for key, value in [
-        ("bequests.rule", "heirs"),
-        ("preferences.household_size", True),
-        ("solver.household", "brent"),
-    ]:
-        keys |= dice.maybe(0.25, **{key: value})
+    keys |= dice.maybe(0.3, bequests={"rule": "heirs"})
+    is_log = keys.get("preferences.sigma") == 1
+    keys |= dice.maybe(0.25 * (not is_log), **{"preferences.household_size": True})
+    # Brent's method is tens of times slower, so it gets one region only.
+    keys |= dice.maybe(0.15 * (len(names) == 1), solver={"household": "brent"})
     regions = {name: _region(dice) for name in names}
     for name, region in regions.items():
         keys |= {f"regions.{name}.{key}": value for key, value in region.items()}
@@ -64,6 +63,8 @@ def _region(dice):
     region |= dice.maybe(0.25, types=_TYPES)
     fixed = {"human_capital.fixed_at_average_of": [1950, 1985]}
     region |= dice.one({}, {}, {}, {"human_capital": _PROFILE}, fixed)
+    if "types" in region and "human_capital" in region:
+        region["types"] = _TYPES | {"able": {"share": 0.4}}
     taxes = dice.maybe(0.5, pension_tax=0.1) | dice.maybe(0.5, capital_tax=0.1)
     region |= dice.maybe(0.35, government=_GOVERNMENT | taxes)
     return region | {"pension": _pension(dice, chooses, "government" in region)}

@@ -25,6 +25,30 @@ TINY = [
     "regions.north.pension.retirement_age=35",
 ]
 
+NORTH, CHANGE = "regions.north.", "reform.regions.north.pension"
+SURPRISE = ["time.last_year=2120", "reform.announced=2025"]
+FRACTION = [
+    *SURPRISE,
+    NORTH + "pension.retirement_age=64.25",
+    CHANGE + '.retirement_age={1960=64.5, 1978=67.5, between="linear", by="birth"}',
+]
+SWITCH = [
+    *SURPRISE,
+    NORTH + 'pension={formula="earnings-points", contribution_rate=0.12, retirement_age=64.5}',
+    NORTH + "pension.basic_pension=0.05",
+    CHANGE + '={formula="notional-accounts", notional_return="wage-bill"}',
+]
+CHOICE = [
+    *SURPRISE,
+    'bequests.rule="heirs"',
+    NORTH + "types={plain={share=0.6, frailty=0.3}, able={share=0.4, xi=0.18}}",
+    NORTH + "retirement_choice={ages=[63, 66], work_cost=0.12, taste_scale=0.05}",
+    NORTH + 'pension={formula="earnings-points", contribution_rate=0.12, retirement_age=65}',
+    NORTH + "pension.earliest_age=63.5",
+    CHANGE + ".retirement_age=66",
+]
+COMPENSATED_SWITCH = [*CHOICE, CHANGE + '.formula="notional-accounts"', "reform.compensate=true"]
+
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
@@ -37,6 +61,10 @@ TINY = [
         ),
         ("closed", 5, TINY),
         ("open-reform", 3, UNLIKE),
+        ("closed", 3, FRACTION),
+        pytest.param("open-reform", 3, SWITCH, marks=pytest.mark.slow),
+        pytest.param("closed", 3, CHOICE, marks=pytest.mark.slow),
+        pytest.param("closed", 3, COMPENSATED_SWITCH, marks=pytest.mark.slow),
     ],
 )
 def test_any_number_of_ranks_agrees_with_one(name, ranks, keys, tmp_path):
