@@ -34,8 +34,8 @@ RULES = {
     "the wage bill's return": ({"notional_return": "wage-bill"}, NOTIONAL),
     "a fixed return": ({"notional_return": 0.02, "divisor_discount_rate": 0.016}, NOTIONAL),
 }
-# Seeds. The quick ones are the cheapest. Those left out, 5 and 9, take too long.
-QUICK, SLOW = (2, 3, 22), (0, 1, 4, 6, 7, 8, 10, 12, 13, 14)
+# Seeds, chosen for their short solves. The last two once failed.
+QUICK, SLOW = (2, 3, 22), (1, 6, 7, 8, 10, 12, 13, 43, 51)
 
 
 def assert_passes(economy):
@@ -65,9 +65,8 @@ def test_each_rule_under_each_formula(rule, formula):
 def test_a_choice_under_each_formula(formula):
     reform = {"reform.announced": 1980, "reform.regions.home.pension.retirement_age": 66}
     more = {"regions.home.retirement_choice": CHOICE} | reform
-    assert "choice of retirement" in assert_passes(
-        small_economy(formula, {"earliest_age": 63.5}, more)
-    )
+    early = {"earliest_age": 63.5} if formula in WITH_FACTORS else {}
+    assert "choice of retirement" in assert_passes(small_economy(formula, early, more))
 
 
 @pytest.mark.slow

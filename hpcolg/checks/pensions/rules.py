@@ -120,7 +120,11 @@ class StatedRules:
     @cached_property
     def younger(self) -> Floats:
         """`[year]`: the adults below the law's retirement age."""
-        return self.paths["adults"] - self.region.households.pensioners[self.timeline.solved]
+        before, after = (
+            own.region.households.pensioners[self.timeline.solved]
+            for own in (self.without_reform, self)
+        )
+        return self.paths["adults"] - np.where(self.years < (self.announced or 0), before, after)
 
     def of_plans(self, name: str) -> Floats:
         """`[type, plan, age, year]`: a stored variable. Only one side has the table."""
