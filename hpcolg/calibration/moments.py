@@ -13,11 +13,13 @@ from hpcolg.arrays import Floats, Ints
 from hpcolg.calibration import fiscal
 from hpcolg.calibration.samples import Sample
 
-# The moments that may be zero or negative, and the difference that counts as a residual of 1.
+# The moments that may be zero or negative, or have no natural zero, and the difference that counts
+# as a residual of 1.
 UNITS = {
     "output_growth": 0.02,
     "interest_rate": 0.05,
     "foreign_assets_output_ratio": 1.0,
+    "average_retirement_age": 10.0,
     **fiscal.UNITS,
 }
 

@@ -56,7 +56,7 @@ class GroupTargets(Section):
     """The targets that both a region and a household type can have."""
 
     average_hours: Target | None = Field(
-        None, description="The share of time at work, per person below retirement age."
+        None, description="The share of time at work, per person who has not retired."
     )
     wage_polynomial: tuple[Number, ...] | None = Field(
         None,
@@ -123,6 +123,12 @@ class RegionTargets(GroupTargets):
     contribution_rate: Target | None = Field(None, description="Contributions over earnings.")
     replacement_rate: Target | None = Field(None, description="As in the table of aggregates.")
     pension_output_ratio: Target | None = Field(None, description="Pensions over output.")
+    pension_liabilities_output_ratio: Target | None = Field(
+        None, description="Pension rights accrued to date, over output."
+    )
+    average_retirement_age: Target | None = Field(
+        None, description="As in the table of aggregates."
+    )
     consumption_tax: Target | None = Field(None, description="The rate of the tax on consumption.")
     labour_tax: Target | None = Field(None, description="The rate of the tax on earnings.")
     capital_tax: Target | None = Field(None, description="The rate of the tax on interest.")

@@ -19,6 +19,8 @@ from hpcolg.errors import InputError, suggestion
 
 # TOML has no null, so this word takes a key out.
 UNSET = "unset"
+# A reform changes these tables key by key, and replaces any other whole.
+MERGED_TABLES = ("spending_by_age", "balancing")
 _LARGEST_FILE = 16 * 2**20
 # Every rank holds the inline tables of a config or a job.
 _MOST_TEXT = 128 * 2**20
@@ -80,7 +82,9 @@ def _holds_changes(path: list[str]) -> bool:
     match path:
         case ["reform", "capital_market"] | ["reform", "regions", _, _]:
             return True
-    return path[:2] == ["reform", "regions"] and path[3:] == ["government", "spending_by_age"]
+        case ["reform", "regions", _, _, inner]:
+            return inner in MERGED_TABLES
+    return False
 
 
 def texts_in(value: Any) -> Iterator[str]:

@@ -16,6 +16,10 @@ _MOST_VALUES = 250_000
 _TABLE_KEYS = ("population", "survival", "mortality", "fertility", "life_table")
 # A column of such a name says which measure of mortality it holds.
 _MORTALITY_NAMES = ("death_rate", "death_probability", "mx", "qx", "px", "lx")
+# An index of such a name makes a schedule go by year of birth.
+_BIRTH_NAMES = re.compile(r"born|birth([ _]?(year|cohort))?|year[ _]of[ _]birth")
+# These schedules may hold words in place of numbers.
+_WORDED_KEYS = ("indexation", "revaluation")
 _TITLE = re.compile(r"# (\w+ table) of [\d,]+ values, checksum \w+(?=\n)")
 _GROUP = re.compile(r"[0-9]{1,5}(-[0-9]{1,5}|\+)")
 _FORMS = "Give the columns year, age and value, or years as the index and ages as the columns"
@@ -62,10 +66,12 @@ def plain_frame(data: Any, key: str) -> Any:
             "Series by year or age"
         )
     is_unlabelled = _is_default(series.index) or series.index.name in _bare_dimensions(data)
-    if is_unlabelled or all(isinstance(value, str) for value in series):
+    has_words, name = kind in _WORDED_KEYS, _name(series.index.name)
+    if is_unlabelled or (not has_words and all(isinstance(value, str) for value in series)):
         return series.tolist()
-    axis = "age" if _name(series.index.name) == "age" else "year"
-    return {year: value for (year,), value in _checked_rows(series.rename_axis(axis))}
+    rows = _checked_rows(series.rename_axis("age" if name == "age" else "year"), has_words)
+    schedule: dict[str, Any] = {year: value for (year,), value in rows}
+    return schedule | ({"by": "birth"} if _BIRTH_NAMES.fullmatch(name) else {})
 
 
 def _profiles(frame: Any, key: str) -> dict[str, Any]:
@@ -148,7 +154,7 @@ def _label(label: Any, axis: str) -> str:
     return text
 
 
-def _checked_rows(series: Any) -> list[tuple[tuple[str, ...], float]]:
+def _checked_rows(series: Any, has_words: bool = False) -> list[tuple[tuple[str, ...], float]]:
     """The labels and value of each entry, in order of the labels."""
     if len(series) > _MOST_VALUES:
         raise ValueError(f"it has over the limit of {_MOST_VALUES:,} values. Give fewer years")
@@ -161,7 +167,8 @@ def _checked_rows(series: Any) -> list[tuple[tuple[str, ...], float]]:
     counts = Counter(labels for labels, _ in rows)
     for labels, value in rows:
         is_number = isinstance(value, Real) and not isinstance(value, bool)
-        if counts[labels] > 1 or not is_number or not math.isfinite(value):
+        is_valid = math.isfinite(value) if is_number else has_words and isinstance(value, str)
+        if counts[labels] > 1 or not is_valid:
             place = ", ".join(map(" ".join, zip(axes, labels, strict=True)))
             if counts[labels] > 1:
                 raise ValueError(f"{place} has duplicate values. Give one for each")

@@ -10,7 +10,8 @@ from hpcolg.config.consistency.economy import faults
 from hpcolg.config.consistency.sides import faults_of_sides
 from hpcolg.config.document import Document
 from hpcolg.config.economy import EconomyConfig
-from hpcolg.config.lapsing import CHOICES, lapsed, table_at
+from hpcolg.config.lapsing import CHOICES, drop_key, has_key, lapsed, table_at
+from hpcolg.config.pension.keys import LINK_STARTS
 from hpcolg.config.reform import reform_start, reformed_table
 from hpcolg.config.region import RegionConfig
 from hpcolg.config.section import Section, section_in, validate
@@ -87,13 +88,13 @@ def _with_region_defaults(document: Document) -> Document:
 def _inherit(table: dict[str, Any], name: str, defaults: dict[str, Any]) -> set[str]:
     """Give a region its defaults, and return the keys of those that it does not take."""
     region = table["regions"][name]
-    given = {part: set(table_at(region, part)) for part in CHOICES}
+    given = {part: copy.deepcopy(table_at(region, part)) for part in CHOICES}
     unused = set(_fill(region, defaults, RegionConfig))
     for part in CHOICES:
-        own, reform = table_at(region, part), table_at(table, "reform", "regions", name, part)
-        for key in lapsed(part, own, reform) - given[part]:
-            del own[key]
-            unused.add(f"{part}.{key}")
+        for key in lapsed(part, table_at(region), table_at(table, "reform", "regions", name, part)):
+            if not has_key(given[part], key):
+                drop_key(region[part], key)
+                unused.add(f"{part}.{key}")
     return unused
 
 
@@ -104,7 +105,9 @@ def _fill(table: Any, defaults: dict[str, Any], kind: type[Section]) -> Iterator
     for key, value in defaults.items():
         field = kind.model_fields.get(key)
         inner = section_in(field.annotation) if field else None
-        if key not in table:
+        if key in LINK_STARTS and LINK_STARTS & table.keys():
+            yield key
+        elif key not in table:
             table[key] = copy.deepcopy(value)
         elif inner and key != "types" and isinstance(value, dict):
             yield from (f"{key}.{own}" for own in _fill(table[key], value, inner))

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from hpcolg.config.document import UNSET
+from hpcolg.config.document import MERGED_TABLES, UNSET
 from hpcolg.config.economy import EconomyConfig
-from hpcolg.config.lapsing import CHOICES, lapsed
-from hpcolg.config.pension import FORMULA_KEYS, KEYS_OF_FORMULA, RATE_KEYS, PensionConfig
+from hpcolg.config.lapsing import CHOICES, drop_key, has_key, lapsed
+from hpcolg.config.pension import PensionConfig
+from hpcolg.config.pension.keys import RATE_KEYS
 from hpcolg.errors import InputError, suggestion
 
 
@@ -33,39 +34,34 @@ def reformed_table(config: EconomyConfig) -> dict[str, Any]:
         if name not in config.regions:
             hint = suggestion(name, config.regions) or f" There are {', '.join(config.regions)}."
             raise InputError(f"reform.regions.{name} is not a region.{hint}")
-        own = table["regions"][name]
+        own, before = table["regions"][name], config.regions[name].pension
         for part, named in change:
             if named:
                 _override(own.setdefault(part, {}), named, f"reform.regions.{name}.{part}")
-            if CHOICES[part] & named.keys():
-                for key in lapsed(part, own[part], named) - named.keys():
-                    del own[part][key]
-        if own["pension"].get("formula", "flat") != config.regions[name].pension.formula:
-            unused = _of_old_formula(own["pension"], bool(config.reform.announced))
-            for key in unused & own["pension"].keys() - change.pension.keys():
-                del own["pension"][key]
+            unused = lapsed(part, own, named) if CHOICES[part] & named.keys() else set()
+            if part == "pension" and own[part].get("formula", "flat") != before.formula:
+                unused |= _of_old_formula(own[part], bool(config.reform.announced))
+            for key in unused:
+                if not has_key(named, key):
+                    drop_key(own[part], key)
         if "deficit" not in own["pension"] and _holds_contributions(
-            config.regions[name].pension, change.pension, reform_start(config)
+            before, change.pension, reform_start(config)
         ):
             own["pension"] = {k: value for k, value in own["pension"].items() if k not in RATE_KEYS}
     return table
 
 
 def _of_old_formula(pension: Mapping[str, Any], is_surprise: bool) -> set[str]:
-    """The keys of the baseline that a new formula does not take over."""
-    formula = str(pension.get("formula", "flat"))
-    unused = FORMULA_KEYS - KEYS_OF_FORMULA.get(formula, FORMULA_KEYS)
-    if is_surprise:
-        # These refer to the old formula's own rate.
-        unused |= RATE_KEYS | {"balancing"}
-    if formula == "none":
-        return unused | ({"contribution_rate"} if "deficit" not in pension else set())
-    return unused - ({"replacement_rate_from"} if "deficit" in pension else set())
+    """The keys of the baseline that refer to its formula's own rate, and so cannot be kept."""
+    if not is_surprise:
+        return {"balancing.benefit_floor"}
+    kept = {"replacement_rate_from"} if "deficit" in pension else set()
+    return (RATE_KEYS - kept) | {"balancing", "balancing.benefit_floor"}
 
 
 def _override(table: dict[str, Any], named: Mapping[str, Any], prefix: str) -> None:
     for key, value in named.items():
-        if key in ("spending_by_age", "balancing") and isinstance(value, dict):
+        if key in MERGED_TABLES and isinstance(value, dict):
             _override(table.setdefault(key, {}), value, f"{prefix}.{key}")
         elif value != UNSET:
             table[key] = value

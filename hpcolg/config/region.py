@@ -3,11 +3,12 @@
 import math
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from hpcolg.config.demography import DemographyConfig
 from hpcolg.config.government import GovernmentConfig
 from hpcolg.config.pension import PensionConfig
+from hpcolg.config.pension.coherence import coherent
 from hpcolg.config.pension.parts import RetirementChoiceConfig
 from hpcolg.config.schedule import CohortShare, Schedule, bounded
 from hpcolg.config.section import Flag, Name, Number, Section, Year
@@ -113,7 +114,7 @@ class RegionConfig(Section):
     production: RegionProduction | None = None
     productivity: Productivity
     human_capital: HumanCapital
-    pension: PensionConfig
+    pension: Annotated[PensionConfig, AfterValidator(coherent)]
     retirement_choice: RetirementChoiceConfig | None = None
     government: GovernmentConfig | None = None
     types: dict[Name, HouseholdType] = Field(default_factory=dict)

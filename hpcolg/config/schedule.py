@@ -24,9 +24,13 @@ class Schedule:
 
     def by_entry(self, entry_age: int) -> "Schedule":
         """A schedule by cohort, with years of entry."""
-        if not self.by_birth:
-            return self
-        return Schedule(tuple(year + entry_age for year in self.years), self.values, self.linear)
+        return self.like(Schedule((), ()), entry_age) if self.by_birth else self
+
+    def like(self, other: "Schedule", entry_age: int) -> "Schedule":
+        """A schedule by cohort, with years of entry or of birth as another has them."""
+        shift = entry_age * (self.by_birth - other.by_birth)
+        years = tuple(year + shift for year in self.years)
+        return Schedule(years, self.values, self.linear, other.by_birth)
 
     def at(self, years: ArrayLike) -> Floats:
         """The value in each of `years`."""
@@ -51,12 +55,12 @@ class Schedule:
             steps = [switch, *(y for own in (self, later) if not own.linear for y in own.years)]
             years = sorted({*years, *(year - 1 for year in steps if year in years[1:])})
         values = np.where(np.array(years) < switch, self.at(years), later.at(years))
-        return Schedule(tuple(years), tuple(values.tolist()), linear)
+        return Schedule(tuple(years), tuple(values.tolist()), linear, later.by_birth)
 
     def written(self) -> str:
         """A schedule with years, as an inline table."""
         entries = [
-            f"{year} = {value:g}" for year, value in zip(self.years, self.values, strict=True)
+            f"{year} = {value:.12g}" for year, value in zip(self.years, self.values, strict=True)
         ]
         entries += ['between = "linear"'] * self.linear + ['by = "birth"'] * self.by_birth
         return "{ " + ", ".join(entries) + " }"

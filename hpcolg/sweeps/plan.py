@@ -12,11 +12,11 @@ from typing import Any
 from hpcolg.config.document import UNSET, Document, plain_overrides, split_key
 from hpcolg.config.frames import abridged
 from hpcolg.config.job import JobSources, read_job, with_base
-from hpcolg.config.lapsing import CHOICES, lapsed, table_at
 from hpcolg.config.section import validate
 from hpcolg.config.sweep import SweepConfig, join_key
 from hpcolg.errors import InputError
 from hpcolg.sweeps.axes import job_axes
+from hpcolg.sweeps.inheriting import is_choice, without_lapsed
 
 
 def read_sources(source: object, overrides: Mapping[str, Any] | None = None) -> JobSources:
@@ -88,29 +88,6 @@ def _inline(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False, default=str)
 
 
-def _without_lapsed(document: Document, changes: Mapping[str, Any]) -> Document:
-    """Take out the base's keys of a rule, an instrument or a fund that `changes` replace."""
-    changed, table = [split_key(key) for key in changes], document.table
-    for path in filter(_is_choice, changed):
-        place, part = path[:3], path[2]
-        own = table_at(table, *place)
-        whole = table_at(table, "region_defaults", part) | own
-        for key in lapsed(part, whole, table_at(table, "reform", *place)):
-            if not any(_overlap([*place, key], other) for other in changed):
-                own.pop(key, None)
-    return document
-
-
-def _is_choice(path: list[str]) -> bool:
-    """Whether a key is a region's rule, instrument or deficit."""
-    return len(path) == 4 and path[0] == "regions" and path[3] in CHOICES.get(path[2], ())
-
-
-def _overlap(path: list[str], other: list[str]) -> bool:
-    """Whether one key is the other, or lies in it."""
-    return all(one == two for one, two in zip(path, other, strict=False))
-
-
 class SweepPlan:
     """All combinations of the axes' levels, numbered from 0 with the last axis fastest."""
 
@@ -167,12 +144,12 @@ class SweepPlan:
             # In a grid, "unset" also stands for a base that lacks the key anyway.
             if not (value == UNSET and key in self.job.grid and value_at(base, key) is None)
         }
-        return _without_lapsed(base.with_overrides(changes), changes)
+        return without_lapsed(base.with_overrides(changes), changes)
 
     def _refuse_overlaps(self) -> None:
         """A key is set in the order of the axes, so a later one would undo an earlier one."""
         # The base needs its rule to be valid, even if every scenario chooses its own.
-        earlier = [(key, "set") for key in self.job.set if not _is_choice(split_key(key))]
+        earlier = [(key, "set") for key in self.job.set if not is_choice(split_key(key))]
         for axis in self.axes:
             for key in axis.keys:
                 if key == "model":

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hpcolg.config.consistency.ranges import within
+from hpcolg.config.consistency.ranges import OLDEST, by_year, within
 from hpcolg.config.economy import Ages, EconomyConfig, Time
 from hpcolg.config.government import GovernmentConfig
 from hpcolg.config.pension import PensionConfig
@@ -13,17 +13,16 @@ from hpcolg.config.schedule import Schedule
 
 # The solver inverts a dense matrix over the years in which debt is not on its schedule.
 MOST_YEARS_OFF_SCHEDULE = 2000
-_OLDEST = 130
 
 
 def fiscal_faults(region: RegionConfig, config: EconomyConfig) -> Iterator[str]:
     """Messages whose keys are relative to the region."""
-    yield from _by_year("pension.fund", region.pension.fund, config.time)
+    yield from by_year("pension.fund", region.pension.fund, config.time)
     if (government := region.government) is None:
         return
     for key, value in government:
         if isinstance(value, Schedule):
-            yield from _by_year(f"government.{key}", value, config.time)
+            yield from by_year(f"government.{key}", value, config.time)
     first, last = config.time.first_year, config.time.last_year
     yield from within("government.adjusts_from", government.adjusts_from, first, last - 1)
     yield from within("government.floats_from", government.floats_from, first, last - 1)
@@ -38,17 +37,9 @@ def fiscal_faults(region: RegionConfig, config: EconomyConfig) -> Iterator[str]:
     yield from _earnings_left(government, region.pension, config.time)
 
 
-def _by_year(key: str, schedule: Schedule, time: Time) -> Iterator[str]:
-    if schedule.years and schedule.years[-1] <= _OLDEST < time.first_year:
-        yield (
-            f"{key} goes by year, and {schedule.years[-1]} is long before time.first_year. Give "
-            "calendar years. Only government.spending_by_age goes by age."
-        )
-
-
 def _profile_fault(profile: Schedule, ages: Ages) -> str:
     given, entry, last = profile.years, ages.entry, ages.last
-    if given and given[-1] > _OLDEST:
+    if given and given[-1] > OLDEST:
         return f"goes by age, and {given[-1]} is none. Write {{ {entry} = ..., {last} = ... }}"
     if len(given) == 1 and given[0] > entry:
         return (

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hpcolg.config.consistency.ranges import within
+from hpcolg.config.consistency.ranges import by_year, within
 from hpcolg.config.economy import EconomyConfig
 from hpcolg.config.pension import PensionConfig
+from hpcolg.config.pension.keys import YEARLY_RULES
 from hpcolg.config.reform import accrued_rights, changes_formula, named_keys
 from hpcolg.config.region import RegionConfig
 
@@ -18,8 +19,12 @@ def pension_faults(region: RegionConfig, config: EconomyConfig) -> Iterator[str]
     """The end of a message, after the region's name, for each impossible or idle setting."""
     first, last, ages = config.time.first_year, config.time.last_year, config.ages
     pension, youngest = region.pension, config.ages.entry + 2
-    for age in pension.retirement_age.values:
-        yield from within("pension.retirement_age", age, youngest, ages.last)
+    for key in "retirement_age", "earliest_age":
+        for age in schedule.values if (schedule := pension.schedule(key)) else ():
+            yield from within(f"pension.{key}", age, youngest, ages.last)
+    for key in YEARLY_RULES:
+        if schedule := pension.schedule(key):
+            yield from by_year(f"pension.{key}", schedule, config.time)
     for age in region.retirement_choice.ages if region.retirement_choice else ():
         yield from within("retirement_choice.ages: an age", age, youngest, ages.last)
     yield from within(
@@ -124,6 +129,9 @@ def switch_faults(
         return
     if accrued_rights(config, reformed, name) is None:
         return
+    is_named = "accrued_rights" in named_keys(config, name)
+    if is_named and config.regions[name].pension.pays_nothing and pension.formula != "none":
+        yield f"{key}.accrued_rights has no effect, since the baseline pays no pension. Remove it."
     if pension.deficit == "fund" and pension.after_fund == "benefits":
         yield (
             f'{key} keeps accrued rights, which after_fund = "benefits" would cut. Set after_fund '

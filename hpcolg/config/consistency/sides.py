@@ -9,6 +9,7 @@ from hpcolg.config.consistency.fiscal import MOST_YEARS_OFF_SCHEDULE
 from hpcolg.config.consistency.pension import switch_faults
 from hpcolg.config.economy import EconomyConfig
 from hpcolg.config.government import GovernmentConfig
+from hpcolg.config.pension.keys import PAYMENT_KEYS
 from hpcolg.config.reform import named_keys, reform_start
 from hpcolg.config.region import RegionConfig
 from hpcolg.config.schedule import Schedule
@@ -45,13 +46,21 @@ def _is_reformed(config: EconomyConfig, region: str, key: str) -> bool:
 
 
 def _unread(region: RegionConfig, start: int, past: RegionConfig | None) -> dict[str, str]:
-    """Why each fiscal key is not read from `start` on, in whole or in part.
+    """Why each key is not read from `start` on, in whole or in part.
 
     After a surprise, the stocks of that year are those that `past` has left.
     """
     pension, government, first = region.pension, region.government, start + bool(past)
     reasons = {"pension.fund": _after_floating(pension.fund, first, pension.benefits_held_from)}
     given = {f"pension.{key}" for key in pension.model_fields_set}
+    if pension.pays_nothing:
+        # Old rights are paid from the new age out of contributions, but in the baseline's amounts.
+        has_rights = past and not past.pension.pays_nothing
+        for key in ["drawing_share"] if has_rights else sorted(PAYMENT_KEYS):
+            if key != "contributing_share" or pension.contribution_rate is None:
+                reasons[f"pension.{key}"] = (
+                    'has no effect under formula = "none". Remove it, or add a basic_pension'
+                )
     if government:
         given |= {f"government.{key}" for key in government.model_fields_set}
         floats = government.first_floating_year

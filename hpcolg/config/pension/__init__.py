@@ -1,30 +1,13 @@
 """The table `[regions.NAME.pension]`."""
 
-from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field
 
 from hpcolg.config.pension.parts import BalancingConfig, LifeExpectancyLink
 from hpcolg.config.schedule import CohortShare, Schedule, Share, bounded
 from hpcolg.config.section import Number, Section, Whole, Year, percentage_hint
 
-RATE_KEYS = {"replacement_rate", "replacement_rate_from", "replacement_rate_held_at"}
-FUND_KEYS = {"fund", "after_fund"}
-_BENEFIT_KEYS = {"indexation", "indexation_margin", "balancing"}
-_EARNINGS_KEYS = {"revaluation", "basic_pension"}
-_AGE_KEYS = {"normal_age", "earliest_age", "early_penalty", "late_credit"}
-_LINKED_KEYS = {"bend_points", "marginal_rates", "averaging_years", "accrual_weights", "start_year"}
-_NOTIONAL_KEYS = {"notional_return", "divisor_discount_rate"}
-# The keys that only some formulas read.
-KEYS_OF_FORMULA = {
-    "flat": _BENEFIT_KEYS | _AGE_KEYS | RATE_KEYS,
-    "earnings-points": _BENEFIT_KEYS | _EARNINGS_KEYS | _AGE_KEYS | RATE_KEYS,
-    "earnings-linked": _BENEFIT_KEYS | _EARNINGS_KEYS | _AGE_KEYS | _LINKED_KEYS,
-    "notional-accounts": _BENEFIT_KEYS | _EARNINGS_KEYS | _NOTIONAL_KEYS,
-    "none": {"basic_pension"},
-}
-FORMULA_KEYS = set().union(*KEYS_OF_FORMULA.values())
 _HIGHEST_RETURN = 0.1
 
 Age = Annotated[Schedule, bounded(2, 130, of_cohorts=True)]
@@ -165,6 +148,11 @@ class PensionConfig(Section):
         "would pay, and only later work falls under the new. It is 1 if the formula changes.",
     )
 
+    def schedule(self, key: str) -> Schedule | None:
+        """The schedule of a key, which may be dotted, if it has one."""
+        *within, last = key.split(".")
+        return getattr(getattr(self, within[0]) if within else self, last, None)
+
     @property
     def benefits_held_from(self) -> int | None:
         """The year in which benefits stop adjusting, if that is a year at all."""
@@ -179,6 +167,11 @@ class PensionConfig(Section):
             link and link.between == "linear"
         )
         return bool(is_gradual or any(age % 1 for age in ages.values))
+
+    @property
+    def pays_nothing(self) -> bool:
+        """Whether it has neither a formula nor a basic pension."""
+        return self.formula == "none" and self.basic_pension is None
 
     @property
     def has_coverage(self) -> bool:
@@ -197,141 +190,3 @@ class PensionConfig(Section):
         }
         keys |= {"normal_age"} if self.formula == "flat" else set()
         return bool(self.model_fields_set & keys) or self.has_fractions or self.has_coverage
-
-    @model_validator(mode="after")
-    def _keys_take_effect(self) -> Self:
-        given = self.model_fields_set - ({"replacement_rate_from"} if self.deficit else set())
-        if idle := sorted(given & FORMULA_KEYS - KEYS_OF_FORMULA[self.formula]):
-            raise ValueError(
-                f'{idle[0]} has no effect under formula = "{self.formula}". Remove it, or change '
-                "the formula"
-            )
-        self._check_deficit()
-        if self.formula == "earnings-linked":
-            self._check_benefit_schedule()
-        elif self.formula == "notional-accounts":
-            self._check_accounts()
-        elif self.formula == "none":
-            self._check_none()
-        else:
-            self._check_rates()
-        if self.balancing:
-            self._check_balancing(self.balancing)
-        return self
-
-    def _check_accounts(self) -> None:
-        if self.contribution_rate is None or min(self.contribution_rate.values) == 0:
-            raise ValueError("notional accounts need a contribution_rate above 0 in every year")
-        if self.revaluation and not isinstance(self.notional_return, str):
-            raise ValueError("revaluation has no effect beside a fixed notional_return. Keep one")
-
-    def _check_none(self) -> None:
-        if self.deficit == "fund" or self.replacement_rate_from:
-            raise ValueError(
-                'formula = "none" has no benefits to hold from some year on. Remove '
-                'replacement_rate_from, and set deficit = "government" or remove it'
-            )
-        if self.contribution_rate and not self.deficit:
-            raise ValueError(
-                'contribution_rate has no effect under formula = "none", where contributions pay '
-                'for whatever is left. Remove it, or add deficit = "government"'
-            )
-
-    def _check_balancing(self, balancing: BalancingConfig) -> None:
-        year, held_from = balancing.base_year, self.benefits_held_from
-        if held_from and held_from > year + (self.replacement_rate_held_at is not None):
-            raise ValueError(
-                f"balancing starts from {year}, but benefits are held only from {held_from}. Raise "
-                "balancing.base_year to that year"
-            )
-        if self.start_year and self.start_year >= year:
-            raise ValueError(
-                "balancing.base_year has no claims to start from. Put it after start_year"
-            )
-        if self.deficit and balancing.contribution_ceiling:
-            raise ValueError(
-                "balancing.contribution_ceiling has no effect beside a deficit, which holds "
-                "contributions. Remove it, and state them in contribution_rate"
-            )
-        if self.deficit == "fund" and self.after_fund == "benefits" and balancing.benefit_floor:
-            raise ValueError(
-                'balancing.benefit_floor cannot hold under after_fund = "benefits". Remove it, or '
-                'set after_fund = "contributions"'
-            )
-
-    def _check_deficit(self) -> None:
-        if self.deficit != "fund" and (idle := sorted(self.model_fields_set & FUND_KEYS)):
-            raise ValueError(
-                f'{idle[0]} has no effect without deficit = "fund". Set that, or remove it'
-            )
-        if self.deficit and self.start_year is not None:
-            raise ValueError(
-                "a deficit holds contributions, but with start_year they follow the claims as they "
-                "build up. Remove deficit or start_year"
-            )
-        if self.deficit and self.contribution_rate is None:
-            raise ValueError(
-                "a deficit needs a contribution_rate, since otherwise contributions pay for all "
-                "benefits. Add it, or remove deficit"
-            )
-        if self.deficit == "fund" and self.benefits_held_from is None:
-            raise ValueError(
-                'deficit = "fund" needs replacement_rate_from, the year from which the fund pays '
-                "the gap. Add it"
-            )
-
-    def _check_rates(self) -> None:
-        given = self.model_fields_set & (RATE_KEYS | {"contribution_rate"})
-        if self.deficit:
-            if given & RATE_KEYS not in [
-                {"replacement_rate"},
-                {"replacement_rate", "replacement_rate_from"},
-                {"replacement_rate_held_at"},
-            ]:
-                raise ValueError(
-                    "a deficit needs benefits that are held. Give replacement_rate, with or "
-                    "without replacement_rate_from; or else replacement_rate_held_at alone"
-                )
-            return
-        if given not in [
-            {"contribution_rate"},
-            {"replacement_rate"},
-            {"contribution_rate", "replacement_rate", "replacement_rate_from"},
-            {"contribution_rate", "replacement_rate_held_at"},
-        ]:
-            named = " and ".join(sorted(given)) or "none"
-            raise ValueError(
-                f"one rate is held in each year, but this gives {named}. "
-                "Give contribution_rate; or replacement_rate; or both with replacement_rate_from; "
-                "or contribution_rate with replacement_rate_held_at. To hold both at once, add "
-                "deficit. On the command line, --set KEY=unset takes a key out"
-            )
-        switch = self.replacement_rate_from or self.replacement_rate_held_at
-        years = self.contribution_rate.years if self.contribution_rate else ()
-        if switch and len(years) > 1 and years[-1] >= switch + (self.replacement_rate is None):
-            raise ValueError(
-                f"contribution_rate for {years[-1]} has no effect, since the replacement rate is "
-                f"held from {switch}. Remove that year"
-            )
-
-    def _check_benefit_schedule(self) -> None:
-        given, rates = self.model_fields_set, self.marginal_rates
-        if len(rates) != len(self.bend_points) + 1:
-            raise ValueError(
-                f"{len(self.bend_points)} bend_points need {len(self.bend_points) + 1} "
-                f"marginal_rates, not {len(rates)}. For a flat rate, set bend_points = []"
-            )
-        if any(low >= high for low, high in pairwise(self.bend_points)):
-            raise ValueError("bend_points must rise from each to the next")
-        if rates[0] == 0 or any(first <= then for first, then in pairwise(rates)):
-            raise ValueError(
-                "marginal_rates must start above 0 and fall at each bend point: with a rising "
-                "rate, the first-order conditions do not find the best plan"
-            )
-        if {"averaging_years", "accrual_weights"} <= given:
-            raise ValueError("averaging_years has no effect beside accrual_weights. Keep one")
-        if {"start_year", "contribution_rate"} <= given:
-            raise ValueError(
-                "with start_year, contributions follow the claims as they build up. Remove "
-                "contribution_rate or start_year"
-            )

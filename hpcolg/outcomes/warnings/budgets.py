@@ -13,7 +13,7 @@ from hpcolg.economy.fiscal.limits import Finances, finances
 from hpcolg.economy.fiscal.pension_deficit import PensionDeficit
 from hpcolg.economy.fiscal.relaxations import LARGE_STEP
 from hpcolg.equilibrium.stages import Solution
-from hpcolg.outcomes.warnings.pension_rules import lone_year, starts_early
+from hpcolg.outcomes.warnings.schedules import lone_year, starts_early
 from hpcolg.results.window import Window
 
 # The range of each instrument that some country has come near.
