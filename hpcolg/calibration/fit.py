@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hpcolg.calibration.fiscal import OF_WHOLE_PATH
 from hpcolg.calibration.identification import fit_warnings, on_bounds
 from hpcolg.calibration.problem import CalibrationProblem, parse_calibration
 from hpcolg.calibration.search import Attempt, search
@@ -86,7 +87,7 @@ def _failure(problem: CalibrationProblem, chosen: Attempt, tables: Mapping[str, 
     best, settings = chosen.best, problem.settings
     if not np.isfinite(best.residuals).all():
         label = problem.labels[int(np.isfinite(best.residuals).argmin())]
-        fault = "does not exist" if label in problem.of_whole_path else "is not above 0"
+        fault = "does not exist" if label.endswith(OF_WHOLE_PATH) else "is not above 0"
         cause = chosen.last_failure or f"The moment {label} {fault} there."
         return (
             "The calibration cannot start from the economy's own values. Change them, or raise "

@@ -98,5 +98,7 @@ def _fault(place: tuple[str, ...], known: Mapping[tuple[str, ...], Any]) -> str:
         return f"is not set in the economy.{hint}"
     if type(known[place]) in (int, float):
         return ""
+    if place[-1] in ("indexation", "revaluation", "notional_return") and type(known[place]) is str:
+        return f'is "{known[place]}". Give it a number there to start from.'
     inner = next((key for key in numbers if key.startswith(".".join(place) + ".")), None)
     return "is not a number. " + (f"Name one in it, such as {inner}." if inner else "Remove it.")

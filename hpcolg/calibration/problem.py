@@ -48,13 +48,14 @@ class CalibrationProblem:
     @property
     def uses_scaling(self) -> bool:
         """Whether the search begins with the scaling iteration."""
-        is_possible = not (self.excess_moments or self.of_whole_path)
+        is_possible = not (self.excess_moments or self.not_steady)
         return is_possible and self.settings.method != "least-squares"
 
     @property
-    def of_whole_path(self) -> list[str]:
-        """The moments that no steady state has."""
-        return [label for label in self.labels if label.rpartition(".")[2] in OF_WHOLE_PATH]
+    def not_steady(self) -> list[str]:
+        """The moments that the steady state of the scaling iteration does not have."""
+        names = (*OF_WHOLE_PATH, "pension_liabilities_output_ratio")
+        return [label for label in self.labels if label.rpartition(".")[2] in names]
 
     def by_target(self, moments: Floats) -> list[tuple[Moment, Floats]]:
         """Each target with its part of `[moment]`."""
@@ -100,10 +101,10 @@ def _require_effect(problem: CalibrationProblem) -> None:
             f'calibration.method = "scaling" needs as many moments as parameters, not {counts}. '
             'Use "least-squares".'
         )
-    if settings.method == "scaling" and problem.of_whole_path:
+    if settings.method == "scaling" and problem.not_steady:
         raise InputError(
             f'calibration.method = "scaling" fits a steady state, which has no '
-            f'{problem.of_whole_path[0]}. Use "least-squares".'
+            f'{problem.not_steady[0]}. Use "least-squares".'
         )
     if (year := settings.steady_state_year) is not None:
         years_in("calibration.steady_state_year", (year, year), problem.config)

@@ -1,5 +1,6 @@
 """From `[calibration.targets]` to moments, refusing those that this economy cannot have."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,6 +10,7 @@ from hpcolg.calibration import fiscal, moments
 from hpcolg.calibration.moments import Average, Moment, TargetGroup, WageCurve
 from hpcolg.calibration.wage_file import WIDEST_PROFILE, read_wages
 from hpcolg.config.calibration import CalibrationConfig, GroupTargets, Target
+from hpcolg.config.consistency.ranges import within
 from hpcolg.config.economy import EconomyConfig
 from hpcolg.errors import InputError, suggestion
 
@@ -16,6 +18,7 @@ from hpcolg.errors import InputError, suggestion
 _MULTIPLES = {
     *("capital_output_ratio", "foreign_assets_output_ratio"),
     *("relative_wage", "replacement_rate", *fiscal.STOCKS, "depletion_year"),
+    *("average_retirement_age", "pension_liabilities_output_ratio"),
 }
 # No stock is as many years of output.
 _LARGEST_STOCK = 20
@@ -60,7 +63,8 @@ def _of_group(
             continue
         if target.value <= 0 and name not in moments.UNITS:
             raise InputError(f"{key}.{name} is {target.value:g}. Give a value above 0.")
-        is_huge = name in fiscal.STOCKS and abs(target.value) >= _LARGEST_STOCK
+        is_stock = name in (*fiscal.STOCKS, "pension_liabilities_output_ratio")
+        is_huge = is_stock and abs(target.value) >= _LARGEST_STOCK
         if is_huge or (abs(target.value) >= 1 and name not in _MULTIPLES):
             raise InputError(f"{key}.{name} is {target.value:g}. Give a fraction: 5% is 0.05.")
         own = years_in(f"{key}.{name}.years", target.years, config) if target.years else years
@@ -70,6 +74,8 @@ def _of_group(
                 f"{key}.{name} needs regions.{region}.{needed}, which the baseline does not have. "
                 "Add it, or remove the target."
             )
+        if name == "average_retirement_age":
+            _require_reachable(f"{key}.{name}", target.value, config, region)
         if name in fiscal.OF_WHOLE_PATH:
             own = _of_whole_path(f"{key}.{name}", target, config, region)
         opens = config.capital_market.open_from
@@ -81,6 +87,18 @@ def _of_group(
         yield Average(group, name, np.array([target.value]), target.weight, own)
     if targets.wage_polynomial or targets.wage_profile:
         yield _wage_curve(key, group, targets, years, config)
+
+
+def _require_reachable(key: str, age: float, config: EconomyConfig, region: str) -> None:
+    """Taste shocks put some people at every candidate age, so a mean lies between the ends."""
+    choice = config.regions[region].retirement_choice
+    if choice and not choice.ages[0] < age < choice.ages[1]:
+        raise InputError(
+            f"{key} is {age:g}, but must lie strictly between the ends of regions.{region}."
+            f"retirement_choice.ages, {choice.ages[0]} and {choice.ages[1]}. Widen those."
+        )
+    if fault := next(within(key, age, config.ages.entry + 2, config.ages.last), None):
+        raise InputError(fault)
 
 
 def _of_whole_path(key: str, target: Target, config: EconomyConfig, region: str) -> Ints:
@@ -101,8 +119,10 @@ def _wage_curve(
 ) -> WageCurve:
     degree = len(targets.wage_polynomial or ()) or targets.wage_degree
     youngest, oldest = targets.wage_ages or (0, 200)
-    pension = list(config.regions.values())[group.region].pension
-    working = range(config.ages.entry, int(max(pension.retirement_age.values)))
+    region = list(config.regions.values())[group.region]
+    choice = region.retirement_choice
+    ends = choice.ages if choice else region.pension.retirement_age.values
+    working = range(config.ages.entry, math.ceil(max(ends)))
     if targets.wage_profile:
         ages, wages = read_wages(targets.wage_profile)
         inside = (youngest <= ages) & (ages <= oldest)

@@ -55,7 +55,7 @@ PENSION = "regions.home.pension"
         ({f"{PENSION}.contribution_rate": 10.9}, "10.9 is not allowed"),
         ({f"{PENSION}.contribution_rate": {"soon": 0.1}}, "'soon' is not a year"),
         ({f"{PENSION}.contribution_rate": {1900: 0.1, 2900: 0.2}}, "2900.*no effect"),
-        ({f"{PENSION}.retirement_age": 65.5}, "whole number"),
+        ({"ages.entry": 16.5}, "whole number"),
         ({f"{PENSION}.retirement_age": 95}, "retirement_age is 95.*from 18 to 90"),
         ({f"{PENSION}.replacement_rate": 0.2}, "both with replacement_rate_from"),
         ({f"{PENSION}.bend_points": [1]}, 'bend_points has no effect under formula = "flat"'),

@@ -38,11 +38,13 @@ LINK = f"{PENSION}.life_expectancy_link"
 
 
 def region(country, formula="flat"):
+    # Without a formula, contributions are found, and only a basic pension gives them a use.
+    paying = {"basic_pension": 0.2} if formula == "none" else {"contribution_rate": 0.11}
     return {
         "demography": {"countries": [country]},
         "productivity": {"growth": 0.018},
         "human_capital": {"xi": 0.166, "psi": 0.586, "delta": 0.009},
-        "pension": {"formula": formula, "contribution_rate": 0.11, "retirement_age": 62},
+        "pension": {"formula": formula, **paying, "retirement_age": 62},
     }
 
 
@@ -142,6 +144,10 @@ TARGETED = GRADUAL | {f"{GOVERNMENT}.debt_target": 0.5, f"{GOVERNMENT}.debt_spee
 # Contributions are low, since a fund that never runs out is an error.
 FUND = SWITCHING | {f"{PENSION}.deficit": "fund", f"{PENSION}.contribution_rate": 0.04}
 
+CHOICE, BALANCING = f"{HOME}.retirement_choice", f"{PENSION}.balancing"
+CHOOSING = {CHOICE: {"ages": [60, 62], "work_cost": 0.12}}
+BALANCED = {BALANCING: {"base_year": 2000, "weight": 0.25}}
+
 # For each key: another value, and the keys that it is meant to go with.
 CHANGES = {
     "model": ("early-retirement", {}),
@@ -195,6 +201,8 @@ CHANGES = {
     f"{PENSION}.formula": (None, {}),  # the next in FORMULAS
     f"{PENSION}.retirement_age": (63, {}),
     f"{LINK}.from_entry_year": (1960, LINKED),
+    f"{LINK}.from_birth_year": (1940, {f"{LINK}.from_birth_year": 1930}),
+    f"{LINK}.between": ("linear", LINKED),
     f"{LINK}.years_per_step": (1.0, LINKED),
     f"{LINK}.at_age": (75, LINKED),
     f"{PENSION}.contribution_rate": (0.12, SWITCHING),
@@ -212,6 +220,24 @@ CHANGES = {
     f"{PENSION}.early_penalty": (0.05, {f"{PENSION}.normal_age": 65}),
     f"{PENSION}.late_credit": (0.05, {f"{PENSION}.normal_age": 60}),
     f"{PENSION}.start_year": (1960, NO_CONTRIBUTIONS),
+    f"{PENSION}.earliest_age": (61, CHOOSING),
+    f"{PENSION}.indexation": (0.5, {}),
+    f"{PENSION}.indexation_margin": (-0.005, {}),
+    f"{PENSION}.revaluation": ("prices", {}),
+    f"{PENSION}.notional_return": ("wage-bill", {}),
+    f"{PENSION}.divisor_discount_rate": (0.016, {}),
+    f"{PENSION}.basic_pension": (0.05, {}),
+    f"{PENSION}.contributing_share": (0.8, {}),
+    f"{PENSION}.drawing_share": (0.8, {}),
+    f"{PENSION}.accrued_rights": (0.5, {}),
+    f"{BALANCING}.base_year": (2010, BALANCED),
+    f"{BALANCING}.weight": (0.5, BALANCED),
+    f"{BALANCING}.contribution_ceiling": (0.115, BALANCED),
+    f"{BALANCING}.benefit_floor": ({"1940": 0, "2020": 4}, BALANCED),
+    f"{CHOICE}.ages": ([61, 63], CHOOSING),
+    f"{CHOICE}.work_cost": (0.1, CHOOSING),
+    f"{CHOICE}.work_cost_growth": (0.1, CHOOSING),
+    f"{CHOICE}.taste_scale": (0.03, CHOOSING),
     f"{GOVERNMENT}.adjusts": ("consumption_tax", TAXED),
     f"{GOVERNMENT}.rule": ("permanent", GRADUAL),
     f"{GOVERNMENT}.floats_from": (1995, GRADUAL),
@@ -269,15 +295,20 @@ def keys_of(section, prefix=""):
             yield from keys_of(inner, f"{prefix}{name}.")
 
 
-def solved(formula, *changes):
-    """The tables that the changes lead to, or the error."""
+def outcome(formula, *changes):
+    """The result that the changes lead to, or the error."""
     document = Document(plain(formula), "every-key.toml", Path.cwd())
     try:
         for overrides in changes:
             document = document.with_overrides(overrides)
-        return models.solve(models.load(document)).tables
+        return models.solve(models.load(document))
     except HpcolgError as error:
         return error
+
+
+def solved(formula, *changes):
+    result = outcome(formula, *changes)
+    return result if isinstance(result, HpcolgError) else result.tables
 
 
 @functools.lru_cache(maxsize=32)
@@ -322,6 +353,27 @@ def test_every_key_of_the_schema_has_a_change():
 @pytest.mark.parametrize("key", CHANGES)
 def test_a_key_changes_the_result_or_is_refused(key):
     contexts = [{}, own] if (own := CHANGES[key][1]) else [{}]
-    effects = [has_effect(formula, key, context) for formula in FORMULAS for context in contexts]
+    is_pension = key.startswith((PENSION, CHOICE, "reform"))
+    formulas = [formula for formula in FORMULAS if is_pension or formula != "none"]
+    effects = [has_effect(formula, key, context) for formula in formulas for context in contexts]
     # A change that is always refused would show nothing, unless any other value must be wrong.
-    assert any(effects) or key.endswith(ONE_RIGHT_VALUE)
+    assert any(effects) or key.endswith((*ONE_RIGHT_VALUE, ".accrued_rights"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("key", [key for key in CHANGES if key.startswith(PENSION)])
+def test_a_reform_of_a_pension_key_has_an_effect_or_is_refused_or_called_null(key):
+    value, context = CHANGES[key]
+    effects = []
+    for formula, following in zip(FORMULAS, np.roll(FORMULAS, -1).tolist(), strict=True):
+        change = {"reform.announced": 1990, f"reform.{key}": value or following}
+        if key.startswith(LINK):
+            # A reform replaces the link as a whole.
+            change = {f"reform.{name}": own for name, own in context.items()} | change
+        result = outcome(formula, context, change)
+        effects.append(not isinstance(result, InputError))
+        if not isinstance(result, HpcolgError):
+            # Coverage may move only the rate that balances the budget, and nobody's welfare.
+            moves = differs(result.tables, {"baseline": result.tables["aggregates"]}, "baseline")
+            assert moves != any("changes no rate" in text for text in result.warnings), formula
+    assert any(effects)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from hpcolg.config.consistency.fiscal import fiscal_faults
-from hpcolg.config.consistency.pension import pension_faults, size_faults
+from hpcolg.config.consistency.pension import pension_faults
 from hpcolg.config.consistency.ranges import within
 from hpcolg.config.demography import REST_OF_THE_WORLD
 from hpcolg.config.economy import EconomyConfig
@@ -63,7 +63,6 @@ def faults(config: EconomyConfig) -> Iterator[str]:
             )
     for name, region in config.regions.items():
         yield from (f"regions.{name}.{fault}" for fault in _region_faults(name, region, config))
-    yield from size_faults(config)
 
 
 def _schedules(key: str, value: object) -> Iterator[tuple[str, Schedule]]:

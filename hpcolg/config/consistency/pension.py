@@ -1,6 +1,6 @@
 """A region's pension and choice of retirement, against each other and the economy's years."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -11,8 +11,9 @@ from hpcolg.config.pension.keys import YEARLY_RULES
 from hpcolg.config.reform import accrued_rights, changes_formula, named_keys
 from hpcolg.config.region import RegionConfig
 
-# Plans of all types and regions, times ages and years. Each takes about 200 bytes in a run.
-MOST_PLANNED_YEARS = 20_000_000
+# Plans of all types and regions, times ages and years, over the economies that a run solves.
+# Each takes about 160 bytes, so this is 4 GB.
+MOST_PLANNED_YEARS = 25_000_000
 
 
 def pension_faults(region: RegionConfig, config: EconomyConfig) -> Iterator[str]:
@@ -90,21 +91,22 @@ def _with_choice(pension: PensionConfig, config: EconomyConfig) -> Iterator[str]
         )
 
 
-def size_faults(config: EconomyConfig) -> Iterator[str]:
-    """A message if the households of all regions have too many plans."""
-    plans = sum(
-        max(len(region.types), 1) * (choice.ages[1] - choice.ages[0] + 1)
-        for region in config.regions.values()
-        if (choice := region.retirement_choice)
-    )
-    ages = config.ages.last - config.ages.entry + 1
-    most = MOST_PLANNED_YEARS // (
-        ages * (config.time.last_year - config.time.first_year + 2 * ages)
-    )
+def size_faults(sides: Sequence[EconomyConfig]) -> Iterator[str]:
+    """A message if the cohorts that are split among retirement ages have too many plans."""
+    config, plans = sides[0], 0
+    for name, region in config.regions.items():
+        own = 1 + sum(side.regions[name].pension.has_fractions for side in sides)
+        if choice := region.retirement_choice:
+            own = choice.ages[1] - choice.ages[0] + 1
+        plans += max(len(region.types), 1) * own * (own > 1)
+    ages, time = config.ages.last - config.ages.entry + 1, config.time
+    solved = len(sides) + bool(config.reform and config.reform.compensate)
+    most = MOST_PLANNED_YEARS // (solved * ages * (time.last_year - time.first_year + 2 * ages))
     if plans > most:
         yield (
-            f"retirement_choice.ages add up to {plans} plans over all regions and types. With "
-            f"these years and ages the limit is {most}. Narrow them, or shorten the horizon."
+            f"retirement_choice.ages and fractional retirement ages add up to {plans} plans over "
+            f"all regions and types. With these years and ages{' and a reform' * (solved > 1)}, "
+            f"the limit is {most}. Use fewer ages or types, or shorten the horizon."
         )
 
 

@@ -6,7 +6,7 @@ A key of the baseline has an effect if either side reads it. One of the reform m
 from collections.abc import Iterator
 
 from hpcolg.config.consistency.fiscal import MOST_YEARS_OFF_SCHEDULE
-from hpcolg.config.consistency.pension import switch_faults
+from hpcolg.config.consistency.pension import size_faults, switch_faults
 from hpcolg.config.economy import EconomyConfig
 from hpcolg.config.government import GovernmentConfig
 from hpcolg.config.pension.keys import PAYMENT_KEYS
@@ -18,6 +18,7 @@ from hpcolg.config.schedule import Schedule
 def faults_of_sides(config: EconomyConfig, reformed: EconomyConfig | None = None) -> Iterator[str]:
     """A message for each key that has no effect, and for a reform that cannot be compensated."""
     sides = [config, reformed] if reformed else [config]
+    yield from size_faults(sides)
     is_closed = all(side.capital_market.open_from is None for side in sides)
     for name, region in config.regions.items():
         if is_closed and any(region.return_wedge.values):

@@ -1,8 +1,7 @@
 """Valid keys that have no effect at the values which the others have."""
 
+import math
 from collections.abc import Iterator
-
-import numpy as np
 
 from hpcolg.economy.build import Economy
 from hpcolg.economy.pensions.balancing import Balancing
@@ -76,9 +75,9 @@ def idle_in_choice(economy: Economy, n: int) -> Iterator[str]:
         )
     sides = [own.config.regions[name].pension for own in (economy, economy.reformed) if own]
     ages = [age for own in sides if own.earliest_age for age in own.earliest_age.values]
-    if np.min(ages, initial=np.inf) <= choice.ages[0] - 1:
+    if ages and min(ages) <= choice.ages[0] - 1:
         yield (
             f".pension.earliest_age is {min(ages):g}, but acts as {choice.ages[0]}, since nobody "
             "can stop work before the first of retirement_choice.ages. Begin those at "
-            f"{np.ceil(min(ages)):g}, or raise it."
+            f"{math.ceil(min(ages))}, or raise it."
         )

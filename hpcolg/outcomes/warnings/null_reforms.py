@@ -1,5 +1,7 @@
 """Whether a reform leaves a pension as it was, although some key differs."""
 
+from typing import Any
+
 import numpy as np
 
 from hpcolg.config.pension import PensionConfig
@@ -32,14 +34,15 @@ def changes_nothing(baseline: Economy, reformed: Economy, n: int) -> bool:
     return old.keys() == new.keys() and all(np.array_equal(old[key], new[key]) for key in old)
 
 
-def _rules(economy: Economy, n: int, start: int) -> dict[str, object]:
+def _rules(economy: Economy, n: int, start: int) -> dict[str, Any]:
     """All that a region's pension does from a calendar year on."""
     pension, timeline = economy.regions[n].pension, economy.timeline
     config, retirement = economy.config.regions[economy.regions[n].name].pension, pension.retirement
     years, later = np.arange(start, timeline.last_year + 1), slice(timeline.index(start), None)
-    found = vars(pension.rules) | {
+    found = ({} if config.formula == "none" else vars(pension.rules)) | {
         # Rights that are honoured in full add up to what the same rules would have paid.
         "old_rights": None,
+        "accrues": pension.rules.accrues[later],
         "held_rate": pension.held_rate[later],
         "benefits_held": pension.benefits_held[later],
         "ages": retirement.ages,

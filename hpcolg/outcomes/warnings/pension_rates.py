@@ -9,6 +9,8 @@ from hpcolg.equilibrium.stages import Solution
 from hpcolg.outcomes.warnings.cases import SLACK, Case, Shown
 
 _MOST_REPLACEMENT, _MOST_CONTRIBUTIONS = 1.0, 0.5
+# A smaller excess over a ceiling would not show in the rates that the warning prints.
+_VISIBLE = 5e-4
 
 
 def extreme_rates(shown: Shown) -> Iterator[str]:
@@ -22,7 +24,7 @@ def extreme_rates(shown: Shown) -> Iterator[str]:
     if case := shown.worst(contributions - _MOST_CONTRIBUTIONS):
         yield _costly(case) + case.elsewhere("contributions above 50%")
     ceilings = shown.by_region(lambda solution, n: _ceiling(solution, n, shown))
-    if case := shown.worst(contributions - ceilings):
+    if case := shown.worst(contributions - ceilings - _VISIBLE):
         yield _past_ceiling(case) + case.elsewhere("contributions above their ceiling")
 
 
@@ -129,8 +131,8 @@ def _costly(case: Case) -> str:
         return f"{text}, as the config sets it. Lower {case.key('contribution_rate')}."
     if rate - of_old_rights <= _MOST_CONTRIBUTIONS or not case.contributions_adjust:
         return (
-            f"{text}, of which {100 * of_old_rights:.1f} points pay for rights accrued under the "
-            f"old rules. {_spread_old_rights(case)}"
+            f"{text}, of which {100 * of_old_rights:.1f} points are the extra cost of rights "
+            f"accrued under the old rules. {_spread_old_rights(case)}"
         )
     if cause := _particular_cause(case):
         return f"{text}. {cause}"

@@ -35,7 +35,12 @@ def _of_reform(baseline: Solution, reform: Solution, n: int) -> Iterator[str]:
     if after.balancing and not before.balancing:
         yield from idle_balancing(reform.economy, n)
     inherited = None if "balancing" in named or after.deficit else after.balancing
-    if "contribution_rate" in named and after.contribution_rate and inherited and inherited.weight < 1:
+    if (
+        "contribution_rate" in named
+        and after.contribution_rate
+        and inherited
+        and inherited.weight < 1
+    ):
         yield (
             f".contribution_rate is not the rate paid after {inherited.base_year}, since the "
             'baseline\'s balancing goes on. To hold contributions, set balancing to "unset" in the '

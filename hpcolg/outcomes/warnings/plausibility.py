@@ -16,7 +16,9 @@ from hpcolg.outcomes.warnings.retirement_ages import doubtful_ages
 from hpcolg.results.window import Window
 
 _LATEST_START = 30
+_JUMP = 0.05  # of the contribution rate, in one year
 _MOST_FOREIGN_ASSETS = 5.0  # times output
+
 
 def implausible(sides: Sequence[Side], window: Window) -> Iterator[str]:
     """The warnings for the baseline and, after it, any reform. Only the root can call this."""
@@ -56,6 +58,10 @@ def _disinvesting(case: Case) -> str:
         outflow = "Capital leaves for other regions, unless capital_market.opens is later or unset."
         if _has_given_return(case.sides):
             outflow = "Capital moves at once when a given rate or wedge jumps. Phase the change in."
+    elif jumped := [at for at in (year - 1, year) if _contributions_jump(case, at)]:
+        outflow = (
+            f"Saving falls when contributions jump. {after_contributions_jump(case, jumped[0])}"
+        )
     subject, remedy = [
         ("the population of working age", migration),
         ("work per person", _after_a_jump(case, year)),
@@ -68,6 +74,11 @@ def _disinvesting(case: Case) -> str:
         f"faster than it wears out, mainly because {subject} falls by {falls.max():.1%} in a year. "
         f"{remedy}"
     )
+
+
+def _contributions_jump(case: Case, year: int) -> bool:
+    """Whether they rise sharply after a year."""
+    return case.price("contribution_rate", year + 1) - case.price("contribution_rate", year) > _JUMP
 
 
 def _after_a_jump(case: Case, year: int) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -36,7 +37,11 @@ def doubtful_ages(shown: Shown) -> Iterator[str]:
 
 def _share_at(end: int, shown: Shown, solution: Solution, n: int) -> Floats:
     """`[year]`: of those who reach the first or last candidate age, the share that retires then."""
-    economy, region, timeline = solution.economy, solution.economy.regions[n], solution.economy.timeline
+    economy, region, timeline = (
+        solution.economy,
+        solution.economy.regions[n],
+        solution.economy.timeline,
+    )
     config, years = economy.config.regions[region.name], shown.years - timeline.year(0)
     if config.retirement_choice is None:
         return np.zeros(len(years))
@@ -50,8 +55,8 @@ def _share_at(end: int, shown: Shown, solution: Solution, n: int) -> Floats:
             earliest += timeline.by_cohort(rules.earliest_age)
             earliest -= timeline.by_cohort(rules.retirement_age)
         share[np.abs(earliest[years - age] - age) < 1] = 0.0
-    if solution.surprise:
-        share[shown.years < solution.surprise[0]] = 0.0
+    # Cohorts that retired long ago have no bearing on a reform.
+    share[shown.years < (solution.surprise[0] if solution.surprise else shown.window.base)] = 0.0
     return np.asarray(share)
 
 
@@ -69,11 +74,9 @@ def _bound(case: Case, end: int, share: float) -> str:
 
 
 def _steps(ages: Schedule) -> list[int]:
-    """The positions of the rises by a year or more, if there are several, as in a gradual reform."""
-    if ages.linear or len(ages.values) < 3:
-        return []
-    steps = (np.flatnonzero(np.diff(ages.values) >= 1) + 1).tolist()
-    return steps if len(steps) > 1 else []
+    """The positions of the rises by one year. A larger jump is no attempt at a gradual reform."""
+    rises = enumerate(pairwise(ages.values), 1)
+    return [] if ages.linear else [k for k, (before, after) in rises if after - before == 1]
 
 
 def _falls_at_steps(shown: Shown, solution: Solution, n: int) -> Floats:
@@ -97,9 +100,10 @@ def _sawing(case: Case) -> str:
         start = ages.years[k] - cohorts
         points[max(start, ages.years[k - 1]) if k > 1 else start] = ages.values[k - 1]
     years, values = zip(*sorted(points.items()), strict=True)
+    gradual = replace(ages, years=years, values=values, linear=True)
     fall = case.price("contribution_rate", case.year - 1) - case.price("contribution_rate")
     return (
         f"Contributions of {case.place} fall by {100 * fall:.1f} points in {case.year}, when a "
         f"step of {case.key('retirement_age')} keeps a whole cohort at work. For a rise of two "
-        f"months a cohort, write {replace(ages, years=years, values=values, linear=True).written()}."
+        f"months a cohort, write {gradual.written()}."
     )
