@@ -19,6 +19,7 @@ _PATIENCE = 3
 _STEADY_STEPS = 30
 # The steady state's Jacobian is computed again after a move of this share of a range.
 _STALE = 0.01
+_FIRST_RADIUS = 0.1
 
 
 def least_squares(trials: Trials) -> None:
@@ -98,12 +99,14 @@ def _minimise(
     tolerance: float,
     steps: int,
 ) -> Floats:
+    # SciPy's first trust region is as large as the start, and so vanishes at the lower bounds.
+    shift = _FIRST_RADIUS if start.max() < _FIRST_RADIUS / 10 else 0.0
     with np.errstate(all="ignore"):
         found = optimize.least_squares(
-            residuals,
-            start,
-            jacobian,
-            bounds=(0.0, 1.0),
+            lambda point: residuals(point - shift),
+            start + shift,
+            lambda point: jacobian(point - shift),
+            bounds=(shift, 1.0 + shift),
             # The default method converges slowly where there are more parameters than moments.
             method="dogbox",
             ftol=tolerance,
@@ -111,4 +114,4 @@ def _minimise(
             gtol=1e-15,
             max_nfev=steps,
         )
-    return np.asarray(found.x.clip(MARGIN, 1 - MARGIN))
+    return np.asarray((found.x - shift).clip(MARGIN, 1 - MARGIN))

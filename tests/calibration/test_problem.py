@@ -33,7 +33,7 @@ def plan(changes, economy=None):
         ({"parameters": {"preferences.beta": 0.99}}, r"Write it as \[lowest, highest\]"),
         ({"parameters": {"preferences.beta": [1, 1]}}, "no room between its bounds"),
         ({"parameters": {"preferences.phi": [0.2, 1.2]}}, "cannot move freely to its bound 1.2"),
-        ({"parameters": {"regions.home.pension.retirement_age": [60, 70]}}, "in a sweep"),
+        ({"parameters": {"ages.last": [80, 95]}}, "in a sweep"),
         ({"parameters": {"bequests.rule": [0, 1]}}, "bequests.rule is not a number"),
         ({"parameters": {"production": [0, 1]}}, "such as production.alpha"),
         ({"targets": {"hme": {"average_hours": 0.3}}}, "not a region .* Did you mean home"),

@@ -48,6 +48,12 @@ def test_both_methods_recover_a_parameter(known, names, more, method):
     recovered(known, names, more, method=method)
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_a_search_leaves_a_start_at_the_lower_bound(method):
+    key = f"{PENSION}.indexation"
+    recovered({key: (0.6, [0, 1])}, ["contribution_rate"], HELD | {key: 0}, method=method)
+
+
 def test_liabilities_are_fitted_by_least_squares():
     known = {f"{PENSION}.replacement_rate": (0.17, [0.1, 0.3])}
     recovered(known, [LIABILITIES], HELD)

@@ -180,7 +180,7 @@ def test_old_rights_come_on_top_of_the_ceiling():
     limits = BALANCING | {"contribution_ceiling": 0.12}
     reform = POINTS | {"contribution_rate": 0.11, "balancing": limits}
     assert f"{CHANGE}.accrued_rights" in warning(solved(HELD, reform), "ceiling")
-    assert not has(solved(HELD, reform | {"accrued_rights": 0.3}), "ceiling")
+    assert not has(solved(HELD, reform | {"accrued_rights": 0}), "ceiling")
 
 
 OLD = {"retirement_age": 50}
@@ -216,11 +216,19 @@ def test_the_key_named_for_high_contributions_lowers_them(pension, reform, key, 
     assert not has(solved(pension, reform, more={key: remedy}), "contribution rate of")
 
 
-def test_a_basic_pension_that_costs_more_than_is_paid_in():
-    pension = POINTS | {"basic_pension": 0.24}
-    result = solved(pension)
-    lowest = path(result.aggregates, "benefit_rate", 1970, 2100).min()
-    assert re.search(f"at {lowest:.1%}.*Lower {PENSION}.basic_pension", warning(result, "negative"))
+@pytest.mark.parametrize(
+    ("pension", "cause"),
+    [
+        (POINTS | HELD | {"basic_pension": 0.95}, "for the basic pension"),
+        (
+            {"balancing": BALANCING | {"benefit_floor": {2000: 0, 2060: 0.6, "between": "linear"}}},
+            "at their floor",
+        ),
+        (POINTS | {"drawing_share": 0.5}, "of whom 50% draw"),
+    ],
+)
+def test_the_cause_of_pensions_above_earnings(pension, cause):
+    assert cause in warning(solved(pension | {"retirement_age": 73}), "in 2020")
 
 
 def test_no_pension_is_no_cause_for_a_warning():

@@ -13,7 +13,7 @@ from hpcolg.sweeps import solving
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 
 PENSION, CHOICE = "regions.us.pension", "regions.us.retirement_choice"
-TABLES = ["aggregates", "baseline", "reform", "welfare", "cohorts", "labour_response"]
+TABLES = ["aggregates", "baseline", "reform", "welfare", "cohorts", "plans"]
 KEEP = f"[keep]\ntables = {TABLES}"
 JOBS = {
     "ages": f"""
@@ -62,16 +62,16 @@ def test_a_sweep_equals_its_runs_resumes_and_passes_its_check(name, tmp_path):
     whole, resumed = tmp_path / "whole.h5", tmp_path / "resumed.h5"
     ended = hpcolg("sweep", job, "-o", whole)
     assert ended.status == 0, ended.err
+    stop = after_records(4, lambda: os.kill(os.getpid(), signal.SIGTERM))
+    assert forked(stop, "sweep", job, "-o", resumed).wait().status == 75
+    assert 4 <= len(saved(resumed)) < len(documents(job))
+    assert hpcolg("sweep", job, "-o", resumed).status == 0
+    assert_same(whole, resumed)
+
     sweep = api.open(whole)
     tables = [table for table in TABLES if table in sweep.tables]
     for n, table in enumerate(documents(job)):
         assert_holds(sweep, n, api.solve(api.load(table)), tables, 1e-6)
-
-    stop = after_records(4, lambda: os.kill(os.getpid(), signal.SIGTERM))
-    assert forked(stop, "sweep", job, "-o", resumed).wait().status == 75
-    assert 4 <= len(saved(resumed)) < sweep.scenarios.sizes["scenario"]
-    assert hpcolg("sweep", job, "-o", resumed).status == 0
-    assert_same(whole, resumed)
 
     checked = hpcolg("check", whole, "--restarts", 0)
     assert checked.status == 0, checked.out + checked.err

@@ -18,8 +18,6 @@ def extreme_rates(shown: Shown) -> Iterator[str]:
     generosity = np.maximum(shown("replacement_rate"), shown("benefit_ratio"))
     if case := shown.worst(generosity - _MOST_REPLACEMENT):
         yield _generous(case, shown.window.base) + case.elsewhere("pensions above earnings")
-    if case := shown.worst(-shown("benefit_rate")):
-        yield _negative(case) + case.elsewhere("such negative benefits")
     contributions = shown("contribution_rate")
     if case := shown.worst(contributions - _MOST_CONTRIBUTIONS):
         yield _costly(case) + case.elsewhere("contributions above 50%")
@@ -68,7 +66,8 @@ def _particular_cause(case: Case) -> str:
             "Most of the outlays are for rights accrued under the old rules. Lower "
             f"{case.key('accrued_rights')}, or the baseline's pensions."
         )
-    if _basic(case) > outlays / 2:
+    # Under held contributions, a lower basic pension would only raise the formula's.
+    if case.contributions_adjust and _basic(case) > outlays / 2:
         return f"Most of the outlays are for the basic pension. Lower {case.key('basic_pension')}."
     if case.rules.schedule("balancing.benefit_floor") and _is_at_floor(case, case.year):
         return f"Benefits are at their floor. Lower {case.key('balancing.benefit_floor')}."
@@ -103,15 +102,6 @@ def _generous(case: Case, base: int) -> str:
         f"out at once to few retirees, {100 * case.value('dependency_ratio'):.2g} per 100 of "
         f"working age{f', of whom {drawing:.0%} draw a pension' * (drawing < 1)}. Lower "
         f"{case.key('contribution_rate')} in those years{other}."
-    )
-
-
-def _negative(case: Case) -> str:
-    return (
-        f"The benefit rate of {case.place} is negative, at {case.value('benefit_rate'):.1%} in "
-        f"{case.year}, so the formula takes pensions away. The basic pension alone costs "
-        f"{_basic(case):.1%} of earnings, which is more than is paid in. Lower "
-        f"{case.key('basic_pension')}, or raise {case.key('contribution_rate')}."
     )
 
 
