@@ -65,8 +65,9 @@ def test_each_rule_under_each_formula(rule, formula):
 def test_a_choice_under_each_formula(formula):
     reform = {"reform.announced": 1980, "reform.regions.home.pension.retirement_age": 66}
     more = {"regions.home.retirement_choice": CHOICE} | reform
-    early = {"earliest_age": 63.5} if formula in WITH_FACTORS else {}
-    assert "choice of retirement" in assert_passes(small_economy(formula, early, more))
+    assert "choice of retirement" in assert_passes(
+        small_economy(formula, {"earliest_age": 63.5}, more)
+    )
 
 
 @pytest.mark.slow
@@ -76,6 +77,14 @@ def test_each_switch_of_formula(old, new):
     change = {"accrued_rights": 0.9} if new == old else {"formula": new}
     reform = {"reform.announced": 1960, "reform.regions.home.pension": change}
     assert "accrued rights" in assert_passes(small_economy(old, {}, reform))
+
+
+@pytest.mark.slow
+@pytest.mark.xfail(strict=True, reason="the mean of the new ages miscounts last year's retirees")
+def test_a_surprise_for_a_cohort_that_is_half_retired_leaves_last_years_wage_bill_alone():
+    keys = {"retirement_age": 64.5, "notional_return": "wage-bill", "basic_pension": 0.05}
+    reform = {"reform.announced": 1980, "reform.regions.home.pension.retirement_age": 66.5}
+    assert_passes(small_economy("notional-accounts", keys, reform))
 
 
 @pytest.mark.parametrize(
