@@ -350,7 +350,9 @@ def test_every_key_of_the_schema_has_a_change():
     assert sorted(keys_of(EconomyConfig)) == sorted(CHANGES)
 
 
-@pytest.mark.parametrize("key", CHANGES)
+@pytest.mark.parametrize(
+    "key", [pytest.param(key, marks=[pytest.mark.slow] * (BALANCING in key)) for key in CHANGES]
+)
 def test_a_key_changes_the_result_or_is_refused(key):
     contexts = [{}, own] if (own := CHANGES[key][1]) else [{}]
     is_pension = key.startswith((PENSION, CHOICE, "reform"))

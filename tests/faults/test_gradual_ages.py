@@ -4,6 +4,7 @@ import re
 import tomllib
 
 import numpy as np
+import pytest
 from misleading import CHANGE, PENSION, path, solved, warning
 
 NAME, AGE = "whole-year-steps", f"{CHANGE}.retirement_age"
@@ -14,6 +15,7 @@ def steepest_fall(table):
     return -np.diff(path(table, "contribution_rate", 2024, 2100)).min()
 
 
+@pytest.mark.slow
 def test_a_fractional_age_lies_between_its_neighbours():
     rates = [
         path(solved(NAME, {AGE: age}).aggregates, "contribution_rate", 2060)[0]

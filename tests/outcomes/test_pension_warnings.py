@@ -216,6 +216,7 @@ def test_the_key_named_for_high_contributions_lowers_them(pension, reform, key, 
     assert not has(solved(pension, reform, more={key: remedy}), "contribution rate of")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pension", "cause"),
     [
