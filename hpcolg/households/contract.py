@@ -171,7 +171,7 @@ class Households(ABC):
     @cached_property
     def pensioners(self) -> Floats:
         """`[year]`: people at or past their cohort's statutory retirement age."""
-        return self.population.older_than(self.retirement.statutory)
+        return self.population.older_than(*self.retirement.by_law)
 
     @property
     def has_own_incomes(self) -> bool:

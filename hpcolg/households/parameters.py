@@ -55,17 +55,21 @@ class Population:
             stable[..., None], dead[..., None], frozen.log_survival, frozen.log_size_weight
         )
 
-    def older_than(self, limits: Floats) -> Floats:
-        """`[year]`: the people past their cohort's model age, or fraction, in `limits[cohort]`."""
+    def older_than(self, limits: Floats | Ints, shares: Floats) -> Floats:
+        """`[year]`: the people past a model age, which may be a fraction.
+
+        `limits[part, cohort]` is that age for each of the cohort's `shares[part, cohort]`.
+        """
+        length = limits.shape[1]
         if self.people.shape[2] == 1:
-            whole, fraction = divmod(float(limits[0]), 1.0)
-            older = self.people[:, int(whole) :]
-            return np.full(len(limits), older.sum() - fraction * older[:, 0].sum())
+            ages = np.arange(self.people.shape[1])
+            older = self.people[..., 0] @ (shares[:, 0] @ past(limits[:, :1], ages))
+            return np.full(length, older.sum())
         some, everyone = int(limits.min()), math.ceil(limits.max())
         older = self.people[:, everyone:].sum(axis=(0, 1))
         for age in range(some, everyone):
-            cohorts = np.maximum(np.arange(len(limits)) - age, 0)
-            older += self.people[:, age].sum(axis=0) * past(limits[cohorts], age)
+            share = (shares * past(limits, age)).sum(axis=0)
+            older += self.people[:, age].sum(axis=0) * share[np.maximum(np.arange(length) - age, 0)]
         return older
 
 

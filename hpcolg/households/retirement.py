@@ -31,6 +31,13 @@ class Retirement:
         """How many each cohort has."""
         return len(self.ages)
 
+    @property
+    def by_law(self) -> tuple[Floats | Ints, Floats]:
+        """The statutory ages `[part, cohort]`, and the parts' shares."""
+        if self.shares is None:
+            return self.statutory[None], np.ones((1, len(self.statutory)))
+        return self.ages, self.shares
+
     def at_claim(self, path: Floats) -> Floats:
         """`[plan, cohort]`: a positive `path[year]`, when the pension is first drawn."""
         years = self._claim_years

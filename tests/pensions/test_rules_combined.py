@@ -80,7 +80,6 @@ def test_each_switch_of_formula(old, new):
 
 
 @pytest.mark.slow
-@pytest.mark.xfail(strict=True, reason="the mean of the new ages miscounts last year's retirees")
 def test_a_surprise_for_a_cohort_that_is_half_retired_leaves_last_years_wage_bill_alone():
     keys = {"retirement_age": 64.5, "notional_return": "wage-bill", "basic_pension": 0.05}
     reform = {"reform.announced": 1980, "reform.regions.home.pension.retirement_age": 66.5}

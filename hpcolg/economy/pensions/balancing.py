@@ -39,7 +39,7 @@ class Balancing(Block):
             return None
         timeline, formula, baseline = inputs.timeline, build_pension(inputs), inputs.baseline
         years, base = timeline.policy_years, timeline.index(config.base_year)
-        older = inputs.population.older_than(formula.retirement.statutory)[base]
+        older = inputs.population.older_than(*formula.retirement.by_law)[base]
         ceiling, floor = config.contribution_ceiling, config.benefit_floor
         return cls(
             formula,
