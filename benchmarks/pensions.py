@@ -8,7 +8,7 @@ from typing import Any
 import hpcolg
 from benchmarks.harness import Measure, best_times
 
-_CHOICE = {"ages": [61, 70], "work_cost": 0.12}
+_CHOICE = {"ages": [61, 70], "work_cost": 0.12, "taste_scale": 0.02}
 # Each economy has a whole retirement age, and is set against itself with ten ages to choose from.
 _ECONOMIES = {
     "us": ("us", {"welfare": None}, _CHOICE),

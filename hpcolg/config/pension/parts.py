@@ -80,7 +80,7 @@ class RetirementChoiceConfig(Section):
         0.05, ge=0, le=0.5, description="The rise in the log of that cost with each year of age."
     )
     taste_scale: Number = Field(
-        0.02, ge=1e-6, le=1e6, description="The scale of the taste shocks, in utility at entry."
+        0.1, ge=1e-6, le=1e6, description="The scale of the taste shocks, in utility at entry."
     )
 
     @model_validator(mode="after")

@@ -4,17 +4,18 @@ import math
 
 from hpcolg.arrays import Floats, Ints
 from hpcolg.households.shooting.jit import kernel
-from hpcolg.households.shooting.lanes import any_lane, lanes, load, store, where
+from hpcolg.households.shooting.lanes import Lanes, any_lane, lanes, load, store, where
 from hpcolg.households.shooting.layout import WIDTH, ByYear, Life, Sum, Trait
-from hpcolg.households.shooting.life import impose_training, live, set_out, write_off
+from hpcolg.households.shooting.life import impose_training, live, note, set_out, write_off
 from hpcolg.households.shooting.newton import solve_tile
+from hpcolg.households.shooting.vector_math import exp
 
 
 @kernel
-def _value(groups: Floats, plan: int, cohort: int) -> float:
-    """In units of the taste shocks' scale."""
-    utility = groups[plan, Trait.UTILITY, cohort] - groups[plan, Trait.WORK_COST, cohort]
-    return float(utility / groups[plan, Trait.TASTE_SCALE, cohort])
+def _value(own: Floats, cohort: int) -> float:
+    """Of a plan with the traits `own[Trait, cohort]`, in units of the taste shocks' scale."""
+    utility = own[Trait.UTILITY, cohort] * own[Trait.UTILITY_UNIT, cohort]
+    return float((utility - own[Trait.WORK_COST, cohort]) / own[Trait.TASTE_SCALE, cohort])
 
 
 @kernel
@@ -22,13 +23,13 @@ def _choose(groups: Floats, cohort: int) -> None:
     """The logit shares of an entering cohort, in one type's `groups[plan, Trait, cohort]`."""
     best, total = -math.inf, 0.0
     for plan in range(len(groups)):
-        best = max(best, _value(groups, plan, cohort))
+        best = max(best, _value(groups[plan], cohort))
     for plan in range(len(groups)):
-        total += math.exp(_value(groups, plan, cohort) - best)
+        total += math.exp(_value(groups[plan], cohort) - best)
     for plan in range(len(groups)):
-        groups[plan, Trait.LOG_SHARE, cohort] = (
-            _value(groups, plan, cohort) - best - math.log(total)
-        )
+        own = groups[plan]
+        own[Trait.LOG_SHARE, cohort] = log_share = _value(own, cohort) - best - math.log(total)
+        own[Trait.TASTE_GAIN, cohort] = -own[Trait.TASTE_SCALE, cohort] * log_share
 
 
 @kernel
@@ -53,17 +54,21 @@ def _mix(
 
 
 @kernel
-def _record_choice(groups: Floats, cohort: int, lives: Floats) -> None:
+def _record_choice(groups: Floats, cohort: int, start: Lanes, lives: Floats) -> None:
     """Into one type's `lives[plan, Life, age, year]`."""
     for plan in range(len(groups)):
         own, life = groups[plan], lives[plan]
-        start = int(own[Trait.START, cohort])
-        for age in range(start, lives.shape[2]):
-            year = cohort + age
-            life[Life.LOG_SHARE, age, year] = own[Trait.LOG_SHARE, cohort]
-            life[Life.TASTE_GAIN, age, year] = own[Trait.TASTE_GAIN, cohort] * (age == start)
-            life[Life.OLD_POINTS, age, year] = own[Trait.OLD_POINTS, cohort]
-            life[Life.SETTLED_POINTS, age, year] = own[Trait.SETTLED_POINTS, cohort]
+        log_share = load(own, (Trait.LOG_SHARE, cohort))
+        share = exp(log_share)
+        for age in range(lives.shape[2]):
+            planned, year = start <= age, cohort + age
+            gain = where(start == age, load(own, (Trait.TASTE_GAIN, cohort)), 0.0)
+            note(life, (Life.SHARE, age, year), planned, share)
+            note(life, (Life.LOG_SHARE, age, year), planned, log_share)
+            note(life, (Life.TASTE_GAIN, age, year), planned, gain)
+            note(life, (Life.OLD_POINTS, age, year), planned, load(own, (Trait.OLD_POINTS, cohort)))
+            settled = load(own, (Trait.SETTLED_POINTS, cohort))
+            note(life, (Life.SETTLED_POINTS, age, year), planned, settled)
 
 
 def solve_batch(
@@ -153,8 +158,9 @@ def solve_batch(
             for each in range(cohort, cohort + count * chooses):
                 if groups[0, Trait.START, each] == 0:
                     _choose(groups, each)
-                if record.size:
-                    _record_choice(groups, each, record[kind * plans : (kind + 1) * plans])
+            if chooses and record.size:
+                start = load(state, (Trait.START,))
+                _record_choice(groups, cohort, start, record[kind * plans : (kind + 1) * plans])
             _mix(groups, cohort, count, parts, legacy, sums)
     for year in range(paths.shape[1]):
         sums[Sum.SAVINGS, year] *= paths[ByYear.DEFLATOR, year]

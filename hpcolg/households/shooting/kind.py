@@ -77,12 +77,7 @@ class ShootingHouseholds(Households):
         if retirement.shares is not None:
             shares = by_year(retirement.shares[:, : shape[-1]], ages)
             return tables | {"share": np.broadcast_to(shares, shape)}
-        assert retirement.choice
-        log_shares, gain = rows[Life.LOG_SHARE], rows[Life.TASTE_GAIN].copy()
-        gain[:, :, 0] = -retirement.choice.taste_scale * log_shares[:, :, 0]
-        # Where nothing is recorded, the shares are equal.
-        shares = np.exp(log_shares)
-        tables |= {"share": shares / shares.sum(axis=1, keepdims=True), "taste_gain": gain}
+        tables |= {"share": rows[Life.SHARE], "taste_gain": rows[Life.TASTE_GAIN]}
         if self.claim_rules.old_rights:
             tables |= {
                 "old_points": rows[Life.OLD_POINTS],

@@ -58,29 +58,30 @@ class Trait(IntEnum):
     OLD_CLAIM = 16
     OLD_POINTS = 17  # behind OLD_CLAIM and SETTLED; these two are only recorded
     SETTLED_POINTS = 18
-    WORK_COST = 19  # utility lost by working until RETIREMENT
-    TASTE_SCALE = 20
-    TASTE_GAIN = 21  # change in the cohort's mean taste shock, from choosing anew at START
+    UTILITY_UNIT = 19  # what a unit of UTILITY is worth
+    WORK_COST = 20  # utility lost by working until RETIREMENT
+    TASTE_SCALE = 21
+    TASTE_GAIN = 22  # the mean taste shock of entrants, or its change for those who choose anew
     # The unknowns. They are kept as the next solve's start; NaN asks for a cold start.
-    LOG_LAMBDA = 22
-    LOG_RETIRING = 23  # log human capital at retirement
-    SLOPE = 24  # marginal rate of the benefit schedule
-    RESPONSE = 25  # estimated derivative of final points with respect to SLOPE
-    GRANT = 26  # income at START alone, which the kernels take as given
+    LOG_LAMBDA = 23
+    LOG_RETIRING = 24  # log human capital at retirement
+    SLOPE = 25  # marginal rate of the benefit schedule
+    RESPONSE = 26  # estimated derivative of final points with respect to SLOPE
+    GRANT = 27  # income at START alone, which the kernels take as given
     # Results.
-    UTILITY = 27
-    WEIGHT = 28  # sum of the utility weights, under log utility
-    WRITE_OFF = 29  # debt forgiven at START
-    LOG_SHARE = 30  # of the cohort that follows this plan; it is given unless entrants choose
-    SHOTS = 31
+    UTILITY = 28
+    WEIGHT = 29  # sum of the utility weights, under log utility
+    WRITE_OFF = 30  # debt forgiven at START
+    LOG_SHARE = 31  # of the cohort that follows this plan; it is given unless entrants choose
+    SHOTS = 32
     # Intermediate values.
-    LUMP_SUMS = 32  # present value of savings and unearned income
-    ANNUITY = 33  # present value of one unit of the benefit schedule
-    WEALTH = 34  # LUMP_SUMS and the part of the pension that further earnings do not change
-    OLD_AGE = 35  # present value of consumption in retirement at λ = 1
-    FINAL_POINTS = 36
-    STEP_LAMBDA = 37  # the last Newton step, which is applied to first order
-    STEP_RETIRING = 38
+    LUMP_SUMS = 33  # present value of savings and unearned income
+    ANNUITY = 34  # present value of one unit of the benefit schedule
+    WEALTH = 35  # LUMP_SUMS and the part of the pension that further earnings do not change
+    OLD_AGE = 36  # present value of consumption in retirement at λ = 1
+    FINAL_POINTS = 37
+    STEP_LAMBDA = 38  # the last Newton step, which is applied to first order
+    STEP_RETIRING = 39
 
 
 class ByAge(IntEnum):
@@ -143,3 +144,4 @@ class Life(IntEnum):
     TASTE_GAIN = 10
     OLD_POINTS = 11
     SETTLED_POINTS = 12
+    SHARE = 13  # which may underflow, unlike LOG_SHARE

@@ -207,7 +207,8 @@ def impose_training(
 
 
 @inlined
-def _note(record: Floats, index: tuple[int, int, int, int], mask: Mask, value: Lanes) -> None:
+def note(record: Floats, index: tuple[int, ...], mask: Mask, value: Lanes) -> None:
+    """Write into a record, for the lanes of a mask alone."""
     store(record, index, where(mask, value, load(record, index)))
 
 
@@ -295,11 +296,11 @@ def live(
 
         if record.size:
             goods = c * load(paths, (ByYear.GOODS, year)) if priced else c
-            _note(record, (group, Life.CONSUMPTION, age, year), planned, goods)
-            _note(record, (group, Life.HOURS, age, year), planned, hours)
-            _note(record, (group, Life.TRAINING, age, year), planned, e)
-            _note(record, (group, Life.HUMAN_CAPITAL, age, year), planned, h)
-            _note(record, (group, Life.SAVINGS, age, year), planned, savings)
+            note(record, (group, Life.CONSUMPTION, age, year), planned, goods)
+            note(record, (group, Life.HOURS, age, year), planned, hours)
+            note(record, (group, Life.TRAINING, age, year), planned, e)
+            note(record, (group, Life.HUMAN_CAPITAL, age, year), planned, h)
+            note(record, (group, Life.SAVINGS, age, year), planned, savings)
         if record.shape[1] > Life.PENSION:
             shown = points
             if detailed:
@@ -315,10 +316,10 @@ def live(
             general += where(start == age, load(state, (Trait.GRANT,)), 0.0)
             inherited = income - general - flat if legacy.size else lanes(0.0)
             margin = where(working, load(tile, (age, ByAge.MARGIN)), 0.0)
-            _note(record, (group, Life.PENSION, age, year), planned, pension + flat)
-            _note(record, (group, Life.INHERITANCE, age, year), planned, inherited)
-            _note(record, (group, Life.POINTS, age, year), planned, shown)
-            _note(record, (group, Life.MARGIN, age, year), planned, margin)
+            note(record, (group, Life.PENSION, age, year), planned, pension + flat)
+            note(record, (group, Life.INHERITANCE, age, year), planned, inherited)
+            note(record, (group, Life.POINTS, age, year), planned, shown)
+            note(record, (group, Life.MARGIN, age, year), planned, margin)
             if linked:
                 points += load(tile, (age, ByAge.ACCRUAL)) * effective
         if with_utility:

@@ -59,8 +59,9 @@ class Parts:
         households, tiles, start = self.households, self.solver.tiles, assignment.start
         choice, cohorts = households.retirement.choice, assignment.cohorts
         assert choice
-        self.costs = np.zeros(self.traits[:, :, 0].shape)
-        self.costs[..., cohorts.start : cohorts.stop] = cost_of_work(households, cohorts, start)
+        costs = cost_of_work(households, cohorts, start)
+        self.traits[:, :, Trait.WORK_COST, cohorts.start : cohorts.stop] = costs
+        self.traits[:, :, Trait.TASTE_SCALE] = choice.taste_scale
         # An error in utility moves the shares by that error over the scale.
         self.tightening = min(choice.taste_scale / len(self.solver.tile), 1.0) ** 0.5
         if assignment.state is None:
@@ -73,9 +74,7 @@ class Parts:
         is_alive, gap = tiles[:, 1] < start, households.generation_gap or len(cohorts)
         generation = (tiles[:, 1] - cohorts.start) // gap
         self.waves = [
-            Rechoice(
-                self.solver, tiles[is_alive & (generation == n)], self.stocks, choice.taste_scale
-            )
+            Rechoice(self.solver, tiles[is_alive & (generation == n)], self.stocks)
             for n in np.unique(generation[is_alive])
         ]
         self.rest = self.solver.for_tiles(tiles[~is_alive], self.solver.traits)
@@ -87,7 +86,7 @@ class Parts:
     def set_terms(self, terms: Terms, paths: Floats, utility_unit: Floats | float) -> None:
         """`utility_unit[cohort]` is what a unit of the kernels' utility is worth."""
         households, traits = self.households, self.traits
-        old, choice = households.claim_rules.old_rights, households.retirement.choice
+        old = households.claim_rules.old_rights
         self.kept, self.flat_value = 1.0 - terms.pension_tax, terms.flat_value
         paths[ByYear.POINT_INDEX] = 1.0 if terms.point_index is None else terms.point_index
         traits[:, :, Trait.FLAT_CLAIM] = terms.flat_claim
@@ -99,9 +98,7 @@ class Parts:
             paths[ByYear.OLD_PAYOUT] = self.kept * old.payout
             self.settled_value = point_value(households, terms, ages_in(old.start, len(self.ages)))
         self._endow(traits, self.stocks, slice(None))
-        if choice:
-            traits[:, :, Trait.WORK_COST] = self.costs / utility_unit
-            traits[:, :, Trait.TASTE_SCALE] = choice.taste_scale / utility_unit
+        traits[:, :, Trait.UTILITY_UNIT] = utility_unit
 
     def _endow(self, traits: Floats, stocks: Floats, cohorts: slice) -> None:
         rules = self.households.claim_rules
@@ -130,14 +127,3 @@ class Parts:
         sums[Sum.FLAT_CLAIMS] *= self.flat_value
         sums[Sum.PENSIONS] /= self.kept
         return sums
-
-    def beside_consumption(self, cohorts: slice) -> Floats | float:
-        """`[type, cohort]`: the mean taste shock, less the cost of work."""
-        if (choice := self.households.retirement.choice) is None:
-            return 0.0
-        own = self.traits[..., cohorts]
-        log_shares = own[:, :, Trait.LOG_SHARE]
-        shocks = np.where(
-            self.ages[cohorts] > 0, own[:, :, Trait.TASTE_GAIN], -choice.taste_scale * log_shares
-        )
-        return np.asarray((np.exp(log_shares) * (shocks - self.costs[..., cohorts])).sum(axis=1))

@@ -132,7 +132,7 @@ class TilePlanner:
         if tastes.sigma == 1 and (goods != 1.0).any():
             ahead = sliding_window_view(np.log(goods), self._weights.shape[1])[self._cohorts]
             utility += tastes.phi * (self._weights * ahead.T).sum(axis=1)
-        other = self.parts.beside_consumption(self._cohorts) if self.parts else 0.0
+        other = self._mean(Trait.TASTE_GAIN) - self._mean(Trait.WORK_COST)
         return Utility(utility + other, self._mean(Trait.WEIGHT), other)
 
     @cached_property

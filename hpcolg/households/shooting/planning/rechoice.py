@@ -25,11 +25,9 @@ _TERMS = [*range(Trait.CLAIM, Trait.LOG_LAMBDA), Trait.GRANT]
 class Rechoice:
     """For tiles that do not inherit from each other. Arrays are `[type, plan, ..., cohort]`."""
 
-    def __init__(
-        self, solver: BatchSolver, tiles: Ints, stocks: Floats, taste_scale: float
-    ) -> None:
+    def __init__(self, solver: BatchSolver, tiles: Ints, stocks: Floats) -> None:
         """`stocks[type, plan, row of STOCKS, cohort]` are as recorded. A choice rewrites them."""
-        self.solver, self.taste_scale = solver.for_tiles(tiles, solver.traits), taste_scale
+        self.solver = solver.for_tiles(tiles, solver.traits)
         plans, ages = solver.parameters.plans, len(solver.tile)
         self.cohorts = cohorts = slice(tiles[:, 1].min(), (tiles[:, 1] + tiles[:, 2]).max())
         self.traits, self.stocks = self._by_plan(solver.traits), stocks[..., cohorts]
@@ -70,9 +68,8 @@ class Rechoice:
         np.copyto(self.stocks, pooled, where=chooses[:, None])
         endow(own, self.stocks, self.cohorts)
         np.copyto(own[:, :, Trait.LOG_SHARE], shares.swapaxes(1, 2), where=chooses)
-        np.copyto(
-            own[:, :, Trait.TASTE_GAIN], self.taste_scale * taste_gain[:, None], where=chooses
-        )
+        taste_gain = own[:, :, Trait.TASTE_SCALE] * taste_gain[:, None]
+        np.copyto(own[:, :, Trait.TASTE_GAIN], taste_gain, where=chooses)
 
     def _values(self, old: int, endow: Endow, paths: Floats, precision: float) -> Floats:
         """Of every plan, for those who were on an old one, in units of the shocks' scale."""
@@ -82,5 +79,5 @@ class Rechoice:
         endow(own, self.old_stocks[:, old, None], self.cohorts)
         if self.is_open[:, old].any() and (failed := trial.solve(paths, precision)[1]) is not None:
             raise NoPlanError(failed)
-        utility = own[:, :, Trait.UTILITY] - own[:, :, Trait.WORK_COST]
-        return np.asarray(utility / own[:, :, Trait.TASTE_SCALE])
+        utility = own[:, :, Trait.UTILITY] * own[:, :, Trait.UTILITY_UNIT]
+        return np.asarray((utility - own[:, :, Trait.WORK_COST]) / own[:, :, Trait.TASTE_SCALE])
