@@ -52,7 +52,8 @@ def accrued(households: Households, terms: Terms, plans: Mapping[str, Floats]) -
         return by_year(np.asarray(values), count) if np.ndim(values) else np.asarray(values)
 
     if np.any(terms.flat_pension):
-        share = earned(ages, spread(retirement.ages))
+        is_fixed = retirement.ages.min() == retirement.ages.max()
+        share = earned(ages, retirement.ages[:1, :1] if is_fixed else spread(retirement.ages))
         if old:
             share = np.maximum(share - spread(1.0 - old.still_to_earn), 0.0)
         parts.append(Accrued(spread(terms.flat_claim) * share, terms.flat_pension))

@@ -38,8 +38,10 @@ class Flat(Pension):
 
     def terms(self, v: Paths, terms: Terms) -> None:
         super().terms(v, terms)
+        if self.indexation is None:
+            return
         terms.flat_claim = self.rules.claim_factor
-        if self.indexation and self.indexation.moves:
+        if self.indexation.moves:
             net = 1.0 - v.contribution_rate
             if self.past_contributions is not None:
                 net[: len(self.past_contributions)] = 1.0 - self.past_contributions

@@ -126,7 +126,8 @@ def solve_batch(
         for plan in range(first_plan, end_plan):
             group = kind * plans + plan
             for row in range(Trait.SHOTS + 1):
-                store(state, (row,), load(traits, (group, row, cohort)))
+                if detailed or not Trait.CLAIM < row < Trait.LOG_LAMBDA:
+                    store(state, (row,), load(traits, (group, row, cohort)))
             for lane in range(count, WIDTH):
                 state[Trait.START, lane] = ages
             planned = load(state, (Trait.START,)) < ages

@@ -119,6 +119,8 @@ class TilePlanner:
     def _mean(self, row: Trait) -> Floats:
         """`[type, cohort]`: a result of the last solve, over each cohort's plans."""
         own = self.by_plan[..., self._cohorts]
+        if own.shape[1] == 1:
+            return own[:, 0, row].copy()
         return np.asarray((np.exp(own[:, :, Trait.LOG_SHARE]) * own[:, :, row]).sum(axis=1))
 
     def _utility_unit(self) -> Floats:
