@@ -42,6 +42,9 @@ def of_aggregates(region: Region, paths: Arrays) -> Gaps:
     yield "firms", paths["interest_rate"] + paths["depreciation"] - alpha * capital ** (alpha - 1)
     yield "firms", output / (capital**alpha * paths["effective_labour"]) - 1
     yield "firms", paths["capital_output_ratio"] / capital ** (1 - alpha) - 1
+    level = output * paths["productivity"]
+    yield "firms", paths["output"] / level - 1
+    yield "firms", paths["output_growth"] - np.append(np.nan, level[1:] / level[:-1] - 1)
     revenue = paths["contribution_rate"] * (1 - alpha) + paths["pension_deficit_output_ratio"]
     yield "pension budget", revenue - paths["pension_output_ratio"]
     yield "pension budget", revenue - paths["average_pension"] * paths["retirees"] / output

@@ -102,6 +102,9 @@ def test_the_references_and_the_preset_pass_the_command(name, tmp_path):
 def test_the_aggregates_alone_expose_any_altered_fiscal_column(economy, yearly, table, year):
     columns = list(yearly[table].variables)
     fiscal = [*columns[columns.index("benefit_ratio") + 1 :], "contribution_rate"]
+    # These two follow from the life cycles, which are left out here.
+    fiscal.remove("average_retirement_age")
+    fiscal.remove("pension_liabilities_output_ratio")
     assert len(fiscal) > 20
     for name in fiscal:
         changed = altered(yearly, table, name, (0, year - 1900))

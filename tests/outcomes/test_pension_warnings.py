@@ -14,7 +14,7 @@ from hpcolg.outcomes.warnings.null_reforms import changes_nothing
 from hpcolg.outcomes.warnings.schedules import early_schedules, lone_years
 
 CHOICE = "regions.home.retirement_choice"
-CHOOSING = {"ages": [62, 66], "work_cost": 0.12}
+CHOOSING = {"ages": [62, 66], "work_cost": 0.12, "taste_scale": 0.02}
 POINTS, ACCOUNTS = {"formula": "earnings-points"}, {"formula": "notional-accounts"}
 NONE = {"formula": "none", "contribution_rate": None}
 HELD = {"contribution_rate": None, "replacement_rate": 0.2}
