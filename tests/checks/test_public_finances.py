@@ -107,7 +107,9 @@ def test_the_aggregates_alone_expose_any_altered_fiscal_column(economy, yearly, 
     fiscal.remove("pension_liabilities_output_ratio")
     assert len(fiscal) > 20
     for name in fiscal:
-        changed = altered(yearly, table, name, (0, year - 1900))
+        at = 0, year - 1900
+        unit = yearly[table][name][at] if name == "output" else 1.0  # the others are ratios
+        changed = altered(yearly, table, name, at, 1e-5 * unit)
         assert with_verdict("FAILED", changed, economy), name
 
 
