@@ -131,9 +131,13 @@ class Law:
         alive = np.cumprod(tables.survival[rows, ages])
         return 0.5 + alive @ (1 + self.rules.divisor_discount_rate) ** -(ages - age + 1.0)
 
+    def _share_below(self, entered, age):
+        """Of a cohort, at an age: those who have not reached the law's retirement age."""
+        if self.region.retirement_choice:
+            return np.clip(self.statutory_age(entered) - age, 0, 1)
+        return sum(own.share for own in self.careers(entered) if own.exit > age)
+
     def _statutory_age(self, entered):
-        if not self.region.retirement_choice:
-            return sum(own.share * own.exit for own in self.careers(entered))
         now, age = self.age_at_news(entered), self.by_cohort("retirement_age", entered)
         if self.before and self.before.statutory_age(entered) < now:
             return self.before.statutory_age(entered)
@@ -152,9 +156,9 @@ class Law:
             return 0.0
         younger = []
         for year in entered + AGES - ENTRY:
-            limits = np.array([self.statutory_age(year - age + ENTRY) for age in AGES])
+            shares = [self._share_below(year - age + ENTRY, age) for age in AGES]
             people = self.demography.population[year - self.demography.years[0], AGES]
-            younger.append(people @ np.clip(limits - AGES, 0, 1))
+            younger.append(people @ shares)
         return self.by_year("basic_pension", entered, 0.0) * self.wage_bill(entered) / younger
 
     def _in_payment(self, entered, earnings):

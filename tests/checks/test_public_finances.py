@@ -105,6 +105,8 @@ def test_the_aggregates_alone_expose_any_altered_fiscal_column(economy, yearly, 
     # These two follow from the life cycles, which are left out here.
     fiscal.remove("average_retirement_age")
     fiscal.remove("pension_liabilities_output_ratio")
+    if year == 1900:
+        fiscal.remove("output_growth")  # from a year that is not stored
     assert len(fiscal) > 20
     for name in fiscal:
         at = 0, year - 1900

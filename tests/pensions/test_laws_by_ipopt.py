@@ -28,7 +28,7 @@ def entering_at(*ages):
 
 
 def choice(first=62, last=66):
-    return {CHOICE: {"ages": [first, last], "work_cost": 0.12}}
+    return {CHOICE: {"ages": [first, last], "work_cost": 0.12, "taste_scale": 0.02}}
 
 
 def earliest(formula, age):

@@ -11,7 +11,7 @@ def test_pooling_stays_within_the_figures_of_the_manual_when_most_of_a_cohort_mo
     solved = Solved(
         {"formula": "earnings-points", "earliest_age": 62},
         {"early_penalty": 0.0, "late_credit": 0.0},
-        {CHOICE: {"ages": [60, 69], "work_cost": 0.05}},
+        {CHOICE: {"ages": [60, 69], "work_cost": 0.05, "taste_scale": 0.02}},
     )
     cohort, ahead = Cohort(solved, ANNOUNCED + 16 - 60), slice(60 - 16, None)
     assert max(cohort.gaps().values()) < 1e-6
