@@ -1,12 +1,12 @@
 """What a government adds to the time of a solve, and how that grows with regions."""
 
 import tomllib
-import warnings
 from collections.abc import Iterator
 from functools import partial
 
 import hpcolg
 from benchmarks.harness import ROOT, Measure, best_times
+from benchmarks.solves import compared, passes
 
 _FISCAL = ROOT / "tests" / "reference" / "fiscal"
 _NONE = {"regions.north.government": None}
@@ -27,18 +27,6 @@ _RULES = {
 }
 
 
-def _solve(economy: object) -> int:
-    with warnings.catch_warnings(action="ignore"):
-        return len(hpcolg.solve(economy).tables["history"]["pass"])
-
-
-def _compared(name: str, economy: object, plain: object, at_most: float | None) -> Measure:
-    own, other = best_times(partial(_solve, economy), partial(_solve, plain), repeats=15)
-    detail = f"{1e3 * own:.0f} ms and {_solve(economy)} passes, against "
-    detail += f"{1e3 * other:.0f} ms and {_solve(plain)}"
-    return Measure(name, own / other, at_most=at_most, detail=detail)
-
-
 def _world(regions: int, rule: str) -> object:
     """The preset's country, without its spread, with each of several populations in one market."""
     table = tomllib.loads((ROOT / "configs" / "government.toml").read_text())
@@ -52,23 +40,23 @@ def _world(regions: int, rule: str) -> object:
 def measure() -> Iterator[Measure]:
     taxes, gap = (_FISCAL / name / "economy.toml" for name in ("taxes", "fiscal-gap"))
     plain = hpcolg.load(taxes, _NONE)
-    yield _compared("taxes, relative to no government", hpcolg.load(taxes), plain, 5)
+    yield compared("taxes, relative to no government", hpcolg.load(taxes), plain, 5)
     baseline = {"reform": None}
     plain = hpcolg.load(gap, baseline | _NONE | _BALANCED)
-    yield _compared(
+    yield compared(
         "fiscal-gap's baseline, relative to the same", hpcolg.load(gap, baseline), plain, 10
     )
     efficiency = _FISCAL / "efficiency" / "economy.toml"
     plain = hpcolg.load(efficiency, {"reform.compensate": False})
-    yield _compared("efficiency, relative to no compensation", hpcolg.load(efficiency), plain, None)
+    yield compared("efficiency, relative to no compensation", hpcolg.load(efficiency), plain, None)
 
     for rule in _RULES:
         few, many = _world(4, rule), _world(16, rule)
-        times = best_times(partial(_solve, few), partial(_solve, many), repeats=5)
+        times = best_times(partial(passes, few), partial(passes, many), repeats=5)
         yield Measure(
             f'time per region, 16 relative to 4, rule "{rule}"',
             times[1] / times[0] / 4,
             at_most=1.5,
-            detail=f"{times[1]:.2f} s and {_solve(many)} passes, against {times[0]:.2f} s and "
-            f"{_solve(few)}",
+            detail=f"{times[1]:.2f} s and {passes(many)} passes, against {times[0]:.2f} s and "
+            f"{passes(few)}",
         )

@@ -1,12 +1,11 @@
 """What a fractional or a chosen retirement age adds to the time of a solve."""
 
-import warnings
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 import hpcolg
-from benchmarks.harness import Measure, best_times
+from benchmarks.harness import Measure
+from benchmarks.solves import compared
 
 _CHOICE = {"ages": [61, 70], "work_cost": 0.12, "taste_scale": 0.02}
 # Each economy has a whole retirement age, and is set against itself with ten ages to choose from.
@@ -20,19 +19,11 @@ _ECONOMIES = {
 }
 
 
-def _solve(economy: object) -> int:
-    with warnings.catch_warnings(action="ignore"):
-        return len(hpcolg.solve(economy).tables["history"]["pass"])
-
-
 def _compared(
     name: str, preset: str, plain: dict[str, Any], change: dict[str, Any], at_most: float | None
 ) -> Measure:
     economy, other = hpcolg.load(preset, plain | change), hpcolg.load(preset, plain)
-    times = best_times(partial(_solve, economy), partial(_solve, other), repeats=9)
-    detail = f"{1e3 * times[0]:.0f} ms and {_solve(economy)} passes, against "
-    detail += f"{1e3 * times[1]:.0f} ms and {_solve(other)}"
-    return Measure(f"{preset}: {name}", times[0] / times[1], at_most=at_most, detail=detail)
+    return compared(f"{preset}: {name}", economy, other, at_most, repeats=9)
 
 
 def measure() -> Iterator[Measure]:
