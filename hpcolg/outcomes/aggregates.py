@@ -44,16 +44,24 @@ def aggregate_columns(economy: Economy) -> Descriptions:
     return {name: about[name] for name in (*_ORDER.split(), *about)} | ANALYSTS_COLUMNS
 
 
-def region_aggregates(solution: Solution, n: int) -> dict[str, Floats]:
-    """Region n's variables in the years solved, its columns among them. Root only."""
+def block_outcomes(solution: Solution, n: int) -> Paths:
+    """The variables of region n's blocks in the years solved. Root only."""
     economy, years = solution.economy, solution.economy.timeline.solved
-    region, is_open = economy.regions[n], economy.years_with(lambda market: market.is_open)
+    region = economy.regions[n]
     v = region.outcomes(solution.path.prices[n].during(years), solution.path.totals[n, :, years])
     if solution.surprise and region.households.claim_rules.old_rights:
         # Until the reform, the column has the old formula's meaning.
         (year, baseline), first = solution.surprise, economy.timeline.first_year
-        earlier = region_aggregates(baseline, n)["replacement_rate"][: year - first]
+        earlier = block_outcomes(baseline, n).replacement_rate[: year - first]
         v.replacement_rate = np.append(earlier, v.replacement_rate[year - first :])
+    return v
+
+
+def region_aggregates(solution: Solution, n: int) -> dict[str, Floats]:
+    """Region n's variables in the years solved, its columns among them. Root only."""
+    economy, years = solution.economy, solution.economy.timeline.solved
+    region, is_open = economy.regions[n], economy.years_with(lambda market: market.is_open)
+    v = block_outcomes(solution, n)
     # What crosses the border when a market opens was not invested where it ends up.
     following = np.where(is_open[1:] > is_open[:-1], v.national_wealth[1:], v.capital[1:])
     last = v.capital[-1] * region.exogenous.adults[years.stop] / v.adults[-1]

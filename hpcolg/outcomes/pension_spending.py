@@ -12,7 +12,7 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.equilibrium.stages import Solution
-from hpcolg.outcomes.aggregates import region_aggregates
+from hpcolg.outcomes.aggregates import block_outcomes
 from hpcolg.outcomes.tabulation import by_economy, by_region, calendar_years
 from hpcolg.results.tables import Table
 
@@ -73,7 +73,7 @@ def _ages(baseline: Solution, n: int, base_year: int) -> slice:
 
 def _factors(solution: Solution, n: int, ages: slice) -> Floats:
     """`[factor, year]`, in the order of the identity."""
-    region, v = solution.economy.regions[n], region_aggregates(solution, n)
+    region, v = solution.economy.regions[n], vars(block_outcomes(solution, n))
     people = region.population.people[..., solution.economy.timeline.solved].sum(axis=0)
     young, old = people[ages].sum(axis=0), people[ages.stop :].sum(axis=0)
     pensioners = v["claimants"] * v.get("drawing_share", 1.0)
