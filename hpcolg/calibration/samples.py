@@ -1,6 +1,6 @@
 """What moments are taken from: a region along the transition, or in one year's steady state."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +8,6 @@ import numpy as np
 from hpcolg.arrays import Floats
 from hpcolg.calibration.fiscal import depletion_time
 from hpcolg.economy.build import Economy
-from hpcolg.economy.region import Region
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.equilibrium.steady_state import SteadyState, steady_state
 from hpcolg.outcomes.aggregates import region_aggregates, steady_aggregates
@@ -61,14 +60,10 @@ def steady_state_of(economy: Economy, year: int, warm_start: SteadyState | None)
     regions = [region.frozen_at(at, at) for region in economy.regions]
     market = economy.market_in(year).stationary(at)
     # A bond spread of exactly 0 takes an unknown away, and a whole retirement age a plan.
-    if warm_start and _shapes(warm_start.regions) != _shapes(regions):
+    if warm_start and [r.shape for r in warm_start.regions] != [r.shape for r in regions]:
         warm_start = None
     with np.errstate(all="ignore"):
         return steady_state(regions, market, year, economy.config.solver, SOLO, warm_start)
-
-
-def _shapes(regions: Sequence[Region]) -> list[object]:
-    return [(region.rows, region.pension.retirement.plans) for region in regions]
 
 
 def in_steady_state(state: SteadyState, n: int, entry_age: int) -> Sample:

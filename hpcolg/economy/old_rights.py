@@ -12,7 +12,7 @@ from hpcolg.economy.block import Paths, total
 from hpcolg.economy.pensions import Pension
 from hpcolg.economy.pensions.transition_cost import TransitionCost
 from hpcolg.economy.region import Region
-from hpcolg.households.claims import ages_in, earned, point_value
+from hpcolg.households.claims import ages_in, earned, point_value, recorded_as
 from hpcolg.households.contract import FULL_WORKER_HOURS, Terms
 from hpcolg.households.parameters import OldRights, by_cohort
 
@@ -80,7 +80,4 @@ def _points_as_if(pension: Pension, v: Paths, labour: Floats, ages: Ints) -> Flo
     age, cohorts = np.arange(accruals.shape[2])[:, None, None], slice(accruals.shape[3])
     counts = (rules.first_accrual <= age) & (age < np.minimum(ages, retirement.ages))
     points[..., cohorts] = np.einsum("kpac,apc->kpc", accruals, counts[..., cohorts])
-    if terms.point_index is not None:
-        years = np.arange(len(ages)) + np.minimum(ages, retirement.claiming.astype(np.int64))
-        points *= terms.point_index.take(years, mode="clip")
-    return points
+    return points * recorded_as(terms, retirement.claiming, ages)

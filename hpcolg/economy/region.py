@@ -106,6 +106,11 @@ class Region:
         )
 
     @property
+    def shape(self) -> tuple[object, ...]:
+        """What must be the same in a region whose solution is to be this one's warm start."""
+        return self.types, self.pension.retirement.plans, self.rows, *map(type, self.blocks)
+
+    @property
     def ages(self) -> int:
         """The number of model ages."""
         return self.population.people.shape[1]

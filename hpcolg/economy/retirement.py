@@ -54,6 +54,14 @@ def statutory_ages(pension: PensionConfig, demography: Demography, timeline: Tim
     return np.minimum(ages - timeline.entry_age, timeline.ages - 1).round(_DECIMALS)
 
 
+def earliest_ages(pension: PensionConfig, statutory: Floats, timeline: Timeline) -> Floats:
+    """`[cohort]`: the first model age for a claim. A link to life expectancy moves it too."""
+    if not pension.earliest_age:
+        return statutory
+    gap = timeline.by_cohort(pension.retirement_age) - timeline.by_cohort(pension.earliest_age)
+    return (statutory - gap).round(_DECIMALS)
+
+
 def build_retirement(inputs: RegionInputs) -> Retirement:
     """A region's plans, if its rules had always been known. All sides of a reform have as many."""
     own, demography, timeline = (
@@ -80,11 +88,8 @@ def _chosen(
     config: RetirementChoiceConfig, pension: PensionConfig, statutory: Floats, timeline: Timeline
 ) -> Retirement:
     first, last = (age - timeline.entry_age for age in config.ages)
-    ages, earliest = np.arange(first, last + 1)[:, None].repeat(timeline.length, 1), statutory
-    if pension.earliest_age:
-        # A link to life expectancy moves both ages.
-        gap = timeline.by_cohort(pension.retirement_age) - timeline.by_cohort(pension.earliest_age)
-        earliest = (statutory - gap).round(_DECIMALS)
+    ages = np.arange(first, last + 1)[:, None].repeat(timeline.length, 1)
+    earliest = earliest_ages(pension, statutory, timeline)
     older = timeline.entry_age + np.arange(timeline.ages) - WORK_COST_AGE
     choice = RetirementTastes(
         config.work_cost * np.exp(config.work_cost_growth * older), config.taste_scale

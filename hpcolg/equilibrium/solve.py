@@ -125,13 +125,7 @@ def solve_sides(
 
 
 def _is_alike(one: Economy, other: Economy) -> bool:
-    shapes = [
-        [
-            (r.types, r.households.retirement.plans, r.rows, *map(type, r.blocks))
-            for r in each.regions
-        ]
-        for each in (one, other)
-    ]
+    shapes = [[region.shape for region in each.regions] for each in (one, other)]
     return one.timeline == other.timeline and shapes[0] == shapes[1]
 
 

@@ -25,10 +25,15 @@ def point_value(households: Households, terms: Terms, ages: Ints) -> Floats:
     """`[plan, cohort]`: what the schedule counts for a point recorded at `ages[cohort]`."""
     claiming = households.retirement.claiming
     value = np.broadcast_to(terms.point_scale, claiming.shape)
+    return np.asarray(value / recorded_as(terms, claiming, ages))
+
+
+def recorded_as(terms: Terms, claiming: Floats, ages: Ints) -> Floats | float:
+    """`[plan, cohort]`: what a point is recorded as at `ages[cohort]`, or at an earlier claim."""
     if terms.point_index is None:
-        return value
+        return 1.0
     years = np.arange(len(ages)) + np.minimum(ages, claiming.astype(np.int64))
-    return np.asarray(value / terms.point_index.take(years, mode="clip"))
+    return terms.point_index.take(years, mode="clip")
 
 
 def ages_in(year: int, cohorts: int) -> Ints:

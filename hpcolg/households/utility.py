@@ -34,15 +34,22 @@ def with_gain(benchmark: Utility, gain: Floats, tastes: Preferences) -> Floats:
     return np.asarray((total - other) * (1.0 + gain) ** (tastes.phi * (1 - tastes.sigma)) + other)
 
 
-def utility_weights(households: Households, cohorts: range, start: int) -> Floats:
-    """`[type, age, cohort]`, zero before the padded year `start`."""
-    population, own = households.population, slice(cohorts.start, cohorts.stop)
-    discount = by_cohort(population.log_survival + households.log_patience)[..., own]
-    log_weight = np.cumsum(discount, axis=1) - discount
-    if households.preferences.household_size:
-        log_weight += by_cohort(population.log_size_weight)[..., own]
+def _weights(yearly: Floats, cohorts: range, start: int, log_size: Floats | float = 0.0) -> Floats:
+    """`[type, age, cohort]`, from the logs of discount factors `yearly[type, age, year]`."""
+    discount = by_cohort(yearly)[..., cohorts.start : cohorts.stop]
+    log_weight = np.cumsum(discount, axis=1) - discount + log_size
     years = np.add.outer(np.arange(log_weight.shape[1]), cohorts)
     return np.where(years >= start, np.exp(log_weight), 0.0)
+
+
+def utility_weights(households: Households, cohorts: range, start: int) -> Floats:
+    """`[type, age, cohort]`, zero before the padded year `start`."""
+    population = households.population
+    yearly = population.log_survival + households.log_patience
+    if not households.preferences.household_size:
+        return _weights(yearly, cohorts, start)
+    log_size = by_cohort(population.log_size_weight)[..., cohorts.start : cohorts.stop]
+    return _weights(yearly, cohorts, start, log_size)
 
 
 def _work_costs(households: Households, cohorts: range, start: int) -> Floats:
@@ -51,14 +58,9 @@ def _work_costs(households: Households, cohorts: range, start: int) -> Floats:
     It grows with productivity from one cohort to the next, and not within a life.
     """
     assert households.retirement.choice
-    cost, own = households.retirement.choice.work_cost, slice(cohorts.start, cohorts.stop)
-    survival = households.population.log_survival
-    discount = by_cohort(
-        survival + np.full(len(households.growth), np.log(households.preferences.beta))
-    )
-    log_weight = np.cumsum(discount[..., own], axis=1) - discount[..., own]
-    years = np.add.outer(np.arange(len(cost)), cohorts)
-    return np.where(years >= start, np.exp(log_weight) * cost[:, None], 0.0)
+    log_beta = np.full(len(households.growth), np.log(households.preferences.beta))
+    weights = _weights(households.population.log_survival + log_beta, cohorts, start)
+    return weights * households.retirement.choice.work_cost[:, None]
 
 
 def cost_of_work(households: Households, cohorts: range, start: int) -> Floats:

@@ -86,9 +86,8 @@ def unsustained(
     """The last year's budget, if its debt ratio and output per person of working age then last."""
     stop = timeline.solved.stop
     ages = np.arange(timeline.ages)[:, None]
-    works = (region.pension.retirement.statutory[np.array([stop - 1, stop]) - ages] - ages).clip(
-        0, 1
-    )
+    statutory = region.pension.retirement.statutory[np.array([stop - 1, stop]) - ages]
+    works = (statutory - ages).clip(0, 1)
     before, after = total(region.population.people[..., stop - 1 : stop + 1] * works)
     gaps = ((1 + paths["productivity_growth"]) * after / before - 1 - rate) * debt + surplus
     gaps[:-1] = np.nan

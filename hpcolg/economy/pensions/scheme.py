@@ -119,8 +119,8 @@ class Pension(Block):
         old, new, changes = before.rules, self.rules, {}
         rules = replace(new, claim_factor=np.where(claims, old.claim_factor, new.claim_factor))
         if old.point_scale is not None or new.point_scale is not None:
-            scales = (1.0 if own.point_scale is None else own.point_scale for own in (old, new))
-            rules = replace(rules, point_scale=np.where(claims, next(scales), next(scales)))
+            was, now = (1.0 if own.point_scale is None else own.point_scale for own in (old, new))
+            rules = replace(rules, point_scale=np.where(claims, was, now))
         for name in "indexation", "revaluation":
             if index := getattr(self, name):
                 changes[name] = index.after(getattr(before, name), year)

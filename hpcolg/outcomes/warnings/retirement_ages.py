@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from hpcolg.arrays import Floats
-from hpcolg.economy.retirement import statutory_ages
+from hpcolg.economy.retirement import earliest_ages, statutory_ages
 from hpcolg.equilibrium.stages import Solution
 from hpcolg.outcomes.warnings.cases import Case, Shown
 
@@ -26,11 +26,8 @@ def doubtful_ages(shown: Shown) -> Iterator[str]:
 
 def _share_at(end: int, shown: Shown, solution: Solution, n: int) -> Floats:
     """`[year]`: of those who reach the first or last candidate age, the share that retires then."""
-    economy, region, timeline = (
-        solution.economy,
-        solution.economy.regions[n],
-        solution.economy.timeline,
-    )
+    economy = solution.economy
+    region, timeline = economy.regions[n], economy.timeline
     config, years = economy.config.regions[region.name], shown.years - timeline.year(0)
     if config.retirement_choice is None:
         return np.zeros(len(years))
@@ -39,10 +36,8 @@ def _share_at(end: int, shown: Shown, solution: Solution, n: int) -> Floats:
     share = np.average(shares, axis=0, weights=region.population.people[:, age, years])
     if end == 0:
         # Retirement bunches at the first claim for a reason, and not for want of earlier ages.
-        earliest = statutory_ages(rules, economy.demographies[region.name], timeline)
-        if rules.earliest_age:
-            earliest += timeline.by_cohort(rules.earliest_age)
-            earliest -= timeline.by_cohort(rules.retirement_age)
+        statutory = statutory_ages(rules, economy.demographies[region.name], timeline)
+        earliest = earliest_ages(rules, statutory, timeline)
         share[np.abs(earliest[years - age] - age) < 1] = 0.0
     # Cohorts that retired long ago have no bearing on a reform.
     share[shown.years < (solution.surprise[0] if solution.surprise else shown.window.base)] = 0.0

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hpcolg.arrays import Floats, Ints
+from hpcolg.households.claims import ages_in
 from hpcolg.households.contract import Assignment, Households, NoPlanError, Utility
 from hpcolg.households.shooting.layout import ByYear, Sum, Trait
 from hpcolg.households.utility import equivalent_variation
@@ -29,7 +30,7 @@ class Grants:
         for kind, first, count, _ in tiles:
             is_mine[kind, first : first + count] = True
         self.is_mine = is_mine[:, cohorts]
-        ages = np.maximum(assignment.start - np.array(assignment.cohorts), 0)
+        ages = ages_in(assignment.start, cohorts.stop)[cohorts]
         self.years = np.arange(cohorts.start, cohorts.stop) + ages  # in which they are paid
         people = households.population.people
         self.people = self.is_mine * people[:, ages, np.minimum(self.years, people.shape[2] - 1)]

@@ -4,7 +4,7 @@ import numpy as np
 
 from hpcolg.arrays import Floats
 from hpcolg.households.claims import ages_in, point_value
-from hpcolg.households.contract import Assignment, Households, NoPlanError, Terms
+from hpcolg.households.contract import EXACT, Assignment, Households, NoPlanError, Terms
 from hpcolg.households.parameters import OldRights, benefit
 from hpcolg.households.shooting.layout import ByYear, Life, Sum, Trait
 from hpcolg.households.shooting.planning.rechoice import STOCKS, Rechoice
@@ -115,7 +115,7 @@ class Parts:
     ) -> Floats:
         """The sums `[Sum, year]`, with pensions before tax."""
         sums = np.zeros((len(Sum), paths.shape[1]))
-        precision = max(precision * self.tightening, min(precision, 1e-9))
+        precision = max(precision * self.tightening, min(precision, EXACT))
         for wave in *self.waves, None:
             if wave:
                 wave.choose(paths, precision, self._endow)
